@@ -1,0 +1,3 @@
+//! The `kanrel` command.
+
+fn main() {}

@@ -1,0 +1,13 @@
+//! The first-order program that every front end builds and every back end reads.
+
+mod body;
+mod callback;
+mod goal;
+mod location;
+mod relation;
+
+pub use body::{Body, BodyBuilder, VarInfo};
+pub use callback::{Callback, Reply, Values};
+pub use goal::{Commit, Goal, GoalId, IfStuck, Trigger};
+pub use location::Location;
+pub use relation::{Relation, Signature};

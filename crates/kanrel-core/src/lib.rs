@@ -1,0 +1,21 @@
+//! The engine behind `kanrel`: an IR for relations, and the machine that searches it.
+//!
+//! This crate serves the front ends. Programs should depend on `kanrel`, whose API is stable;
+//! this one's is not.
+//!
+//! A front end builds [`ir::Relation`]s out of [`term::Terms`] and [`ir::Goal`]s, and hands a
+//! relation of one argument to a [`Search`], which yields an [`Answer`] for each of its values.
+
+pub mod ir;
+pub mod term;
+
+mod answer;
+mod error;
+mod options;
+mod search;
+mod stack;
+
+pub use answer::{Answer, Constraint};
+pub use error::{Error, ErrorKind, Limit};
+pub use options::{CancelHandle, Options, Stats, Strategy, Waiting};
+pub use search::Search;

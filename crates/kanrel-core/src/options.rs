@@ -1,0 +1,101 @@
+//! How a search runs, and what it reports about itself.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// The order in which a search visits its branches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// miniKanren's fair search. Complete.
+    #[default]
+    Interleaving,
+    /// Prolog's search. The fastest and smallest, but an endless branch hides those after it.
+    DepthFirst,
+    /// Depth-first in rounds. Complete: answers that take fewer choices come first, each once.
+    IterativeDeepening,
+}
+
+/// What becomes of goals that are still waiting when an answer is ready.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Waiting {
+    /// They run then, and the answer stands only if they succeed.
+    #[default]
+    Run,
+    /// They are listed with the answer, which holds only if they do.
+    Report,
+}
+
+/// The settings of a search.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The order of the search. Fixed once the search has started.
+    pub strategy: Strategy,
+    /// Stops after this many steps. Asking for another answer grants as many again.
+    pub max_steps: Option<u64>,
+    /// Stops after this much time spent searching. Asking for another answer grants as much again.
+    pub max_time: Option<Duration>,
+    /// Ends the search when it needs more than this many bytes.
+    pub max_memory: Option<usize>,
+    /// What becomes of goals that are still waiting when an answer is ready.
+    pub waiting: Waiting,
+    /// How many threads search. The answers and their order do not depend on it.
+    pub jobs: usize,
+    /// Lets branches run ahead of their turn, which is faster and changes no answer.
+    pub run_ahead: bool,
+    /// Collects garbage at every step. Very slow: for testing the collector.
+    pub collect_always: bool,
+    /// Stops the search from another thread.
+    pub cancel: CancelHandle,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            strategy: Strategy::default(),
+            max_steps: None,
+            max_time: None,
+            max_memory: None,
+            waiting: Waiting::default(),
+            jobs: 1,
+            run_ahead: true,
+            collect_always: false,
+            cancel: CancelHandle::default(),
+        }
+    }
+}
+
+/// Cancels a search from any thread. Clones cancel the same searches.
+#[derive(Clone, Debug, Default)]
+pub struct CancelHandle(Arc<AtomicBool>);
+
+impl CancelHandle {
+    /// Makes the search end soon, with an error of kind `Cancelled`.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// What a search has done so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Relation calls, choices and returns.
+    pub steps: u64,
+    /// Unifications of a term with a term, a constructor or a constant.
+    pub unifications: u64,
+    /// Garbage collections.
+    pub collections: u64,
+    /// The most bytes that the search has held.
+    pub peak_memory: usize,
+    /// Time spent searching.
+    pub elapsed: Duration,
+}

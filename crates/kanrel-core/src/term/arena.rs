@@ -1,0 +1,235 @@
+//! A flat store of terms.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Atom, Constructor};
+use crate::ir::Relation;
+
+/// A variable of a relation's body, or a hole of a [`Value`](super::Value).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Var(pub u32);
+
+/// A term of one [`Terms`] arena. Using it with another is a bug that may panic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TermId(u32);
+
+impl TermId {
+    /// Its position in its arena. A term's parts come before it.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The top of a term.
+#[derive(Clone, Copy, Debug)]
+pub enum View<'a> {
+    /// A variable or hole.
+    Var(Var),
+    /// An atom, or a constructor without fields.
+    Atom(&'a Atom),
+    /// A list cell.
+    Pair(TermId, TermId),
+    /// A constructor with at least one field.
+    Struct(Constructor, &'a [TermId]),
+}
+
+#[derive(Clone, Debug)]
+enum Node {
+    Var(Var),
+    Atom(Atom),
+    Pair {
+        parts: [TermId; 2],
+        ground: bool,
+    },
+    Struct {
+        constructor: Constructor,
+        start: u32,
+        ground: bool,
+    },
+}
+
+/// An arena of terms, which may share parts.
+///
+/// Invariant: a term's parts were added before it. So there are no cycles, and nothing about a
+/// term of any depth needs recursion, not even dropping it.
+#[derive(Clone, Debug, Default)]
+pub struct Terms {
+    nodes: Vec<Node>,
+    fields: Vec<TermId>,
+}
+
+impl Terms {
+    /// The number of terms, parts included.
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Whether there are no terms.
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
+    /// Adds a variable.
+    pub fn var(&mut self, var: Var) -> TermId {
+        self.push(Node::Var(var))
+    }
+
+    /// Adds an atom.
+    pub fn atom(&mut self, atom: Atom) -> TermId {
+        self.push(Node::Atom(atom))
+    }
+
+    /// Adds a list cell.
+    pub fn pair(&mut self, head: TermId, tail: TermId) -> TermId {
+        let ground = self.is_ground(head) & self.is_ground(tail);
+        self.push(Node::Pair {
+            parts: [head, tail],
+            ground,
+        })
+    }
+
+    /// Adds a list of `items` that ends in `tail`, or else in the empty list.
+    pub fn list(&mut self, items: &[TermId], tail: Option<TermId>) -> TermId {
+        let tail = tail.unwrap_or_else(|| self.atom(Atom::NIL));
+        items
+            .iter()
+            .rfold(tail, |tail, &head| self.pair(head, tail))
+    }
+
+    /// Adds a constructor's term, which is an atom if it has no fields.
+    ///
+    /// # Panics
+    /// If the number of fields is not the constructor's arity.
+    pub fn structure(&mut self, constructor: Constructor, fields: &[TermId]) -> TermId {
+        assert_eq!(constructor.arity(), fields.len(), "wrong number of fields");
+        if fields.is_empty() {
+            return self.atom(Atom::nullary(constructor));
+        }
+        let ground = fields
+            .iter()
+            .filter(|&&field| self.is_ground(field))
+            .count()
+            == fields.len();
+        let start = u32::try_from(self.fields.len()).expect("fewer than 2^32 fields");
+        self.fields.extend_from_slice(fields);
+        self.push(Node::Struct {
+            constructor,
+            start,
+            ground,
+        })
+    }
+
+    /// Adds a relation as a value, with `captured` as its first arguments.
+    /// [`Goal::Apply`](crate::ir::Goal::Apply) supplies the others.
+    pub fn closure(&mut self, relation: &Relation, captured: &[TermId]) -> TermId {
+        let code = self.atom(Atom::opaque(relation.clone()));
+        let captured = self.list(captured, None);
+        self.structure(Constructor::CLOSURE, &[code, captured])
+    }
+
+    /// Copies a term of another arena into this one, with `rename`'s term for each variable.
+    pub fn import(
+        &mut self,
+        from: &Terms,
+        root: TermId,
+        mut rename: impl FnMut(&mut Terms, Var) -> TermId,
+    ) -> TermId {
+        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
+        let mut fields = Vec::new();
+        for term in from.bottom_up(root) {
+            let copy = match from.view(term) {
+                View::Var(var) => rename(self, var),
+                View::Atom(atom) => self.atom(atom.clone()),
+                View::Pair(head, tail) => self.pair(copies[&head], copies[&tail]),
+                View::Struct(constructor, parts) => {
+                    fields.clear();
+                    fields.extend(parts.iter().map(|part| copies[part]));
+                    self.structure(constructor, &fields)
+                }
+            };
+            copies.insert(term, copy);
+        }
+        copies[&root]
+    }
+
+    /// The top of a term.
+    pub fn view(&self, term: TermId) -> View<'_> {
+        match &self.nodes[term.index()] {
+            Node::Var(var) => View::Var(*var),
+            Node::Atom(atom) => View::Atom(atom),
+            Node::Pair {
+                parts: [head, tail],
+                ..
+            } => View::Pair(*head, *tail),
+            Node::Struct { constructor, .. } => View::Struct(*constructor, self.parts(term)),
+        }
+    }
+
+    /// A term's immediate parts, left to right.
+    pub fn parts(&self, term: TermId) -> &[TermId] {
+        match &self.nodes[term.index()] {
+            Node::Var(_) | Node::Atom(_) => &[],
+            Node::Pair { parts, .. } => parts,
+            Node::Struct {
+                constructor, start, ..
+            } => &self.fields[*start as usize..][..constructor.arity()],
+        }
+    }
+
+    /// Whether a term has no variable. Takes constant time.
+    pub fn is_ground(&self, term: TermId) -> bool {
+        match self.nodes[term.index()] {
+            Node::Var(_) => false,
+            Node::Atom(_) => true,
+            Node::Pair { ground, .. } | Node::Struct { ground, .. } => ground,
+        }
+    }
+
+    /// A term's variables, left to right, each once.
+    pub fn vars(&self, root: TermId) -> Vec<Var> {
+        let (mut vars, mut seen_vars, mut seen) =
+            (vec![], FxHashSet::default(), FxHashSet::default());
+        let mut pending = vec![root];
+        while let Some(term) = pending.pop() {
+            match self.view(term) {
+                View::Var(var) if seen_vars.insert(var) => vars.push(var),
+                View::Pair(..) | View::Struct(..) if !self.is_ground(term) && seen.insert(term) => {
+                    pending.extend(self.parts(term).iter().rev());
+                }
+                _ => {}
+            }
+        }
+        vars
+    }
+
+    /// A term and all its parts, each once, parts before what holds them.
+    pub fn bottom_up(&self, root: TermId) -> Vec<TermId> {
+        // Parts come first in the arena, so taking the largest id each time meets duplicates together.
+        let mut pending = std::collections::BinaryHeap::from([root]);
+        let mut order = Vec::new();
+        while let Some(term) = pending.pop() {
+            if order.last() != Some(&term) {
+                order.push(term);
+                pending.extend(self.parts(term));
+            }
+        }
+        order.reverse();
+        order
+    }
+
+    /// The items of a list, and what follows the last: the empty list, if the list is proper.
+    pub fn items(&self, mut list: TermId) -> (Vec<TermId>, TermId) {
+        let mut items = Vec::new();
+        while let View::Pair(head, tail) = self.view(list) {
+            items.push(head);
+            list = tail;
+        }
+        (items, list)
+    }
+
+    fn push(&mut self, node: Node) -> TermId {
+        let id = u32::try_from(self.nodes.len()).expect("fewer than 2^32 terms");
+        self.nodes.push(node);
+        TermId(id)
+    }
+}
