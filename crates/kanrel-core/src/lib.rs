@@ -12,6 +12,8 @@ pub mod term;
 mod answer;
 mod error;
 mod options;
+#[allow(dead_code, unused_imports)]
+mod residue;
 mod search;
 mod stack;
 
