@@ -142,3 +142,23 @@ impl std::error::Error for Error {
         self.0.source.as_deref().map(|source| source as _)
     }
 }
+
+/// The start of a text that may be huge, for a message.
+pub(crate) fn abridged(text: impl fmt::Display) -> String {
+    struct Start(String);
+    impl fmt::Write for Start {
+        fn write_str(&mut self, piece: &str) -> fmt::Result {
+            self.0.extend(piece.chars().take(200));
+            if self.0.len() < 200 {
+                Ok(())
+            } else {
+                Err(fmt::Error)
+            }
+        }
+    }
+    let mut start = Start(String::new());
+    if fmt::write(&mut start, format_args!("{text}")).is_err() {
+        start.0.push('…');
+    }
+    start.0
+}

@@ -11,12 +11,16 @@ pub mod ir;
 pub mod term;
 
 mod answer;
+mod code;
+mod compile;
 mod error;
+mod machine;
+mod meter;
 mod options;
-#[allow(dead_code, unused_imports)]
 mod residue;
 mod search;
 mod stack;
+mod strategy;
 
 pub use answer::{Answer, Constraint};
 pub use error::{Error, ErrorKind, Limit};

@@ -13,7 +13,8 @@ pub enum Strategy {
     Interleaving,
     /// Prolog's search. The fastest and smallest, but an endless branch hides those after it.
     DepthFirst,
-    /// Depth-first in rounds. Complete: answers that take fewer choices come first, each once.
+    /// Depth-first in rounds. Complete: answers behind fewer choices and `fresh` blocks
+    /// come first, each once.
     IterativeDeepening,
 }
 

@@ -1,29 +1,49 @@
 //! A running query.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
 use crate::ir::Relation;
-use crate::{Answer, Error, Options, Stats};
+use crate::machine::{Exhausted, Machine};
+use crate::meter::Meter;
+use crate::strategy::{self, Driver};
+use crate::{Answer, Error, ErrorKind, Limit, Options, Stats};
 
 /// A lazy iterator over the answers of a query.
 ///
 /// An error ends it, unless the error is a step or time limit: then the next call goes on.
 pub struct Search {
-    options: Options,
+    meter: Meter,
+    state: State,
+}
+
+enum State {
+    New(Relation),
+    Running(Box<Running>),
+    Over,
+}
+
+struct Running {
+    machine: Machine,
+    driver: Box<dyn Driver>,
 }
 
 impl Search {
     /// Searches for the values of `query`'s one argument. Nothing runs before the first `next`.
-    pub fn new(_query: Relation, options: Options) -> Self {
-        Self { options }
+    pub fn new(query: Relation, options: Options) -> Self {
+        Self {
+            meter: Meter::new(options),
+            state: State::New(query),
+        }
     }
 
     /// The settings. Limits can be changed between answers.
     pub fn options_mut(&mut self) -> &mut Options {
-        &mut self.options
+        &mut self.meter.options
     }
 
     /// What the search has done so far.
     pub fn stats(&self) -> Stats {
-        Stats::default()
+        self.meter.stats
     }
 }
 
@@ -31,6 +51,49 @@ impl Iterator for Search {
     type Item = Result<Answer, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(Err(Error::program("the machine is not built yet")))
+        let mut running = match std::mem::replace(&mut self.state, State::Over) {
+            State::Over => return None,
+            State::Running(running) => running,
+            State::New(query) if query.signature().arity != 1 => {
+                return Some(Err(query.wrong_arity(1)));
+            }
+            State::New(query) => {
+                let mut machine = Machine::new(&self.meter.options);
+                let driver = strategy::start(&mut machine, query, &self.meter.options);
+                Box::new(Running { machine, driver })
+            }
+        };
+        let (Running { machine, driver }, meter) = (&mut *running, &mut self.meter);
+        meter.resume(machine);
+        meter.poll_at = 0;
+        let (outcome, can_go_on) =
+            match catch_unwind(AssertUnwindSafe(|| driver.next(machine, meter))) {
+                Ok(Ok(answer)) => (answer.map(Ok), true),
+                Ok(Err(stop)) => {
+                    let is_pause = matches!(
+                        stop.error.kind(),
+                        ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
+                    );
+                    (Some(Err(stop.error)), is_pause && !stop.is_raised)
+                }
+                Err(panic) if panic.is::<Exhausted>() => {
+                    (Some(Err(Limit::Memory(meter.memory_limit()).into())), false)
+                }
+                Err(panic) => resume_unwind(panic),
+            };
+        meter.stats.peak_memory = meter
+            .stats
+            .peak_memory
+            .max(machine.memory() + driver.memory());
+        meter.pause(
+            machine,
+            outcome.as_ref().and_then(|outcome| outcome.as_ref().err()),
+        );
+        if can_go_on && outcome.is_some() {
+            self.state = State::Running(running);
+        }
+        outcome
     }
 }
+
+impl std::iter::FusedIterator for Search {}

@@ -10,4 +10,5 @@ pub use body::{Body, BodyBuilder, VarInfo};
 pub use callback::{Callback, Reply, Values};
 pub use goal::{Commit, Goal, GoalId, IfStuck, Trigger};
 pub use location::Location;
+pub(crate) use relation::WeakRelation;
 pub use relation::{Relation, Signature};

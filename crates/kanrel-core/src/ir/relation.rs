@@ -4,10 +4,11 @@ use std::cell::RefCell;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
 use super::{Body, Location};
-use crate::{Error, ErrorKind, stack};
+use crate::code::Entry;
+use crate::{Error, ErrorKind, compile, stack};
 
 /// What a caller knows of a relation without its body.
 #[derive(Clone, Debug)]
@@ -44,6 +45,17 @@ struct Definition {
     signature: Signature,
     build: Option<Build>,
     body: OnceLock<Result<Body, Error>>,
+    code: OnceLock<Box<Entry>>,
+}
+
+/// A handle that does not keep its relation alive.
+#[derive(Clone)]
+pub(crate) struct WeakRelation(Weak<Definition>);
+
+impl WeakRelation {
+    pub fn upgrade(&self) -> Option<Relation> {
+        self.0.upgrade().map(Relation)
+    }
 }
 
 thread_local! {
@@ -96,11 +108,33 @@ impl Relation {
         body.as_ref().map_err(Error::clone)
     }
 
+    /// Its code, which is compiled now if need be.
+    pub(crate) fn code(&self) -> &Entry {
+        self.0.code.get().unwrap_or_else(|| {
+            // Compiling builds bodies, which may run queries, so no lock is held meanwhile.
+            let code = Box::new(compile::relation(self));
+            self.0.code.get_or_init(|| code)
+        })
+    }
+
+    pub(crate) fn downgrade(&self) -> WeakRelation {
+        WeakRelation(Arc::downgrade(&self.0))
+    }
+
+    pub(crate) fn wrong_arity(&self, given: usize) -> Error {
+        let Signature { name, arity, .. } = self.signature();
+        let plural = if *arity == 1 { "" } else { "s" };
+        Error::program(format!(
+            "`{name}` takes {arity} argument{plural}, but is given {given}"
+        ))
+    }
+
     fn with(signature: Signature, build: Option<Build>) -> Self {
         Self(Arc::new(Definition {
             signature,
             build,
             body: OnceLock::new(),
+            code: OnceLock::new(),
         }))
     }
 
@@ -129,7 +163,7 @@ impl Relation {
 impl Drop for Definition {
     fn drop(&mut self) {
         // A long chain of relations is dropped link by link.
-        stack::with_room(|| drop(self.body.take()));
+        stack::with_room(|| drop((self.code.take(), self.body.take())));
     }
 }
 

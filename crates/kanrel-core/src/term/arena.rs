@@ -1,6 +1,6 @@
 //! A flat store of terms.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Atom, Constructor};
 use crate::ir::Relation;
@@ -134,22 +134,37 @@ impl Terms {
         root: TermId,
         mut rename: impl FnMut(&mut Terms, Var) -> TermId,
     ) -> TermId {
-        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
-        let mut fields = Vec::new();
-        for term in from.bottom_up(root) {
-            let copy = match from.view(term) {
-                View::Var(var) => rename(self, var),
-                View::Atom(atom) => self.atom(atom.clone()),
-                View::Pair(head, tail) => self.pair(copies[&head], copies[&tail]),
-                View::Struct(constructor, parts) => {
-                    fields.clear();
-                    fields.extend(parts.iter().map(|part| copies[part]));
-                    self.structure(constructor, &fields)
-                }
-            };
-            copies.insert(term, copy);
+        from.fold(root, |term, parts| match from.view(term) {
+            View::Var(var) => rename(self, var),
+            View::Atom(atom) => self.atom(atom.clone()),
+            View::Pair(..) => self.pair(parts[0], parts[1]),
+            View::Struct(constructor, _) => self.structure(constructor, parts),
+        })
+    }
+
+    /// Computes a result for a term from those of its parts, once for each distinct part.
+    pub fn fold<R: Copy>(&self, root: TermId, mut combine: impl FnMut(TermId, &[R]) -> R) -> R {
+        if self.parts(root).is_empty() {
+            return combine(root, &[]);
         }
-        copies[&root]
+        let order = self.bottom_up(root);
+        let first = order[0].index();
+        // A term that was built in one go fills its range of ids, and needs no search.
+        let is_dense = root.index() - first + 1 == order.len();
+        let mut results = Vec::with_capacity(order.len());
+        let mut parts = smallvec::SmallVec::<[R; 8]>::new();
+        for &term in &order {
+            parts.clear();
+            parts.extend(self.parts(term).iter().map(|part| {
+                results[if is_dense {
+                    part.index() - first
+                } else {
+                    order.partition_point(|other| other < part)
+                }]
+            }));
+            results.push(combine(term, &parts));
+        }
+        results[order.len() - 1]
     }
 
     /// The top of a term.

@@ -18,6 +18,8 @@ pub(crate) enum AtomKind {
     Text,
     Number,
     Other,
+    /// The first word of one of the machine's records. Never a term.
+    Header,
 }
 
 impl Word {
@@ -28,6 +30,13 @@ impl Word {
     pub const INT: u32 = 4;
     pub const ATOM: u32 = 7;
     pub const GROUND: u32 = 4;
+
+    /// Fills an object up to a whole number of granules.
+    pub const PADDING: Self = Self::int(0);
+    /// The empty list.
+    pub const NIL: Self = Self::atom(AtomKind::Constructor, 0);
+    /// No record. In a variable's cell: unbound and unconstrained.
+    pub const NULL: Self = Self(Self::RECORD);
 
     /// The most atoms of one kind that can exist at a time.
     pub const MAX_ATOMS: u32 = 1 << 26;
@@ -68,6 +77,35 @@ impl Word {
 
     /// Whether the word names an entry of the interner, which someone must keep alive.
     pub const fn is_interned(self) -> bool {
-        self.tag() == Self::ATOM && self.0 & 63 >= Self::atom(AtomKind::Symbol, 0).0
+        let kind = self.0 >> 3 & 7;
+        self.tag() == Self::ATOM
+            && kind >= AtomKind::Symbol as u32
+            && kind <= AtomKind::Other as u32
+    }
+
+    pub const fn is_var(self) -> bool {
+        self.tag() == Self::VAR
+    }
+
+    pub const fn is_pair(self) -> bool {
+        self.0 & 3 == Self::PAIR
+    }
+
+    pub const fn is_struct(self) -> bool {
+        self.0 & 3 == Self::STRUCT
+    }
+
+    pub const fn is_record(self) -> bool {
+        self.tag() == Self::RECORD
+    }
+
+    /// Whether the word is an integer or another atom, and so points nowhere.
+    pub const fn is_immediate(self) -> bool {
+        (1 << Self::INT | 1 << Self::ATOM) >> self.tag() & 1 != 0
+    }
+
+    /// Where a pointer points.
+    pub const fn address(self) -> u32 {
+        self.0 & !7
     }
 }

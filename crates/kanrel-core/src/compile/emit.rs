@@ -1,0 +1,279 @@
+//! Turns plans into entries and blocks.
+
+use rustc_hash::FxHashMap;
+
+use super::block::{BlockBuilder, Place};
+use super::index;
+use super::plan::{Local, Plan, Tail, free_in};
+use crate::code::{
+    Action, Block, Call, Control, Delay, Entry, FIRST, Host, Mask, Op, Operand, Service, Target,
+    Until,
+};
+use crate::ir::{Goal, Relation, Trigger, WeakRelation};
+use crate::stack;
+
+/// A conjunction with more live variables keeps them in one record, which its frames share.
+const FRAME_SLOTS: usize = 12;
+
+/// What each argument of an entry is called, if anything.
+type Names = [Option<Local>];
+
+fn names(locals: &[Local]) -> Vec<Option<Local>> {
+    locals.iter().copied().map(Some).collect()
+}
+
+pub(super) struct Emitter {
+    owner: WeakRelation,
+}
+
+impl Emitter {
+    pub fn new(relation: &Relation) -> Self {
+        Self {
+            owner: relation.downgrade(),
+        }
+    }
+
+    pub fn entry(&self, parameters: &[Local], plan: &Plan) -> Entry {
+        self.named_entry(&names(parameters), plan)
+    }
+
+    fn named_entry(&self, names: &Names, plan: &Plan) -> Entry {
+        match &plan.tail {
+            Some(Tail {
+                goal: Goal::Any(_),
+                plans,
+                ..
+            }) if plan.steps.is_empty() && plan.groups.is_empty() => self.choose(names, plans, 1),
+            _ => self.run(names.len(), self.block(BlockBuilder::new(names), plan)),
+        }
+    }
+
+    fn wrap(&self, slots: usize, action: Action) -> Entry {
+        let slots = slots as u32;
+        Entry {
+            slots,
+            registers: FIRST + slots,
+            lead: 0,
+            action,
+            owner: Some(self.owner.clone()),
+        }
+    }
+
+    fn run(&self, slots: usize, (mut block, registers): (Block, u32)) -> Entry {
+        let lead = block.lead();
+        block.ticks -= lead;
+        block
+            .ticks_before
+            .iter_mut()
+            .for_each(|ticks| *ticks = ticks.saturating_sub(lead));
+        let mut entry = self.wrap(slots, Action::Run(block));
+        (entry.lead, entry.registers) = (lead, registers);
+        entry
+    }
+
+    /// A choice that suspends `lead` times. Clauses past the mask's width nest to the right.
+    fn choose(&self, names: &Names, clauses: &[Plan], lead: u32) -> Entry {
+        let width = Mask::BITS as usize - 1;
+        let mut later: Option<Entry> = None;
+        for chunk in clauses
+            .chunks(width)
+            .rev()
+            .chain(clauses.is_empty().then_some(clauses))
+        {
+            let mut blocks: Vec<_> = chunk
+                .iter()
+                .map(|plan| self.block(BlockBuilder::new(names), plan))
+                .collect();
+            blocks.extend(later.map(|entry| {
+                let arguments = (FIRST..FIRST + entry.slots).map(Operand::reg).collect();
+                BlockBuilder::new(names)
+                    .finish(Some(Call::new(Target::Local(Box::new(entry)), arguments)))
+            }));
+            let (blocks, registers): (Vec<_>, Vec<_>) = blocks.into_iter().unzip();
+            let mut entry = self.wrap(
+                names.len(),
+                Action::Choose(index::choice(blocks, names.len() as u32)),
+            );
+            entry.registers = registers.into_iter().fold(entry.registers, u32::max);
+            later = Some(entry);
+        }
+        let mut entry = later.expect("there is at least one chunk");
+        entry.lead = lead;
+        entry
+    }
+
+    fn block(&self, mut block: BlockBuilder, plan: &Plan) -> (Block, u32) {
+        stack::with_room(|| {
+            plan.steps.iter().for_each(|step| block.step(step));
+            self.push_groups(&mut block, &plan.groups, plan.groups.len() as u32);
+            let exit = plan.tail.as_ref().map(|tail| self.exit(&mut block, tail));
+            block.finish(exit)
+        })
+    }
+
+    /// Pushes one frame that runs the first group, which pushes one for the next, and so on.
+    fn push_groups(&self, block: &mut BlockBuilder, groups: &[Plan], levels: u32) {
+        if groups.is_empty() {
+            return;
+        }
+        let live = free_in(groups);
+        let mut saved = block.operands(&live);
+        let entry = if live.len() <= FRAME_SLOTS || groups.len() <= 2 {
+            self.copying_groups(groups)
+        } else {
+            saved = vec![Operand::reg(block.define(|to| Op::Pack {
+                to,
+                fields: saved.into(),
+            }))];
+            self.sharing_groups(groups, &live)
+        };
+        block.push(Op::Push {
+            levels,
+            entry: Box::new(entry),
+            saved: saved.into(),
+        });
+    }
+
+    /// The entry of the first group, when each frame holds just the variables still needed.
+    fn copying_groups(&self, groups: &[Plan]) -> Entry {
+        let mut later: Option<(Vec<Local>, Entry)> = None;
+        for group in groups.iter().rev() {
+            let mut live = group.free.clone();
+            later = Some(match later {
+                None => (live, self.entry(&group.free, group)),
+                Some((needed, entry)) => {
+                    live.extend(&needed);
+                    live.sort_unstable();
+                    live.dedup();
+                    let mut block = BlockBuilder::new(&names(&live));
+                    let saved = block.operands(&needed).into();
+                    block.push(Op::Push {
+                        levels: 0,
+                        entry: Box::new(entry),
+                        saved,
+                    });
+                    let entry = self.run(live.len(), self.block(block, group));
+                    (live, entry)
+                }
+            });
+        }
+        later.expect("there is at least one group").1
+    }
+
+    /// The entry of the first group, when each frame holds a record of the variables `live`.
+    fn sharing_groups(&self, groups: &[Plan], live: &[Local]) -> Entry {
+        let indices: FxHashMap<Local, u32> = live.iter().copied().zip(0..).collect();
+        let mut later: Option<Entry> = None;
+        for group in groups.iter().rev() {
+            let mut block = BlockBuilder::new(&[None]);
+            for &local in &group.free {
+                let reg = block.define(|to| Op::Field {
+                    to,
+                    record: FIRST,
+                    index: indices[&local],
+                });
+                block.places.insert(local, Place::In(reg));
+            }
+            if let Some(entry) = later {
+                block.push(Op::Push {
+                    levels: 0,
+                    entry: Box::new(entry),
+                    saved: [Operand::reg(FIRST)].into(),
+                });
+            }
+            later = Some(self.run(1, self.block(block, group)));
+        }
+        later.expect("there is at least one group")
+    }
+
+    /// The call that runs a tail: it passes the goal's terms, then its subgoals' variables.
+    fn exit(&self, block: &mut BlockBuilder, tail: &Tail) -> Call {
+        let mut arguments: Vec<_> = tail
+            .goal
+            .terms()
+            .into_iter()
+            .map(|term| block.operand(tail.source, term))
+            .collect();
+        if let Goal::Call(callee, _) = tail.goal {
+            return Call::new(Target::Relation(callee.clone()), arguments.into());
+        }
+        let mut names = vec![None; arguments.len()];
+        let mut live = free_in(&tail.plans);
+        if let Some(mark) = tail.mark {
+            live.retain(|&local| local != mark);
+            names.push(Some(mark));
+            arguments.push(match tail.goal {
+                Goal::Cut => Operand::reg(block.local(mark)),
+                _ => Operand::atom(crate::term::word::Word::PADDING),
+            });
+        }
+        arguments.extend(block.operands(&live));
+        names.extend(live.into_iter().map(Some));
+        Call::new(
+            Target::Local(Box::new(self.tail_entry(&names, tail))),
+            arguments.into(),
+        )
+    }
+
+    fn tail_entry(&self, names: &Names, tail: &Tail) -> Entry {
+        let inner = |plan| Box::new(self.named_entry(names, plan));
+        let location = tail.location.cloned();
+        let action = match (tail.goal, tail.plans.as_slice()) {
+            (Goal::Any(_), clauses) => return self.choose(names, clauses, 1),
+            (Goal::Apply(..), _) => Action::Service(Service::Apply(location)),
+            (Goal::Host { callback, .. }, _) => Action::Service(Service::Host(Host {
+                callback: callback.clone(),
+                location,
+            })),
+            (
+                Goal::Delay {
+                    name,
+                    triggers,
+                    if_stuck,
+                    ..
+                },
+                [goal],
+            ) => {
+                let until = |trigger: &Trigger| match trigger {
+                    Trigger::Bound(_) => Until::Bound,
+                    Trigger::Ground(_) => Until::Ground,
+                };
+                let (name, triggers) = (name.clone(), triggers.iter().map(until).collect());
+                Action::Service(Service::Delay(Delay {
+                    name,
+                    location,
+                    triggers,
+                    if_stuck: *if_stuck,
+                    goal: inner(goal),
+                }))
+            }
+            (Goal::If { commit, .. }, [condition, then @ .., otherwise]) => {
+                let (then, levels) = match then {
+                    [only] => (inner(only), 1),
+                    _ => {
+                        // One more level, which only returns, lets the conjuncts be groups like any.
+                        let mut block = BlockBuilder::new(names);
+                        self.push_groups(&mut block, then, 1);
+                        (
+                            Box::new(self.run(names.len(), block.finish(None))),
+                            then.len().max(1) as u32,
+                        )
+                    }
+                };
+                let (condition, otherwise) = (inner(condition), inner(otherwise));
+                Action::Control(Control::If {
+                    condition,
+                    commit: *commit,
+                    then,
+                    levels,
+                    otherwise,
+                })
+            }
+            (Goal::Collect { .. }, [goal]) => Action::Control(Control::Collect(inner(goal))),
+            (Goal::Scope(_), [goal]) => Action::Control(Control::Scope(inner(goal))),
+            (Goal::Cut, _) => Action::Control(Control::Cut),
+            _ => unreachable!("the plan holds no other goal as a tail"),
+        };
+        self.wrap(names.len(), action)
+    }
+}

@@ -1,0 +1,261 @@
+//! The garbage collector: generational, and sliding, so that addresses keep their order.
+//!
+//! It runs only between steps, when every branch is parked in a frame. The one way for an old
+//! object to point at a young one is a variable bound in place, and those are remembered.
+
+use super::bindings::meta;
+use super::constraint::Registry;
+use super::heap::Header;
+use super::marker::{Marker, Marks};
+use super::pins::Census;
+use super::{Heap, Machine};
+use crate::Options;
+use crate::term::word::Word;
+
+/// The young generation fits a core's second-level cache.
+const NURSERY: u32 = 768 << 10;
+/// The old generation may grow by this much, or by its own size, before it is collected.
+const OLD_SLACK: u32 = 4 << 20;
+
+/// A reference into the heap that a strategy holds.
+pub(crate) enum Root<'a> {
+    /// A term, record or frame.
+    Object(&'a mut Word),
+    /// A trie.
+    Store(&'a mut Word),
+    /// An address that divides older objects from younger.
+    Boundary(&'a mut u32),
+}
+
+pub(crate) trait Roots {
+    /// Visits each root once. If `only_recent`, it may skip those older than the last collection.
+    fn each(&mut self, only_recent: bool, visit: &mut impl FnMut(Root));
+}
+
+pub(crate) struct Generations {
+    /// Where the young objects start.
+    pub young: u32,
+    pub next_collection: u32,
+    pub collections: u64,
+    /// Set when a step took so long that the clock should be read.
+    pub has_worked_long: bool,
+    next_full: u32,
+    /// Old variables that were bound since the last collection.
+    remembered: Vec<Word>,
+    always: bool,
+    marks: Marks,
+    pending: Vec<Word>,
+}
+
+impl Generations {
+    pub(super) fn new(options: &Options) -> Self {
+        Self {
+            young: Heap::START,
+            next_collection: if options.collect_always { 0 } else { NURSERY },
+            collections: 0,
+            has_worked_long: false,
+            next_full: OLD_SLACK,
+            remembered: Vec::new(),
+            always: options.collect_always,
+            marks: Marks::default(),
+            pending: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn remember(&mut self, var: Word) {
+        if var.0 < self.young {
+            self.remembered.push(var);
+        }
+    }
+}
+
+impl Machine {
+    pub fn needs_collection(&self) -> bool {
+        self.heap.top >= self.generations.next_collection || self.pins.needs_sweep(self.heap.top)
+    }
+
+    /// Whether the next collection should cover the old generation too.
+    pub fn needs_full_collection(&self) -> bool {
+        let Generations {
+            young,
+            next_full,
+            always,
+            collections,
+            ..
+        } = self.generations;
+        young >= next_full || self.pins.needs_sweep(self.heap.top) || always && collections % 3 == 0
+    }
+
+    /// Collects garbage. The trail's entries from `recent_trail` on were made since the last time.
+    pub fn collect(&mut self, roots: &mut impl Roots, is_full: bool, recent_trail: usize) {
+        let (from, first_entry) = if is_full {
+            (Heap::START, 0)
+        } else {
+            (self.generations.young, recent_trail)
+        };
+        self.gather_remembered(from, first_entry);
+        self.mark(roots, from, first_entry);
+
+        let mut marks = std::mem::take(&mut self.generations.marks);
+        let top = marks.plan(from);
+        roots.each(!is_full, &mut |root| match root {
+            Root::Object(word) | Root::Store(word) => *word = marks.forward(*word),
+            Root::Boundary(address) => *address = marks.forward_address(*address),
+        });
+        for var in self.generations.remembered.drain(..) {
+            self.heap
+                .set(var.0, 0, marks.forward(self.heap.get(var.0, 0)));
+        }
+        for binding in &mut self.trail[first_entry..] {
+            let flags = self.heap.meta(binding.var) & !meta::UNDOABLE;
+            self.heap.set(binding.var.0, 1, Word(flags));
+            (binding.var, binding.value) =
+                (marks.forward(binding.var), marks.forward(binding.value));
+        }
+        self.pins
+            .constants
+            .values_mut()
+            .for_each(|(term, _)| *term = marks.forward(*term));
+        let sweeps = is_full && (self.generations.always || self.pins.needs_sweep(self.heap.top));
+        marks.slide(
+            from,
+            &mut self.heap,
+            |heap, address| heap.words(address),
+            Heap::put,
+        );
+        self.heap.top = top;
+        if sweeps {
+            self.pins.replace(self.heap.census());
+        }
+
+        let generations = &mut self.generations;
+        (generations.marks, generations.young, self.heap_floor) = (marks, top, top);
+        generations.collections += 1;
+        generations.next_collection = if generations.always {
+            0
+        } else {
+            top.saturating_add(NURSERY)
+        };
+        if is_full {
+            generations.next_full = top.saturating_add(top.max(OLD_SLACK));
+        }
+    }
+
+    /// Lists, once each, the cells below `from` that may point above it.
+    fn gather_remembered(&mut self, from: u32, first_entry: usize) {
+        let remembered = &mut self.generations.remembered;
+        remembered.extend(Registry::cells());
+        remembered.extend(self.trail[first_entry..].iter().map(|binding| binding.var));
+        remembered.retain(|var| var.0 < from);
+        remembered.sort_unstable();
+        remembered.dedup();
+    }
+
+    fn mark(&mut self, roots: &mut impl Roots, from: u32, first_entry: usize) {
+        let is_full = from == Heap::START;
+        let only_recent = from == self.generations.young && !is_full;
+        for binding in &self.trail[first_entry..] {
+            self.heap.flag(binding.var, meta::UNDOABLE);
+        }
+        if is_full {
+            self.pins
+                .constants
+                .retain(|_, (_, used)| std::mem::take(used));
+        }
+        let Generations {
+            marks,
+            pending,
+            remembered,
+            ..
+        } = &mut self.generations;
+        marks.reset(from, self.heap.top);
+        let mut marker = Marker::new(&mut self.heap, marks, pending, is_full);
+        remembered
+            .iter()
+            .for_each(|var| marker.visit_field(var.0, 0));
+        for binding in &self.trail[first_entry..] {
+            marker.visit(binding.var);
+            marker.visit(binding.value);
+        }
+        self.pins
+            .constants
+            .values()
+            .for_each(|&(term, _)| _ = marker.visit(term));
+        roots.each(only_recent, &mut |root| {
+            match root {
+                Root::Object(word) => *word = marker.visit(*word),
+                Root::Store(store) => marker.visit_store(*store),
+                Root::Boundary(_) => return,
+            }
+            marker.drain();
+        });
+        marker.drain();
+        if marker.blank_dead_entries() {
+            let mut seen = Marks::default();
+            seen.reset(from, marker.heap.top);
+            roots.each(only_recent, &mut |root| {
+                if let Root::Store(store) = root {
+                    *store = marker.prune(*store, &mut seen);
+                }
+            });
+        }
+    }
+}
+
+impl Marks {
+    /// Calls `put` with the new address and the new content of each marked granule, in order.
+    #[inline(always)]
+    pub(super) fn slide<H>(
+        &self,
+        mut to: u32,
+        heaps: &mut H,
+        get: impl Fn(&H, u32) -> [Word; 2],
+        put: impl Fn(&mut H, u32, [Word; 2]),
+    ) {
+        // The granule after a frame's first holds a native address.
+        let mut is_raw = false;
+        for (index, &bits) in self.bits.iter().enumerate() {
+            let mut bits = bits;
+            while bits != 0 {
+                let address = self.from + 512 * index as u32 + 8 * bits.trailing_zeros();
+                bits &= bits - 1;
+                let words = get(heaps, address);
+                put(
+                    heaps,
+                    to,
+                    if is_raw {
+                        words
+                    } else {
+                        words.map(|word| self.forward(word))
+                    },
+                );
+                is_raw = !is_raw && Header::is_frame(words[0]);
+                to += 8;
+            }
+        }
+    }
+}
+
+impl Heap {
+    /// The atoms and entries that a heap without gaps refers to.
+    pub(super) fn census(&self) -> Census {
+        let mut census = Census::default();
+        let mut address = Self::START;
+        while address < self.top {
+            let words = self.words::<2>(address);
+            census
+                .atoms
+                .extend(words.into_iter().filter(|word| word.is_interned()));
+            if Header::is_frame(words[0]) {
+                let entry = self.frame_entry(Word(address | Word::RECORD));
+                census
+                    .entries
+                    .insert(std::ptr::from_ref(entry).addr(), entry);
+                address += 8;
+            }
+            address += 8;
+        }
+        census
+    }
+}

@@ -1,0 +1,240 @@
+//! Runs a block's ops, and a choice's index.
+
+#![allow(unsafe_code)]
+
+use super::bindings::meta;
+use super::heap::Header;
+use super::{Flow, Machine};
+use crate::code::{Block, Entry, Mask, Op, Part, Service, Switch};
+use crate::term::Constructor;
+use crate::term::word::Word;
+
+impl Machine {
+    /// Runs a block's ops. If one fails, gives the suspensions that came before it.
+    #[inline(always)]
+    pub fn run(&mut self, block: &Block) -> Result<(), u32> {
+        let cells = self.heap.allocate(block.cells);
+        let std::ops::Range { start, end } = block.ops.as_ptr_range();
+        let mut next = start;
+        while next != end {
+            // SAFETY: `next` is before the end, since a pattern skips only ops of its own block.
+            let op = unsafe { &*next };
+            next = next.wrapping_add(1);
+            let holds = match *op {
+                Op::Atom { reg, atom } => {
+                    self.unifications += 1;
+                    let term = self.walk(self.registers.get(reg));
+                    term == atom || term.is_var() && self.bind(term, atom)
+                }
+                Op::Pair {
+                    reg,
+                    first,
+                    skip,
+                    ref pattern,
+                } => {
+                    self.unifications += 1;
+                    let term = self.walk(self.registers.get(reg));
+                    if term.is_pair() {
+                        let [head, tail] = self.heap.split(term);
+                        self.registers.set(first, head);
+                        self.registers.set(first + 1, tail);
+                        continue;
+                    }
+                    next = next.wrapping_add(skip as usize);
+                    term.is_var() && self.instantiate(term, Word::PAIR, pattern, cells)
+                }
+                Op::Struct {
+                    reg,
+                    first,
+                    skip,
+                    header,
+                    ref pattern,
+                } => {
+                    self.unifications += 1;
+                    let term = self.walk(self.registers.get(reg));
+                    if term.is_struct() && self.heap.get(term.address(), 0) == header {
+                        for field in 0..Constructor::from_header(header).arity() as u32 {
+                            self.registers
+                                .set(first + field, self.heap.get(term.address(), 1 + field));
+                        }
+                        continue;
+                    }
+                    next = next.wrapping_add(skip as usize);
+                    term.is_var() && self.instantiate(term, Word::STRUCT, pattern, cells)
+                }
+                Op::Unify(left, right) => {
+                    self.unifications += 1;
+                    self.unify(self.registers.get(left), self.registers.get(right))
+                }
+                Op::Fail => false,
+                Op::Load { to, atom } => {
+                    self.registers.set(to, atom);
+                    continue;
+                }
+                Op::Born { to, cell } => {
+                    self.registers.set(to, self.heap.init_var(cells + cell, 0));
+                    continue;
+                }
+                Op::Build {
+                    to,
+                    tag,
+                    ref pattern,
+                } => {
+                    let term = self
+                        .build(None, tag, pattern, cells)
+                        .expect("nothing can occur");
+                    self.registers.set(to, term);
+                    continue;
+                }
+                Op::Constant { to, ref image } => {
+                    let term = self.constant(image);
+                    self.registers.set(to, term);
+                    continue;
+                }
+                Op::Differ {
+                    left,
+                    right,
+                    ref finite,
+                } => {
+                    let (left, right) = (self.registers.read(left), self.registers.read(right));
+                    match finite {
+                        None => self.differ(left, right),
+                        Some(ty) => self.differ_finite(left, right, ty.word()),
+                    }
+                }
+                Op::HasClass(term, class) => self.has_class(self.registers.read(term), class),
+                Op::Absent { needle, haystack } => {
+                    self.absent(self.registers.read(needle), self.registers.read(haystack))
+                }
+                Op::Push {
+                    levels,
+                    ref entry,
+                    ref saved,
+                } => {
+                    self.continuation = self.park_with(entry, saved);
+                    self.depth = self.depth.wrapping_add(levels);
+                    continue;
+                }
+                Op::Pack { to, ref fields } => {
+                    let header = Header::record((1 + fields.len() as u32).div_ceil(2));
+                    let record = self.heap.headed(
+                        header,
+                        fields.iter().map(|&field| self.registers.read(field)),
+                    );
+                    self.registers.set(to, Word(record | Word::RECORD));
+                    continue;
+                }
+                Op::Field { to, record, index } => {
+                    self.registers.set(
+                        to,
+                        self.heap
+                            .get(self.registers.get(record).address(), 1 + index),
+                    );
+                    continue;
+                }
+            };
+            if !holds {
+                // SAFETY: `op` is one of the block's, and each has its count.
+                return Err(unsafe {
+                    *block
+                        .ticks_before
+                        .get_unchecked(std::ptr::from_ref(op).offset_from_unsigned(start))
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Binds an unbound variable to a new term.
+    #[inline(always)]
+    fn instantiate(&mut self, var: Word, tag: u32, pattern: &[Part], cells: u32) -> bool {
+        self.build(Some(var), tag, pattern, cells)
+            .is_some_and(|term| self.bind(var, term))
+    }
+
+    /// Builds a term, unless `excluded` occurs in it. Only the inputs need that check.
+    #[inline(always)]
+    fn build(
+        &mut self,
+        excluded: Option<Word>,
+        tag: u32,
+        pattern: &[Part],
+        cells: u32,
+    ) -> Option<Word> {
+        let address = self.heap.allocate(4 * pattern.len() as u32);
+        let mut ground = Word::GROUND;
+        for (&part, index) in pattern.iter().zip(0..) {
+            let word = match part {
+                Part::Literal(word) => word,
+                Part::Inner(offset) => Word(address + offset),
+                Part::Born { to, cell } => {
+                    let var = self.heap.init_var(cells + cell, meta::CONTAINED);
+                    self.registers.set(to, var);
+                    ground = 0;
+                    var
+                }
+                Part::Input(reg) => {
+                    let input = self.walk(self.registers.get(reg));
+                    if !input.is_ground() {
+                        ground = 0;
+                        if input.is_var() {
+                            self.heap.flag(input, meta::CONTAINED);
+                        }
+                        if excluded.is_some_and(|var| var == input || self.occurs(var, input)) {
+                            return None;
+                        }
+                    }
+                    input
+                }
+            };
+            self.heap.set(address, index, word);
+        }
+        Some(Word(address | tag | ground))
+    }
+
+    /// The clauses that the arguments' constructors leave possible.
+    #[inline(always)]
+    pub fn candidates(&mut self, mut mask: Mask, index: &[Switch]) -> Mask {
+        for switch in index {
+            let term = self.walk(self.registers.get(switch.reg));
+            self.registers.set(switch.reg, term);
+            if term.is_var() {
+                continue;
+            }
+            mask &= if term.is_pair() {
+                if switch.heads.keyed.is_empty() {
+                    switch.pairs
+                } else {
+                    let head = self.walk(self.heap.split(term)[0]);
+                    if head.is_var() {
+                        switch.pairs
+                    } else {
+                        switch.heads.get(head)
+                    }
+                }
+            } else if term.is_struct() {
+                switch.structs.get(self.heap.get(term.address(), 0))
+            } else {
+                switch.atoms.get(term)
+            };
+            if mask & mask.wrapping_sub(1) == 0 {
+                break;
+            }
+        }
+        mask
+    }
+
+    /// Runs an entry that acts on the branch alone.
+    #[inline(never)]
+    pub fn serve(&mut self, entry: &'static Entry, service: &'static Service) -> Flow {
+        match service {
+            Service::Apply(location) => self.apply(entry, location.as_ref()),
+            Service::Host(host) => self.call_host(host),
+            Service::Next { has_effects } => self.offer_next(*has_effects),
+            Service::Delay(delay) => self.delay(entry, delay),
+            Service::Settle { is_final } => self.settle(entry, *is_final),
+            Service::Gather => self.gather(),
+            Service::Deliver => self.deliver(),
+        }
+    }
+}

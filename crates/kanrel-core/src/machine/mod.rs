@@ -1,0 +1,101 @@
+//! The machine: a heap, and the state of the one branch that is running on it.
+//!
+//! It runs blocks, unifies and keeps constraints. Which branch runs next is up to a
+//! [strategy](crate::strategy).
+
+mod bindings;
+mod collector;
+mod constraint;
+mod dispatch;
+mod frame;
+mod heap;
+mod host;
+mod marker;
+mod pins;
+mod registers;
+mod reify;
+mod trie;
+mod unify;
+mod visits;
+
+pub(crate) use bindings::Binding;
+pub(crate) use collector::{Root, Roots};
+pub(crate) use frame::{EntryRef, Flow};
+pub(crate) use heap::{Exhausted, Heap};
+pub(crate) use trie::EMPTY as EMPTY_STORE;
+
+use crate::meter::Interrupt;
+use crate::term::word::Word;
+use crate::{Options, Waiting};
+
+/// Invariant: every word in a register, on the trail or reachable from a strategy's roots is a
+/// well-formed term or record of `heap`. The unchecked accesses rely on it.
+pub(crate) struct Machine {
+    pub heap: Heap,
+    pub registers: registers::Registers,
+    /// The frame to return to.
+    pub continuation: Word,
+    /// The number of conjuncts pending in the continuation.
+    pub depth: u32,
+    /// The trie of this branch's bindings of variables that other branches see too.
+    pub store: Word,
+    /// The cells overwritten, and what they held.
+    pub trail: Vec<Binding>,
+    /// Writing a cell below this address is recorded on the trail.
+    pub trail_below: u32,
+    /// Where the heap stood when `store` last took the trail's bindings.
+    pub committed: u32,
+    /// Failure never cuts the heap back below this address.
+    pub heap_floor: u32,
+    /// When the heap reaches this address, the strategy must stop and look around. Zero asks it to.
+    pub alarm: u32,
+    pub steps: u64,
+    pub unifications: u64,
+    pub generations: collector::Generations,
+    /// The frames of the delayed goals that the running block has woken.
+    woken: Vec<Word>,
+    keys: trie::Keys,
+    scratch: unify::Scratch,
+    pins: pins::Pins,
+    waiting: Waiting,
+    /// Stops work that is too long to wait for the end of its step.
+    pub interrupt: Interrupt,
+    /// What callbacks have cost since the clock was last read.
+    host_work: usize,
+}
+
+impl Machine {
+    pub fn new(options: &Options) -> Self {
+        let heap = Heap::new();
+        let generations = collector::Generations::new(options);
+        let mut machine = Self {
+            registers: registers::Registers::new(),
+            continuation: Word::NULL,
+            depth: 0,
+            store: EMPTY_STORE,
+            trail: Vec::new(),
+            trail_below: Heap::START,
+            committed: Heap::START,
+            heap_floor: Heap::START,
+            alarm: generations.next_collection,
+            steps: 0,
+            unifications: 0,
+            woken: Vec::new(),
+            keys: trie::Keys::new(options.collect_always),
+            scratch: unify::Scratch::default(),
+            pins: pins::Pins::default(),
+            waiting: options.waiting,
+            interrupt: Interrupt::new(options),
+            host_work: 0,
+            generations,
+            heap,
+        };
+        machine.init_registries();
+        machine
+    }
+
+    /// The bytes in use, not counting a strategy's own.
+    pub fn memory(&self) -> usize {
+        self.heap.top as usize + size_of_val(self.trail.as_slice()) + self.pins.bytes()
+    }
+}

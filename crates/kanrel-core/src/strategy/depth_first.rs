@@ -1,0 +1,414 @@
+//! Depth-first search: every binding is made in place, and undone by the trail.
+
+use super::{Driver, Stop};
+use crate::Answer;
+use crate::code::{Action, Choice, Control, FIRST, Mask, builtin};
+use crate::ir::{Commit, Relation};
+use crate::machine::{EntryRef, Flow, Heap, Machine, Root, Roots};
+use crate::meter::{Collectable, Meter};
+use crate::term::word::Word;
+
+/// An alternative to come back to.
+#[derive(Clone, Copy)]
+struct ChoicePoint {
+    /// Where to go on. Null once a condition has ruled the alternative out.
+    frame: Word,
+    /// The clauses left to try, if the frame is a choice that was begun.
+    clauses: Mask,
+    trail: usize,
+    heap: u32,
+    allowance: i32,
+}
+
+/// How iterative deepening bounds a round. Plain depth-first search never reads it.
+pub(super) struct Bound {
+    /// The suspensions that the branch may still take.
+    pub allowance: i32,
+    /// The least by which a branch overdrew its allowance.
+    pub least_overdraft: Option<i32>,
+    /// A round is given up at this step.
+    pub last_step: u64,
+}
+
+/// The allowance inside a condition or scope, where cutting a branch short would change the answers.
+pub(super) const UNBOUNDED: i32 = (1 << 28) - 1;
+
+/// Why [`DepthFirst::run`] returned.
+pub(super) enum Outcome {
+    /// An answer, and the allowance that it left.
+    Answer(Answer, i32),
+    Exhausted,
+    OutOfSteps,
+}
+
+pub(super) struct DepthFirst {
+    choices: Vec<ChoicePoint>,
+    /// The branch in hand, while it is parked. Null if it has failed or answered.
+    current: Word,
+    /// The lowest that the choice points and the trail have been since the last collection.
+    oldest_touched: (usize, usize),
+    pub bound: Bound,
+}
+
+impl DepthFirst {
+    pub fn new(machine: &mut Machine, query: &Relation) -> Self {
+        let bound = Bound {
+            allowance: UNBOUNDED,
+            least_overdraft: None,
+            last_step: u64::MAX,
+        };
+        let mut search = Self {
+            choices: Vec::new(),
+            current: Word::NULL,
+            oldest_touched: (0, 0),
+            bound,
+        };
+        search.restart(machine, query);
+        search
+    }
+
+    /// Drops what is left of the search, and starts it again.
+    pub fn restart(&mut self, machine: &mut Machine, query: &Relation) {
+        machine.retract(0, Heap::START);
+        self.choices.clear();
+        self.oldest_touched = (0, 0);
+        self.protect(machine);
+        self.current = machine.start(query);
+    }
+
+    /// Has the cells trailed that the newest choice point, or the old generation, can see.
+    #[inline(always)]
+    fn protect(&self, machine: &mut Machine) {
+        machine.trail_below = self
+            .choices
+            .last()
+            .map_or(0, |choice| choice.heap)
+            .max(machine.generations.young);
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, machine: &mut Machine, frame: Word, clauses: Mask, trail: usize) {
+        let (heap, allowance) = (machine.heap.top, self.bound.allowance);
+        self.choices.push(ChoicePoint {
+            frame,
+            clauses,
+            trail,
+            heap,
+            allowance,
+        });
+        machine.trail_below = heap;
+    }
+
+    fn cut(&mut self, machine: &mut Machine, height: usize) {
+        if let Some(first) = self.choices.get(height) {
+            self.oldest_touched.0 = self.oldest_touched.0.min(height);
+            debug_assert!(first.trail <= machine.trail.len());
+            self.choices.truncate(height);
+            self.protect(machine);
+        }
+    }
+
+    /// Takes suspensions from the allowance, and tells whether it covered them.
+    #[inline(always)]
+    fn spend<const BOUNDED: bool>(&mut self, ticks: u32) -> bool {
+        let bound = &mut self.bound;
+        if !BOUNDED || bound.allowance == UNBOUNDED {
+            return true;
+        }
+        bound.allowance -= ticks as i32;
+        if bound.allowance < 0 {
+            bound.least_overdraft = Some(
+                bound
+                    .least_overdraft
+                    .unwrap_or(i32::MAX)
+                    .min(-bound.allowance),
+            );
+        }
+        bound.allowance >= 0
+    }
+
+    pub fn run<const BOUNDED: bool>(
+        &mut self,
+        machine: &mut Machine,
+        meter: &mut Meter,
+    ) -> Result<Outcome, Stop> {
+        loop {
+            meter.poll(machine, self)?;
+            if BOUNDED && machine.steps >= self.bound.last_step {
+                return Ok(Outcome::OutOfSteps);
+            }
+            let flow = match std::mem::replace(&mut self.current, Word::NULL) {
+                Word::NULL => Flow::Fail,
+                frame => Flow::Goto(machine.resume(frame)),
+            };
+            let Some(entry) = self.run_steps::<BOUNDED>(machine, flow, meter.poll_at) else {
+                return Ok(Outcome::Exhausted);
+            };
+            self.current = machine.park(entry);
+            match &entry.action {
+                Action::Control(Control::Raise(error)) => {
+                    return Err(Stop::raised(machine.raised(error.as_ref())));
+                }
+                Action::Control(Control::Answer) => {
+                    let interrupt = machine.interrupt.clone();
+                    let answer =
+                        machine.answer(machine.registers.get(FIRST), &|| interrupt.check())?;
+                    self.current = Word::NULL;
+                    if let Some(answer) = answer {
+                        return Ok(Outcome::Answer(answer, self.bound.allowance));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Runs until something is due, and gives the entry to go on with, if there is any.
+    #[inline(never)]
+    fn run_steps<const BOUNDED: bool>(
+        &mut self,
+        machine: &mut Machine,
+        mut flow: Flow,
+        poll_at: u64,
+    ) -> Option<EntryRef> {
+        let first_step = machine.steps;
+        loop {
+            let mut retry = (Word::NULL, 0);
+            let entry = match flow {
+                Flow::Goto(entry) => entry,
+                Flow::Return => machine.pop(),
+                Flow::Fail => {
+                    let choice = self.choices.pop()?;
+                    self.oldest_touched = (
+                        self.oldest_touched.0.min(self.choices.len()),
+                        self.oldest_touched.1.min(choice.trail),
+                    );
+                    machine.retract(choice.trail, choice.heap);
+                    self.protect(machine);
+                    if choice.frame == Word::NULL {
+                        continue;
+                    }
+                    self.bound.allowance = choice.allowance;
+                    retry = (choice.frame, choice.clauses);
+                    machine.resume(choice.frame)
+                }
+            };
+            if retry.1 == 0 {
+                if (machine.steps >= poll_at || machine.heap.top >= machine.alarm)
+                    && machine.steps != first_step
+                {
+                    return Some(entry);
+                }
+                if !self.spend::<BOUNDED>(entry.lead) {
+                    flow = Flow::Fail;
+                    continue;
+                }
+            }
+            machine.steps += 1;
+            let block = match &entry.action {
+                Action::Run(block) => machine.run(block).is_ok().then_some(block),
+                Action::Choose(choice) => self.choose(machine, entry, choice, retry),
+                Action::Control(Control::Answer | Control::Raise(_)) => return Some(entry),
+                action => {
+                    flow = match action {
+                        Action::Service(service) => machine.serve(entry, service),
+                        _ => self.control(machine, action, BOUNDED),
+                    };
+                    flow = machine.divert(flow);
+                    continue;
+                }
+            };
+            flow = match block {
+                Some(block) if self.spend::<BOUNDED>(block.ticks) => match &block.exit {
+                    Some(call) => Flow::Goto(machine.call(call)),
+                    None => Flow::Return,
+                },
+                _ => Flow::Fail,
+            };
+            if machine.has_woken() {
+                flow = machine.divert(flow);
+            }
+        }
+    }
+
+    /// Runs the ops of the first clause that they do not fail. Only then is a choice point made.
+    #[inline(always)]
+    fn choose(
+        &mut self,
+        machine: &mut Machine,
+        entry: EntryRef,
+        choice: &'static Choice,
+        (mut frame, mut clauses): (Word, Mask),
+    ) -> Option<&'static crate::code::Block> {
+        if clauses == 0 {
+            clauses = machine.candidates(choice.all, &choice.full_index);
+        }
+        let (trail, heap, continuation) =
+            (machine.trail.len(), machine.heap.top, machine.continuation);
+        let trail_below = machine.trail_below;
+        while clauses != 0 {
+            let block = &choice.clauses[clauses.trailing_zeros() as usize].block;
+            clauses &= clauses - 1;
+            machine.trail_below = if clauses == 0 { trail_below } else { heap };
+            if machine.run(block).is_ok() {
+                if clauses != 0 {
+                    if frame == Word::NULL {
+                        let registers = &machine.registers;
+                        frame = machine
+                            .heap
+                            .frame(entry, continuation, |slot| registers.get(FIRST + slot));
+                    }
+                    self.remember(machine, frame, clauses, trail);
+                }
+                return Some(block);
+            }
+            if clauses != 0 {
+                machine.retract(trail, heap);
+                machine.continuation = continuation;
+            }
+        }
+        None
+    }
+
+    #[inline(never)]
+    fn control(
+        &mut self,
+        machine: &mut Machine,
+        action: &'static Action,
+        is_bounded: bool,
+    ) -> Flow {
+        let Action::Control(control) = action else {
+            unreachable!("the caller runs the other actions")
+        };
+        let (height, allowance) = (
+            Word::int(self.choices.len() as i32),
+            Word::int(self.bound.allowance),
+        );
+        let inner = match control {
+            Control::If {
+                condition,
+                commit,
+                then,
+                otherwise,
+                ..
+            } => {
+                let otherwise = machine.park(otherwise);
+                self.remember(machine, otherwise, 0, machine.trail.len());
+                machine.continuation = machine.park(then);
+                let commit = if *commit == Commit::All {
+                    &builtin::COMMIT_ALL
+                } else {
+                    &builtin::COMMIT_FIRST
+                };
+                machine.push(commit, [height, allowance]);
+                machine.push_settle();
+                condition
+            }
+            Control::Collect(goal) => {
+                let deliver = machine.open_bag();
+                self.remember(machine, deliver, 0, machine.trail.len());
+                goal
+            }
+            Control::Scope(goal) => {
+                machine.registers.set(FIRST, height);
+                if is_bounded && self.bound.allowance != UNBOUNDED {
+                    machine.push(&builtin::LEAVE, [allowance]);
+                }
+                goal
+            }
+            Control::Cut => {
+                self.cut(machine, machine.registers.get(FIRST).as_int() as usize);
+                return Flow::Return;
+            }
+            Control::Commit(commit) => {
+                let [height, allowance] = machine.registers.arguments().map(Word::as_int);
+                if *commit == Commit::First || height as usize + 1 == self.choices.len() {
+                    self.cut(machine, height as usize);
+                } else if let Some(otherwise) = self.choices.get_mut(height as usize) {
+                    otherwise.frame = Word::NULL;
+                }
+                self.bound.allowance = allowance;
+                return Flow::Return;
+            }
+            Control::Leave => {
+                self.bound.allowance = machine.registers.get(FIRST).as_int();
+                return Flow::Return;
+            }
+            Control::Answer | Control::Raise(_) => unreachable!("the caller stops at these"),
+        };
+        self.bound.allowance = UNBOUNDED;
+        machine.descend(inner)
+    }
+
+    /// Drops the trail's entries from `first` on that no choice point needs. They were made for
+    /// choice points since cut, or only to tell the collector.
+    fn tidy_trail(&mut self, machine: &mut Machine, first: usize) {
+        let mut next_choice = self.choices.partition_point(|choice| choice.trail <= first);
+        let mut kept = first;
+        for index in first..=machine.trail.len() {
+            while let Some(choice) = self
+                .choices
+                .get_mut(next_choice)
+                .filter(|choice| choice.trail == index)
+            {
+                choice.trail = kept;
+                next_choice += 1;
+            }
+            let Some(&binding) = machine.trail.get(index) else {
+                break;
+            };
+            machine.generations.remember(binding.var);
+            // The registries must be undone even by a restart.
+            let visible = next_choice
+                .checked_sub(1)
+                .map_or(Heap::START, |choice| self.choices[choice].heap);
+            if binding.var.0 < visible && machine.is_worth_undoing(binding, visible) {
+                machine.trail[kept] = binding;
+                kept += 1;
+            }
+        }
+        machine.trail.truncate(kept);
+    }
+}
+
+impl Roots for DepthFirst {
+    fn each(&mut self, only_recent: bool, visit: &mut impl FnMut(Root)) {
+        visit(Root::Object(&mut self.current));
+        for choice in &mut self.choices[if only_recent {
+            self.oldest_touched.0
+        } else {
+            0
+        }..]
+        {
+            visit(Root::Object(&mut choice.frame));
+            visit(Root::Boundary(&mut choice.heap));
+        }
+    }
+}
+
+impl Collectable for DepthFirst {
+    fn memory(&self) -> usize {
+        size_of_val(self.choices.as_slice())
+    }
+
+    fn collect(&mut self, machine: &mut Machine, is_full: bool) {
+        let recent_trail = if is_full { 0 } else { self.oldest_touched.1 };
+        self.tidy_trail(machine, recent_trail);
+        machine.collect(self, is_full, recent_trail);
+        self.oldest_touched = (self.choices.len(), machine.trail.len());
+        self.protect(machine);
+    }
+}
+
+impl Driver for DepthFirst {
+    fn next(&mut self, machine: &mut Machine, meter: &mut Meter) -> Result<Option<Answer>, Stop> {
+        Ok(match self.run::<false>(machine, meter)? {
+            Outcome::Answer(answer, _) => Some(answer),
+            Outcome::Exhausted | Outcome::OutOfSteps => None,
+        })
+    }
+
+    fn memory(&self) -> usize {
+        Collectable::memory(self)
+    }
+}

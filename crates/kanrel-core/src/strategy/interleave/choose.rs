@@ -1,0 +1,190 @@
+//! Enters a choice: tries every clause's tests at once, and makes streams only of those that pass.
+//!
+//! A clause that fails leaves just its count of suspensions. If only one passes, the search has
+//! not really branched, and that one goes on with its variables still its own.
+
+use super::stretch::Runner;
+use super::tree::{Kind, Stream, Tree};
+use crate::code::{Block, Choice};
+use crate::machine::{Flow, Machine};
+
+pub(super) enum Chosen {
+    /// The branch goes on with this block, which has not run yet.
+    Block(&'static Block),
+    /// The branch goes on.
+    Flow(Flow),
+    /// The branch has become this stream.
+    Split(Stream),
+}
+
+/// A clause that passed its tests, or that fails only after several suspensions.
+#[derive(Clone, Copy)]
+pub(super) struct Survivor {
+    /// The failed clauses just before it that suspend once. Each comes first in its merge.
+    before: u32,
+    stream: Stream,
+    /// Where its bindings end among those lifted off the trail.
+    lifted_end: u32,
+}
+
+impl Runner {
+    #[inline(always)]
+    pub(super) fn choose(
+        &mut self,
+        machine: &mut Machine,
+        tree: &mut Tree,
+        choice: &'static Choice,
+    ) -> Chosen {
+        let mut clauses = machine.candidates(choice.all, &choice.timed_index);
+        let (trail, trail_below) = (machine.trail.len(), machine.trail_below);
+        let (continuation, depth) = (machine.continuation, machine.depth);
+        // `counted` is how much of the doomed clauses' ticks has gone into `before` or a survivor.
+        let (mut before, mut counted, mut passed) = (0, 0, 0);
+        self.survivors.clear();
+        self.lifted.clear();
+        while clauses != 0 {
+            let clause = &choice.clauses[clauses.trailing_zeros() as usize];
+            clauses &= clauses - 1;
+            before += clause.doomed_before - counted;
+            counted = clause.doomed_before + clause.doomed_ticks;
+            if clauses == 0 && self.survivors.is_empty() {
+                machine.trail_below = trail_below;
+                self.ticks += before;
+                self.haunt(choice.doomed_ticks - counted, depth);
+                return Chosen::Block(&clause.block);
+            }
+            let heap = machine.heap.top;
+            machine.trail_below = heap;
+            let stream = match machine.run(&clause.block) {
+                Ok(()) => {
+                    let stream = Self::park_clause(machine, &clause.block, heap);
+                    machine.lift(trail, &mut self.lifted);
+                    passed += 1;
+                    stream
+                }
+                Err(ticks) => {
+                    machine.retract(trail, heap);
+                    Stream::end(ticks)
+                }
+            };
+            (machine.continuation, machine.depth) = (continuation, depth);
+            if stream.kind == Kind::End && stream.delay <= 1 {
+                before += stream.delay;
+            } else {
+                let before = std::mem::take(&mut before);
+                self.survivors.push(Survivor {
+                    before,
+                    stream,
+                    lifted_end: self.lifted.len() as u32,
+                });
+            }
+        }
+        machine.trail_below = trail_below;
+        let after = before + choice.doomed_ticks - counted;
+        if passed > 1 {
+            Chosen::Split(self.split(machine, tree, after))
+        } else {
+            Chosen::Flow(self.go_on(machine, after))
+        }
+    }
+
+    /// The stream of a clause whose ops have run. Its store is filled in later.
+    #[inline(always)]
+    fn park_clause(machine: &mut Machine, block: &Block, own: u32) -> Stream {
+        let call = block.exit.as_ref().map(|call| {
+            let entry = call.entry();
+            (machine.park_with(entry, &call.arguments), entry.lead)
+        });
+        if machine.has_woken() {
+            // The woken goals are conjuncts, so that the depths stay right.
+            machine.push_woken(call.map(|(frame, _)| frame));
+            machine.depth -= 1;
+            let lead = machine.heap.frame_entry(machine.continuation).lead;
+            return Stream::branch(
+                Kind::Leaf,
+                block.ticks + lead,
+                machine.continuation,
+                machine,
+                own,
+            );
+        }
+        match call {
+            Some((frame, lead)) => {
+                Stream::branch(Kind::Leaf, block.ticks + lead, frame, machine, own)
+            }
+            None => Stream::branch(
+                Kind::Answer,
+                block.ticks,
+                machine.continuation,
+                machine,
+                own,
+            ),
+        }
+    }
+
+    /// Goes on with the one clause that passed, if there is one.
+    #[inline(always)]
+    fn go_on(&mut self, machine: &mut Machine, mut after: u32) -> Flow {
+        let depth = machine.depth;
+        let mut passed = None;
+        for index in 0..self.survivors.len() {
+            let Survivor { before, stream, .. } = self.survivors[index];
+            if passed.is_some() {
+                after += before + stream.delay;
+            } else if stream.kind == Kind::End {
+                self.ticks += before + 1;
+                self.haunt(stream.delay - 1, depth);
+            } else {
+                self.ticks += before;
+                passed = Some(stream);
+            }
+        }
+        let Some(stream) = passed else {
+            self.ticks += after;
+            return Flow::Fail;
+        };
+        self.haunt(after, depth);
+        self.lifted
+            .iter()
+            .rev()
+            .for_each(|binding| machine.write(binding.var, binding.value));
+        self.ticks += stream.delay;
+        if stream.kind == Kind::Answer {
+            return Flow::Return;
+        }
+        machine.depth = stream.depth;
+        let entry = machine.resume(stream.frame());
+        // The caller counts this again.
+        self.ticks -= entry.lead;
+        Flow::Goto(entry)
+    }
+
+    /// The merge of the clauses, nested to the right.
+    #[inline(always)]
+    fn split(&mut self, machine: &mut Machine, tree: &mut Tree, after: u32) -> Stream {
+        machine.commit(self.own);
+        let depth = machine.depth;
+        let mut merged = Stream::end(if self.is_sequential { 0 } else { after });
+        while let Some(Survivor {
+            before,
+            mut stream,
+            lifted_end,
+        }) = self.survivors.pop()
+        {
+            let lifted_start = self
+                .survivors
+                .last()
+                .map_or(0, |survivor| survivor.lifted_end);
+            stream.store =
+                machine.extended(&self.lifted[lifted_start as usize..lifted_end as usize]);
+            merged = if !self.is_sequential {
+                tree.merge(stream, merged, depth).after(before)
+            } else if merged.is_empty() {
+                stream
+            } else {
+                tree.node(Kind::Append, depth, [stream, merged])
+            };
+        }
+        merged
+    }
+}

@@ -1,0 +1,103 @@
+//! Interleaving search, in exactly miniKanren's order.
+//!
+//! A subtree's stream does not depend on its siblings. So instead of descending from the root for
+//! every suspension, a round asks the root for many at once, each merge asks each child for half,
+//! and a child that finds an answer early simply holds it behind a count of suspensions.
+
+mod advance;
+mod choose;
+mod stretch;
+mod tree;
+
+use advance::Advancer;
+use tree::{Kind, ROOT, Stream};
+
+use super::{Driver, Stop};
+use crate::code::FIRST;
+use crate::ir::Relation;
+use crate::machine::{Heap, Machine};
+use crate::meter::{Collectable, Meter};
+use crate::{Answer, Options};
+
+/// A round asks for this fraction of the suspensions so far, which bounds the work wasted on
+/// running ahead of the last answer that is wanted.
+const ROUND_FRACTION: u64 = 16;
+const MAX_ROUND: u64 = 1 << 22;
+
+pub(super) struct Interleaving {
+    advancer: Advancer,
+    /// The suspensions that have left the root.
+    elapsed: u64,
+    /// The suspension at which the round ends.
+    horizon: u64,
+    runs_ahead: bool,
+}
+
+impl Interleaving {
+    pub fn new(machine: &mut Machine, query: &Relation, options: &Options) -> Self {
+        let frame = machine.start(query);
+        let root = Stream::branch(Kind::Leaf, 0, frame, machine, Heap::START);
+        Self {
+            advancer: Advancer::new(root, options.run_ahead),
+            elapsed: 0,
+            horizon: 0,
+            runs_ahead: options.run_ahead,
+        }
+    }
+
+    /// Takes the answer at the root. It stays there if copying it out is interrupted.
+    fn take_answer(&mut self, machine: &mut Machine) -> Result<Option<Answer>, Stop> {
+        let tree = &mut self.advancer.tree;
+        let root = tree[ROOT];
+        let branch = if root.kind == Kind::Cons {
+            tree[root.first()]
+        } else {
+            root
+        };
+        (machine.store, machine.committed) = (branch.store, machine.heap.top);
+        machine.resume(branch.frame());
+        let interrupt = machine.interrupt.clone();
+        let answer = machine.answer(machine.registers.get(FIRST), &|| interrupt.check())?;
+        let [_, rest] = tree.split(root);
+        tree.set(ROOT, rest);
+        Ok(answer)
+    }
+}
+
+impl Driver for Interleaving {
+    fn next(&mut self, machine: &mut Machine, meter: &mut Meter) -> Result<Option<Answer>, Stop> {
+        loop {
+            if self.advancer.is_idle() {
+                let root = &mut self.advancer.tree[ROOT];
+                self.elapsed += u64::from(std::mem::take(&mut root.delay));
+                if root.kind == Kind::End {
+                    return Ok(None);
+                } else if root.has_answer() {
+                    match self.take_answer(machine)? {
+                        Some(answer) => return Ok(Some(answer)),
+                        None => continue,
+                    }
+                } else if root.is_ready {
+                    self.advancer.grant_turn();
+                }
+                if self.horizon <= self.elapsed {
+                    let round = if self.runs_ahead {
+                        (self.elapsed / ROUND_FRACTION).min(MAX_ROUND)
+                    } else {
+                        0
+                    };
+                    self.horizon = self.elapsed + round + 1;
+                }
+                self.advancer.ask((self.horizon - self.elapsed) as u32);
+            }
+            meter.poll(machine, &mut self.advancer.tree)?;
+            self.advancer
+                .advance(machine, meter.poll_at)
+                .map_err(Stop::raised)?;
+        }
+    }
+
+    fn memory(&self) -> usize {
+        self.advancer.tree.memory()
+    }
+}

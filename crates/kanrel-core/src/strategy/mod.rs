@@ -1,0 +1,51 @@
+//! The orders in which branches take their turns on the machine.
+
+mod deepening;
+mod depth_first;
+mod interleave;
+
+use crate::ir::Relation;
+use crate::machine::Machine;
+use crate::meter::Meter;
+use crate::{Answer, Error, Options, Strategy};
+
+/// A search in progress. A new strategy implements this, and gets a line in [`start`].
+pub(crate) trait Driver: Send {
+    /// Runs until the next answer, or the end.
+    fn next(&mut self, machine: &mut Machine, meter: &mut Meter) -> Result<Option<Answer>, Stop>;
+    /// The bytes that it uses outside the heap.
+    fn memory(&self) -> usize;
+}
+
+/// Why a driver returned without an answer.
+pub(crate) struct Stop {
+    pub error: Error,
+    /// Whether a branch raised the error. If the meter did, the search is intact.
+    pub is_raised: bool,
+}
+
+impl Stop {
+    fn raised(error: Error) -> Self {
+        Self {
+            error,
+            is_raised: true,
+        }
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self {
+            error,
+            is_raised: false,
+        }
+    }
+}
+
+pub(crate) fn start(machine: &mut Machine, query: Relation, options: &Options) -> Box<dyn Driver> {
+    match options.strategy {
+        Strategy::Interleaving => Box::new(interleave::Interleaving::new(machine, &query, options)),
+        Strategy::DepthFirst => Box::new(depth_first::DepthFirst::new(machine, &query)),
+        Strategy::IterativeDeepening => Box::new(deepening::Deepening::new(machine, query)),
+    }
+}
