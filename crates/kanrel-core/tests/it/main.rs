@@ -1,0 +1,10 @@
+//! The engine's tests: against independent oracles, and of its guarantees.
+
+mod export;
+mod finite;
+mod guarantees;
+mod order;
+mod prolog;
+mod reference;
+mod residue;
+mod support;

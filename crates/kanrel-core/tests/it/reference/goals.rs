@@ -1,0 +1,265 @@
+//! The stream of each goal.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use kanrel_core::ErrorKind;
+use kanrel_core::ir::{Commit, Goal, GoalId, IfStuck, Relation, Reply, Trigger, Values};
+use kanrel_core::term::{Constructor, TermId, Value, Var};
+
+use super::State;
+use super::constraints::{Requirement, consistent};
+use super::stream::{Order, Stream, suspend};
+use super::term::{Term, spend};
+
+/// A goal of a relation, with values for the variables around it.
+#[derive(Clone)]
+pub struct Place {
+    relation: Relation,
+    goal: GoalId,
+    vars: Rc<HashMap<Var, Term>>,
+}
+
+pub fn call(relation: &Relation, arguments: Vec<Term>, order: Order, state: State) -> Stream {
+    match relation.body() {
+        Err(error) => Stream::Error(error.kind()),
+        Ok(body) if body.parameters().len() != arguments.len() => Stream::Error(ErrorKind::Program),
+        Ok(body) => Place {
+            relation: relation.clone(),
+            goal: body.root(),
+            vars: Rc::new(body.parameters().iter().copied().zip(arguments).collect()),
+        }
+        .run(order, state),
+    }
+}
+
+/// Runs the goals that still wait, the oldest first, until none is left.
+pub fn settle(order: Order, mut state: State) -> Stream {
+    let can_run = |place: &Place| {
+        matches!(
+            place.goal(),
+            Goal::Delay {
+                if_stuck: IfStuck::Run,
+                ..
+            }
+        )
+    };
+    match state.waiting.iter().position(can_run) {
+        Some(oldest) => {
+            let stream = state.waiting.remove(oldest).delayed().run(order, state);
+            order.bind(stream, Rc::new(move |state| settle(order, state)))
+        }
+        None if state.waiting.is_empty() => Stream::Last(state),
+        None => Stream::Error(ErrorKind::Stuck),
+    }
+}
+
+fn conjoin(order: Order, stream: Stream, places: impl IntoIterator<Item = Place>) -> Stream {
+    places.into_iter().fold(stream, |stream, place| {
+        order.bind(stream, Rc::new(move |state| place.run(order, state)))
+    })
+}
+
+/// Checks every constraint, and runs the delayed goals that are ready.
+fn changed(order: Order, mut state: State) -> Stream {
+    if !consistent(&state.resolved_requirements()) {
+        return Stream::Empty;
+    }
+    let (ready, waiting): (Vec<_>, _) = state
+        .waiting
+        .iter()
+        .cloned()
+        .partition(|place| place.is_ready(&state));
+    state.waiting = waiting;
+    conjoin(order, Stream::Last(state), ready.iter().map(Place::delayed))
+}
+
+fn unify(order: Order, left: &Term, right: &Term, state: State) -> Stream {
+    match state.bindings.unify(left, right) {
+        Some(bindings) => changed(order, State { bindings, ..state }),
+        None => Stream::Empty,
+    }
+}
+
+fn require(order: Order, requirement: Requirement, mut state: State) -> Stream {
+    state.requirements.push(requirement);
+    changed(order, state)
+}
+
+/// A term with the first variables replaced by `known`, and the others by new ones.
+fn instantiate(term: &Term, known: &[u32], state: &mut State) -> Term {
+    let first_new = state.vars;
+    state.vars += term.vars().into_iter().max().map_or(0, |last| last + 1);
+    term.rename(&|var| Term::Var(known.get(var as usize).copied().unwrap_or(first_new + var)))
+}
+
+/// What a callback's values are unified with, and the variables that their holes stand for.
+#[derive(Clone)]
+struct Output(Term, Vec<u32>);
+
+impl Output {
+    fn unify(&self, value: &Value, order: Order, mut state: State) -> Stream {
+        let value = Term::from_ir(value.terms(), value.root(), &mut |var| Term::Var(var.0));
+        unify(
+            order,
+            &self.0,
+            &instantiate(&value, &self.1, &mut state),
+            state,
+        )
+    }
+
+    fn each(self, mut values: Values, order: Order, state: State) -> Stream {
+        suspend(move || match values.next().filter(|_| spend(20)) {
+            None => Stream::Empty,
+            Some(Err(error)) => Stream::Error(error.kind()),
+            Some(Ok(value)) => {
+                let first = self.unify(&value, order, state.clone());
+                order.merge(first, Box::new(move || self.each(values, order, state)))
+            }
+        })
+    }
+}
+
+impl Place {
+    fn goal(&self) -> &Goal {
+        self.relation.body().unwrap().goal(self.goal)
+    }
+
+    fn at(&self, goal: GoalId) -> Self {
+        Self {
+            goal,
+            ..self.clone()
+        }
+    }
+
+    fn term(&self, id: TermId) -> Term {
+        Term::from_ir(&self.relation.body().unwrap().terms, id, &mut |var| {
+            self.vars[&var].clone()
+        })
+    }
+
+    fn delayed(&self) -> Self {
+        self.at(self.goal().subgoals()[0])
+    }
+
+    fn is_ready(&self, state: &State) -> bool {
+        let Goal::Delay { triggers, .. } = self.goal() else {
+            unreachable!("only delays wait");
+        };
+        triggers.iter().any(|&trigger| match trigger {
+            Trigger::Bound(term) => !matches!(state.bindings.walk(&self.term(term)), Term::Var(_)),
+            Trigger::Ground(term) => state.bindings.resolve(&self.term(term)).vars().is_empty(),
+        })
+    }
+
+    fn clauses(self, first: usize, order: Order, state: State) -> Stream {
+        match self.goal().subgoals()[first..] {
+            [] => Stream::Empty,
+            [last] => self.at(last).run(order, state),
+            [clause, ..] => {
+                let stream = self.at(clause).run(order, state.clone());
+                order.merge(
+                    stream,
+                    Box::new(move || self.clauses(first + 1, order, state)),
+                )
+            }
+        }
+    }
+
+    fn run(&self, order: Order, mut state: State) -> Stream {
+        if !spend(20) {
+            return Stream::Empty;
+        }
+        let mut here = self.clone();
+        let terms: Vec<Term> = self
+            .goal()
+            .terms()
+            .iter()
+            .map(|&id| self.term(id))
+            .collect();
+        let term = |position: usize| terms[position].clone();
+        match self.goal().clone() {
+            Goal::Succeed => Stream::Last(state),
+            Goal::Fail => Stream::Empty,
+            Goal::Unify(..) => unify(order, &term(0), &term(1), state),
+            Goal::Differ { .. } => require(order, Requirement::Differ(term(0), term(1)), state),
+            Goal::HasClass(_, class) => {
+                require(order, Requirement::HasClass(term(0), class), state)
+            }
+            Goal::Absent { .. } => require(order, Requirement::Absent(term(0), term(1)), state),
+            Goal::All(goals) => conjoin(
+                order,
+                Stream::Last(state),
+                goals.into_iter().map(|goal| self.at(goal)),
+            ),
+            Goal::Any(_) => suspend(move || here.clauses(0, order, state)),
+            Goal::Fresh(vars, goal) => suspend(move || {
+                Rc::make_mut(&mut here.vars).extend(vars.iter().map(|&var| (var, state.new_var())));
+                here.at(goal).run(order, state)
+            }),
+            Goal::Call(relation, _) => call(&relation, terms, order, state),
+            Goal::Apply(..) => match &state.bindings.resolve(&term(0)) {
+                Term::Node(Some(Constructor::CLOSURE), parts)
+                    if let Term::Atom(code) = &parts[0] =>
+                {
+                    let cells = std::iter::successors(Some(&parts[1]), |list| list.parts().get(1));
+                    let captured = cells.filter_map(|cell| cell.parts().first());
+                    let arguments = captured.chain(&terms[1..]).cloned().collect();
+                    call(code.downcast().unwrap(), arguments, order, state)
+                }
+                _ => Stream::Error(ErrorKind::Program),
+            },
+            Goal::If {
+                condition,
+                commit,
+                then,
+                otherwise,
+            } => {
+                let condition = self.at(condition).run(order, state.clone());
+                condition.once_decided(move |stream| {
+                    let kept = match stream {
+                        Stream::Empty => return here.at(otherwise).run(order, state),
+                        Stream::More(first, _) if commit == Commit::First => Stream::Last(first),
+                        all => all,
+                    };
+                    conjoin(order, kept, then.into_iter().map(|goal| here.at(goal)))
+                })
+            }
+            Goal::Scope(goal) => self.at(goal).run(Order::DepthFirst, state).contained(),
+            Goal::Cut => Stream::Cut(Box::new(Stream::Last(state))),
+            Goal::Collect { goal, .. } => {
+                let stream = self.at(goal).run(order, state.clone());
+                let collect = move |found: Vec<State>| {
+                    let copy = |answer: &State| {
+                        let value = answer.bindings.resolve(&terms[0]);
+                        instantiate(&value.numbered(&value.vars()), &[], &mut state)
+                    };
+                    let copies: Vec<_> = found.iter().map(copy).collect();
+                    unify(order, &terms[1], &Term::list(copies.into_iter()), state)
+                };
+                stream.once_ended(Vec::new(), Box::new(collect))
+            }
+            Goal::Delay { .. } => {
+                state.waiting.push(here);
+                changed(order, state)
+            }
+            Goal::Host { callback, .. } => {
+                let input = state.bindings.resolve(&term(0));
+                let output = Output(term(1), input.vars());
+                match callback.call(&input.numbered(&output.1).to_value()) {
+                    Err(error) => Stream::Error(error.kind()),
+                    Ok(Reply::Fail) => Stream::Empty,
+                    Ok(Reply::Succeed) => Stream::Last(state),
+                    Ok(Reply::Unify(value)) => output.unify(&value, order, state),
+                    Ok(Reply::Each(values)) => output.each(values, order, state),
+                    Ok(Reply::Run(relation)) => call(
+                        &relation,
+                        output.1.into_iter().map(Term::Var).collect(),
+                        order,
+                        state,
+                    ),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Callbacks that programs can name, one for each kind of reply.
+
+use std::sync::{Arc, LazyLock};
+
+use kanrel_core::ir::{Callback, Relation, Reply};
+use kanrel_core::term::{Atom, AtomView, Value, Var, View};
+use kanrel_core::{Error, ErrorKind};
+
+use super::notation;
+
+struct Named(&'static str, fn(&Value) -> Result<Reply, Error>);
+
+impl Callback for Named {
+    fn name(&self) -> &str {
+        self.0
+    }
+
+    fn call(&self, input: &Value) -> Result<Reply, Error> {
+        (self.1)(input)
+    }
+}
+
+pub fn int(value: i128) -> Value {
+    Value::build(|terms| terms.atom(Atom::int(value)))
+}
+
+fn as_int(value: &Value) -> Option<i128> {
+    match value.view() {
+        View::Atom(atom) if let AtomView::Int(value) = atom.view() => Some(value),
+        _ => None,
+    }
+}
+
+fn holes(value: &Value) -> u32 {
+    value.terms().vars(value.root()).len() as u32
+}
+
+const CALLBACKS: [Named; 9] = [
+    Named("is-ground", |input| {
+        Ok(if holes(input) == 0 {
+            Reply::Succeed
+        } else {
+            Reply::Fail
+        })
+    }),
+    Named("echo", |input| Ok(Reply::Unify(input.clone()))),
+    Named("pred", |input| {
+        let positive = as_int(input).filter(|&value| value > 0);
+        Ok(positive.map_or(Reply::Fail, |value| Reply::Unify(int(value - 1))))
+    }),
+    Named("old-and-new-hole", |input| {
+        Ok(Reply::Unify(Value::build(|terms| {
+            let holes = [0, holes(input), holes(input)].map(|hole| terms.var(Var(hole)));
+            terms.list(&holes, None)
+        })))
+    }),
+    Named("parts", |input| {
+        let parts = input
+            .terms()
+            .parts(input.root())
+            .iter()
+            .map(|&part| input.at(part));
+        let parts: Vec<_> = parts.chain([int(0), input.clone()]).collect();
+        Ok(Reply::Each(Box::new(parts.into_iter().map(Ok))))
+    }),
+    Named("naturals", |_| {
+        Ok(Reply::Each(Box::new((0..).map(int).map(Ok))))
+    }),
+    Named("choose-only-hole", |input| {
+        static CHOOSE: LazyLock<Relation> =
+            LazyLock::new(|| notation::query("(rel choose (x) (any (== x 1) (== x 2)))"));
+        Ok(if holes(input) == 1 {
+            Reply::Run(CHOOSE.clone())
+        } else {
+            Reply::Succeed
+        })
+    }),
+    Named("reject-two", |input| match as_int(input) {
+        Some(2) => Err(Error::new(ErrorKind::Callback, "two is rejected")),
+        _ => Ok(Reply::Succeed),
+    }),
+    Named("panic", |_| panic!("on purpose")),
+];
+
+/// The names of the callbacks that do not panic.
+pub fn names() -> Vec<&'static str> {
+    CALLBACKS
+        .iter()
+        .map(|callback| callback.0)
+        .filter(|&name| name != "panic")
+        .collect()
+}
+
+pub fn named(name: &str) -> Option<Arc<dyn Callback>> {
+    Some(Arc::new(
+        CALLBACKS.into_iter().find(|callback| callback.0 == name)?,
+    ))
+}

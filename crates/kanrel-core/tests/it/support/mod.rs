@@ -1,0 +1,93 @@
+//! What the tests share: a notation for programs, random programs, and ways to run them.
+
+pub mod callbacks;
+pub mod notation;
+pub mod random;
+pub mod sexp;
+pub mod types;
+
+use kanrel_core::ir::Relation;
+use kanrel_core::{Error, ErrorKind, Limit, Options, Search, Strategy};
+
+use crate::reference::{self, End, Outcome};
+
+pub const STRATEGIES: [Strategy; 3] = [
+    Strategy::Interleaving,
+    Strategy::DepthFirst,
+    Strategy::IterativeDeepening,
+];
+
+/// The default options, changed by `change`.
+pub fn options(change: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    change(&mut options);
+    options
+}
+
+pub fn with_strategy(strategy: Strategy) -> Options {
+    options(|options| options.strategy = strategy)
+}
+
+/// The seeds of a property test. `KANREL_SEEDS=from..to` replaces them, for a longer run.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    let Ok(range) = std::env::var("KANREL_SEEDS") else {
+        return 0..count;
+    };
+    let (from, to) = range.split_once("..").expect("KANREL_SEEDS is from..to");
+    from.parse().unwrap()..to.parse().unwrap()
+}
+
+/// All the answers of a program, with their constraints in canonical form.
+pub fn answers(source: &str) -> Vec<String> {
+    let search = Search::new(notation::query(source), Options::default());
+    search
+        .map(|answer| reference::show(&answer.unwrap()))
+        .collect()
+}
+
+/// The error that a search reports next, after any answers.
+pub fn next_error(search: &mut Search) -> Error {
+    search
+        .find_map(Result::err)
+        .expect("the search ends in an error")
+}
+
+/// Runs the machine for at most `count` answers, going on after step limits for a while.
+pub fn run(query: &Relation, mut options: Options, count: usize) -> Outcome {
+    const PATIENCE: u64 = 3_000_000;
+    let mut resumptions = PATIENCE / *options.max_steps.get_or_insert(PATIENCE);
+    let (mut search, mut answers) = (Search::new(query.clone(), options), Vec::new());
+    let end = loop {
+        if answers.len() == count {
+            break End::More;
+        }
+        match search.next() {
+            None => break End::Exhausted,
+            Some(Ok(answer)) => answers.push(reference::show(&answer)),
+            Some(Err(error)) => match error.kind() {
+                ErrorKind::Limit(Limit::Steps(_)) if resumptions > 1 => resumptions -= 1,
+                kind => break End::Error(kind),
+            },
+        }
+    };
+    Outcome { answers, end }
+}
+
+/// What `command` prints when it is given a file with this text as its last argument.
+pub fn output_of(command: &str, file_name: &str, text: &str) -> String {
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(file_name);
+    std::fs::write(&path, text).unwrap();
+    let mut words = command.split_whitespace();
+    let mut command = std::process::Command::new(words.next().expect("a command"));
+    let output = command
+        .args(words)
+        .arg(&path)
+        .output()
+        .expect("the command runs");
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8(output.stdout).unwrap()
+}
