@@ -47,6 +47,8 @@ pub struct Options {
     pub jobs: usize,
     /// Lets branches run ahead of their turn, which is faster and changes no answer.
     pub run_ahead: bool,
+    /// The bytes allocated between two collections. The default fits a second-level cache.
+    pub nursery: usize,
     /// Collects garbage at every step. Very slow: for testing the collector.
     pub collect_always: bool,
     /// Stops the search from another thread.
@@ -63,6 +65,7 @@ impl Default for Options {
             waiting: Waiting::default(),
             jobs: 1,
             run_ahead: true,
+            nursery: 768 << 10,
             collect_always: false,
             cancel: CancelHandle::default(),
         }

@@ -51,7 +51,7 @@ pub(super) struct Plan<'a> {
     /// The locals that it uses and does not introduce, sorted.
     pub free: Vec<Local>,
     suspends: bool,
-    introduced: Vec<Local>,
+    introduced: FxHashSet<Local>,
 }
 
 /// A goal with at most one answer.
@@ -191,7 +191,7 @@ impl<'a> Planner<'a> {
         let goal = source.body.goal(id);
         for term in goal.terms() {
             self.check_scope(source, term)?;
-            plan.free.extend(source.locals(term));
+            plan.uses(source.locals(term));
         }
         match goal {
             Goal::Succeed => {}
@@ -229,11 +229,10 @@ impl<'a> Planner<'a> {
             }
             _ => {
                 let tail = self.tail(source, id)?;
-                plan.free
-                    .extend(free_in(&tail.plans).into_iter().chain(tail.mark));
                 if matches!(goal, Goal::Scope(_)) {
                     plan.introduced.extend(tail.mark);
                 }
+                plan.uses(free_in(&tail.plans).into_iter().chain(tail.mark));
                 plan.tail = Some(tail);
             }
         }
@@ -319,14 +318,18 @@ impl<'a> Planner<'a> {
 }
 
 impl Plan<'_> {
+    /// A shared `Fresh` can introduce a local again after it was used, so the order matters.
+    fn uses(&mut self, locals: impl Iterator<Item = Local>) {
+        self.free
+            .extend(locals.filter(|local| !self.introduced.contains(local)));
+    }
+
     /// Works out `free`, once the plan and its groups have all their conjuncts.
     fn close(&mut self) {
         for group in &mut self.groups {
             stack::with_room(|| group.close());
-            self.free.extend(&group.free);
         }
-        let introduced: FxHashSet<Local> = self.introduced.drain(..).collect();
-        self.free.retain(|local| !introduced.contains(local));
+        self.uses(free_in(&self.groups).into_iter());
         self.free.sort_unstable();
         self.free.dedup();
     }

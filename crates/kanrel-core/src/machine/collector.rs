@@ -12,10 +12,8 @@ use super::{Heap, Machine};
 use crate::Options;
 use crate::term::word::Word;
 
-/// The young generation fits a core's second-level cache.
-const NURSERY: u32 = 768 << 10;
-/// The old generation may grow by this much, or by its own size, before it is collected.
-const OLD_SLACK: u32 = 4 << 20;
+/// The old generation may grow by this many nurseries, or by its own size, before it is collected.
+const OLD_SLACK: u32 = 5;
 
 /// A reference into the heap that a strategy holds.
 pub(crate) enum Root<'a> {
@@ -40,6 +38,7 @@ pub(crate) struct Generations {
     /// Set when a step took so long that the clock should be read.
     pub has_worked_long: bool,
     next_full: u32,
+    nursery: u32,
     /// Old variables that were bound since the last collection.
     remembered: Vec<Word>,
     always: bool,
@@ -49,12 +48,14 @@ pub(crate) struct Generations {
 
 impl Generations {
     pub(super) fn new(options: &Options) -> Self {
+        let nursery = options.nursery.min(1 << 28) as u32;
         Self {
+            nursery,
             young: Heap::START,
-            next_collection: if options.collect_always { 0 } else { NURSERY },
+            next_collection: if options.collect_always { 0 } else { nursery },
             collections: 0,
             has_worked_long: false,
-            next_full: OLD_SLACK,
+            next_full: OLD_SLACK * nursery,
             remembered: Vec::new(),
             always: options.collect_always,
             marks: Marks::default(),
@@ -135,10 +136,10 @@ impl Machine {
         generations.next_collection = if generations.always {
             0
         } else {
-            top.saturating_add(NURSERY)
+            top.saturating_add(generations.nursery)
         };
         if is_full {
-            generations.next_full = top.saturating_add(top.max(OLD_SLACK));
+            generations.next_full = top.saturating_add(top.max(OLD_SLACK * generations.nursery));
         }
     }
 

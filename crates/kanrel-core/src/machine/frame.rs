@@ -177,7 +177,7 @@ impl Machine {
         self.continuation = self
             .heap
             .frame(entry, self.continuation, |slot| arguments[slot as usize]);
-        self.depth += 1;
+        self.depth = self.depth.wrapping_add(1);
     }
 
     /// Loads a frame's arguments and continuation.
@@ -205,8 +205,9 @@ impl Machine {
     }
 
     /// Makes a frame that has no continuation yet run before the branch goes on.
-    pub(super) fn schedule(&mut self, frame: Word) {
-        self.woken.push(frame);
+    /// Those with an older `cause` run first, so a guard runs before the goal that it guards.
+    pub(super) fn schedule(&mut self, frame: Word, cause: Word) {
+        self.woken.push((cause, frame));
         self.alarm = 0;
     }
 
@@ -216,7 +217,8 @@ impl Machine {
         if let Some(frame) = next {
             (self.continuation, self.depth) = (frame, self.depth.wrapping_add(1));
         }
-        while let Some(frame) = self.woken.pop() {
+        self.woken.sort_unstable();
+        while let Some((_, frame)) = self.woken.pop() {
             self.heap.set(frame.address(), 1, self.continuation);
             (self.continuation, self.depth) = (frame, self.depth.wrapping_add(1));
         }

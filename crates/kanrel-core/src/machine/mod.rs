@@ -35,7 +35,7 @@ pub(crate) struct Machine {
     pub registers: registers::Registers,
     /// The frame to return to.
     pub continuation: Word,
-    /// The number of conjuncts pending in the continuation.
+    /// The number of conjuncts pending in the continuation. Only interleaving keeps it right.
     pub depth: u32,
     /// The trie of this branch's bindings of variables that other branches see too.
     pub store: Word,
@@ -52,8 +52,8 @@ pub(crate) struct Machine {
     pub steps: u64,
     pub unifications: u64,
     pub generations: collector::Generations,
-    /// The frames of the delayed goals that the running block has woken.
-    woken: Vec<Word>,
+    /// The delayed goals that the running block has woken, and their frames.
+    woken: Vec<(Word, Word)>,
     keys: trie::Keys,
     scratch: unify::Scratch,
     pins: pins::Pins,

@@ -58,6 +58,6 @@ impl Machine {
             let error = self.hold(relation.wrong_arity(arguments.len()));
             self.heap.frame(&builtin::RAISE, Word::NULL, |_| error)
         };
-        self.schedule(frame);
+        self.schedule(frame, frame);
     }
 }

@@ -102,7 +102,7 @@ impl Machine {
         let [done, frame] = self.heap.split(delayed);
         self.write(done, Word::NIL);
         let goal = self.heap.reframe(frame, &self.describe(delayed).goal);
-        self.schedule(goal);
+        self.schedule(goal, delayed);
     }
 
     pub(in crate::machine) fn describe(&self, delayed: Word) -> &'static Delay {

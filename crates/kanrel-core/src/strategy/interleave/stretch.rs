@@ -148,7 +148,15 @@ impl Runner {
                     break Stream::branch(Kind::Answer, 0, machine.continuation, machine, self.own);
                 }
                 Flow::Fail => {
-                    machine.retract(0, machine.committed);
+                    // The collector still traces from this branch's old variables, to cells
+                    // that were bound without the trail.
+                    let is_remembered = self.own < machine.generations.young;
+                    let heap = if is_remembered {
+                        machine.heap.top
+                    } else {
+                        machine.committed
+                    };
+                    machine.retract(0, heap);
                     break Stream::end(0);
                 }
             };
