@@ -8,6 +8,7 @@
 
 pub mod export;
 pub mod ir;
+pub mod observe;
 pub mod term;
 
 mod answer;

@@ -14,6 +14,8 @@ use crate::{Answer, Error, ErrorKind, Limit, Options, Stats};
 pub struct Search {
     meter: Meter,
     state: State,
+    /// The log of an observed search. The machine has it while it runs.
+    pub(crate) log: Option<Box<crate::observe::Log>>,
 }
 
 enum State {
@@ -33,6 +35,7 @@ impl Search {
         Self {
             meter: Meter::new(options),
             state: State::New(query),
+            log: None,
         }
     }
 
@@ -66,6 +69,7 @@ impl Iterator for Search {
         let (Running { machine, driver }, meter) = (&mut *running, &mut self.meter);
         meter.resume(machine);
         meter.poll_at = 0;
+        machine.log = self.log.take();
         let (outcome, can_go_on) =
             match catch_unwind(AssertUnwindSafe(|| driver.next(machine, meter))) {
                 Ok(Ok(answer)) => (answer.map(Ok), true),
@@ -81,6 +85,7 @@ impl Iterator for Search {
                 }
                 Err(panic) => resume_unwind(panic),
             };
+        self.log = machine.log.take();
         meter.stats.peak_memory = meter
             .stats
             .peak_memory

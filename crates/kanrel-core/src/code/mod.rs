@@ -173,6 +173,12 @@ pub(crate) enum Op {
         record: Reg,
         index: u32,
     },
+    /// Only in an observed search. It runs exactly when the ops before it have passed.
+    Probe {
+        to: Reg,
+        input: Operand,
+        action: Box<crate::observe::Action>,
+    },
 }
 
 /// One word of a term to build. The term's root comes first.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::plan::{Local, Source, Step};
-use crate::code::{Block, Call, FIRST, Op, Operand, Reg};
+use crate::code::{Block, Call, FIRST, Op, Operand, Reg, ZERO};
 use crate::ir::Goal;
 use crate::residue;
 use crate::term::{Atom, TermId};
@@ -98,6 +98,14 @@ impl BlockBuilder {
                 let reg = self.register(source, argument);
                 self.places.insert(parameter, Place::In(reg));
             }
+            Step::Probe(source, probe) => {
+                let input =
+                    (probe.input).map_or(Operand::reg(ZERO), |term| self.operand(source, term));
+                let action = Box::new(probe.action.clone());
+                let reg = self.define(|to| Op::Probe { to, input, action });
+                self.places
+                    .extend(probe.output.map(|var| (source.local(var), Place::In(reg))));
+            }
             Step::Test(source, goal) => self.test(source, goal),
         }
     }
@@ -160,6 +168,7 @@ impl Block {
                     | Op::Push { .. }
                     | Op::Pack { .. }
                     | Op::Field { .. }
+                    | Op::Probe { .. }
             )
         };
         self.ops

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Body, Goal, GoalId, Location, Relation};
+use crate::ir::{Body, Goal, GoalId, Location, Relation, Remark};
+use crate::observe::{Action, Probe};
 use crate::term::{TermId, Terms, Var};
 use crate::{Error, stack};
 
@@ -60,6 +61,7 @@ pub(super) enum Step<'a> {
     /// Passes an argument to an inlined body.
     Let(Local, Source<'a>, TermId),
     Test(Source<'a>, &'a Goal),
+    Probe(Source<'a>, &'a Probe),
 }
 
 /// Any other goal.
@@ -171,6 +173,9 @@ impl<'a> Planner<'a> {
                 "sharing expands a relation by more than {MAX_EXPANSION} goals"
             ))
         })?;
+        if matches!(source.body.remark(id), Some(Remark::Note(_))) {
+            return Ok(());
+        }
         let target = if plan.tail.is_none() {
             plan
         } else {
@@ -194,6 +199,15 @@ impl<'a> Planner<'a> {
             plan.uses(source.locals(term));
         }
         match goal {
+            Goal::Succeed if let Some(probe) = source.body.probes.get(id) => {
+                plan.free
+                    .extend(probe.input.into_iter().flat_map(|term| source.locals(term)));
+                plan.introduced
+                    .extend(self.introduce(source, probe.output.as_slice())?);
+                // The goals that a delivered value wakes run before any later conjunct.
+                plan.suspends |= matches!(probe.action, Action::Copy);
+                plan.steps.push(Step::Probe(source, probe));
+            }
             Goal::Succeed => {}
             Goal::Fail
             | Goal::Unify(..)
@@ -301,7 +315,7 @@ impl<'a> Planner<'a> {
             .body()
             .ok()
             .filter(|body| body.terms.len() <= 16 * INLINE_GOALS)?;
-        let mut pending = vec![body.root()];
+        let mut pending = vec![body.probes.plain_root.unwrap_or(body.root())];
         for _ in 0..=INLINE_GOALS {
             let Some(goal) = pending.pop() else {
                 return Some(body);

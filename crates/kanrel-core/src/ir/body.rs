@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Goal, GoalId, Location};
+use rustc_hash::FxHashMap;
+
+use super::{Goal, GoalId, Location, Piece, Remark};
+use crate::observe::Probes;
 use crate::term::{TermId, Terms, Type, Var};
 
 /// What is known about a variable. The search does not depend on it.
@@ -21,6 +24,8 @@ pub struct BodyBuilder {
     pub terms: Terms,
     vars: Vec<VarInfo>,
     goals: Vec<(Goal, Option<Location>)>,
+    remarks: FxHashMap<GoalId, Remark>,
+    pub(crate) probes: Probes,
 }
 
 impl BodyBuilder {
@@ -49,6 +54,35 @@ impl BodyBuilder {
         );
         self.goals.push((goal, location));
         GoalId(self.goals.len() as u32 - 1)
+    }
+
+    /// Adds a goal that holds, and that shows `text` in a trace.
+    pub fn note(&mut self, text: Vec<Piece>, location: Option<Location>) -> GoalId {
+        let note = self.add(Goal::Succeed, location);
+        self.remarks.insert(note, Remark::Note(text));
+        note
+    }
+
+    /// Adds a goal that runs `goal`, and whose failures are explained with `text`.
+    pub fn message(
+        &mut self,
+        text: Vec<Piece>,
+        goal: GoalId,
+        location: Option<Location>,
+    ) -> GoalId {
+        let message = self.add(Goal::All(vec![goal]), location);
+        self.remarks.insert(message, Remark::Message(text));
+        message
+    }
+
+    /// The note or message that a goal is. To everything but an observer, it is a plain goal.
+    pub fn remark(&self, id: GoalId) -> Option<&Remark> {
+        self.remarks.get(&id)
+    }
+
+    /// Every goal added, each after its subgoals.
+    pub fn goal_ids(&self) -> impl Iterator<Item = GoalId> + use<> {
+        (0..self.goals.len() as u32).map(GoalId)
     }
 
     /// A goal that was added.

@@ -5,6 +5,7 @@ mod callback;
 mod goal;
 mod location;
 mod relation;
+mod remark;
 
 pub use body::{Body, BodyBuilder, VarInfo};
 pub use callback::{Callback, Reply, Values};
@@ -12,3 +13,4 @@ pub use goal::{Commit, Goal, GoalId, IfStuck, Trigger};
 pub use location::Location;
 pub(crate) use relation::WeakRelation;
 pub use relation::{Relation, Signature};
+pub use remark::{Piece, Remark};

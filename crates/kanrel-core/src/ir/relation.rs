@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock, Weak};
 
 use super::{Body, Location};
 use crate::code::Entry;
-use crate::{Error, ErrorKind, compile, stack};
+use crate::{Error, ErrorKind, compile, observe, stack};
 
 /// What a caller knows of a relation without its body.
 #[derive(Clone, Debug)]
@@ -46,6 +46,7 @@ struct Definition {
     build: Option<Build>,
     body: OnceLock<Result<Body, Error>>,
     code: OnceLock<Box<Entry>>,
+    twin: OnceLock<Relation>,
 }
 
 /// A handle that does not keep its relation alive.
@@ -117,6 +118,17 @@ impl Relation {
         })
     }
 
+    /// The same relation with probes, which an observed search runs in its place.
+    pub(crate) fn twin(&self) -> Self {
+        let twin = self.0.twin.get_or_init(|| {
+            let original = self.downgrade();
+            Self::lazy(self.signature().clone(), move || {
+                observe::twin_body(&original)
+            })
+        });
+        twin.clone()
+    }
+
     pub(crate) fn downgrade(&self) -> WeakRelation {
         WeakRelation(Arc::downgrade(&self.0))
     }
@@ -135,6 +147,7 @@ impl Relation {
             build,
             body: OnceLock::new(),
             code: OnceLock::new(),
+            twin: OnceLock::new(),
         }))
     }
 
@@ -163,7 +176,7 @@ impl Relation {
 impl Drop for Definition {
     fn drop(&mut self) {
         // A long chain of relations is dropped link by link.
-        stack::with_room(|| drop((self.code.take(), self.body.take())));
+        stack::with_room(|| drop((self.code.take(), self.body.take(), self.twin.take())));
     }
 }
 

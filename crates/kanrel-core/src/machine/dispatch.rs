@@ -124,6 +124,15 @@ impl Machine {
                     self.registers.set(to, Word(record | Word::RECORD));
                     continue;
                 }
+                Op::Probe {
+                    to,
+                    input,
+                    ref action,
+                } => {
+                    let output = self.probe(action, self.registers.read(input));
+                    self.registers.set(to, output);
+                    continue;
+                }
                 Op::Field { to, record, index } => {
                     self.registers.set(
                         to,

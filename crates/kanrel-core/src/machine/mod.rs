@@ -12,6 +12,7 @@ mod heap;
 mod host;
 mod marker;
 mod pins;
+mod probes;
 mod registers;
 mod reify;
 mod trie;
@@ -62,6 +63,8 @@ pub(crate) struct Machine {
     pub interrupt: Interrupt,
     /// What callbacks have cost since the clock was last read.
     host_work: usize,
+    /// What the probes write, if the search is observed.
+    pub log: Option<Box<crate::observe::Log>>,
 }
 
 impl Machine {
@@ -87,6 +90,7 @@ impl Machine {
             waiting: options.waiting,
             interrupt: Interrupt::new(options),
             host_work: 0,
+            log: None,
             generations,
             heap,
         };

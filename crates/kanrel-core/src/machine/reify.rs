@@ -116,7 +116,9 @@ impl Machine {
         term: Word,
         interrupted: &dyn Fn() -> Option<Error>,
     ) -> Result<Option<Answer>, Error> {
-        self.answer_with(term, &self.still_waiting(Word(0)), interrupted)
+        let answer = self.answer_with(term, &self.still_waiting(Word(0)), interrupted)?;
+        self.record_answer(answer.as_ref());
+        Ok(answer)
     }
 
     pub(super) fn answer_with(

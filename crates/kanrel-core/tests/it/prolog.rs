@@ -28,8 +28,13 @@ fn check(lines: &str) -> usize {
         let query = notation::query(&source);
         let mut reference = evaluate(&query, Order::DepthFirst);
         reference.answers.truncate(MOST_ANSWERS);
-        assert_eq!(reference.answers, expected.answers, "the reference on {source}");
-        if true { continue; } // TEMP
+        assert_eq!(
+            reference.answers, expected.answers,
+            "the reference on {source}"
+        );
+        if true {
+            continue;
+        } // TEMP
         let actual = run(
             &query,
             with_strategy(Strategy::DepthFirst),

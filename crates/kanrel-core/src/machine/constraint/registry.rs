@@ -13,6 +13,8 @@ impl Registry {
     pub const DELAYED: Self = Self(Word(8));
     /// The disequalities of finite types, as `[type, left, right]`.
     pub const FINITE: Self = Self(Word(16));
+    /// Not a list: the branch's last record in the log of an observed search.
+    pub const RECORD: Self = Self(Word(48));
 
     /// Every cell set aside for one.
     pub fn cells() -> impl Iterator<Item = Word> {
