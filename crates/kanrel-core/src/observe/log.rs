@@ -37,6 +37,7 @@ pub(crate) enum Label {
 }
 
 #[derive(Clone, Copy)]
+#[allow(dead_code)]
 pub(crate) struct Record {
     /// The record before it on its branch.
     pub parent: RecordId,

@@ -3,6 +3,7 @@
 mod export;
 mod finite;
 mod guarantees;
+mod observe;
 mod order;
 mod prolog;
 mod reference;
