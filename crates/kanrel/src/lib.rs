@@ -1,1 +1,86 @@
-//! Typed relational programming.
+//! Typed relational programming: write a relation once, over your own Rust types, and run it in
+//! every direction.
+//!
+//! ```
+//! use kanrel::prelude::*;
+//!
+//! #[derive(Logic, Clone, Debug, PartialEq)]
+//! enum Tree<A> {
+//!     Empty,
+//!     Leaf(A),
+//!     Node(Box<Tree<A>>, Box<Tree<A>>),
+//! }
+//!
+//! #[relation]
+//! fn leaves<A: Logic>(tree: Term<Tree<A>>, out: Term<Vec<A>>) -> Goal {
+//!     match tree {
+//!         Tree::Empty => out == [],
+//!         Tree::Leaf(x) => out == [x],
+//!         Tree::Node(left, right) => {
+//!             let (xs, ys);
+//!             list::append(xs, ys, out) && leaves(left, xs) && leaves(right, ys)
+//!         }
+//!     }
+//! }
+//!
+//! fn main() -> Result<(), kanrel::Error> {
+//!     // Backwards: which trees have the leaves 1 and 2?
+//!     for answer in query!(|tree: Tree<i32>| leaves(tree, [1, 2])).take(3) {
+//!         let tree: Tree<i32> = answer?.ground()?;
+//!         println!("{tree:?}");
+//!     }
+//!     Ok(())
+//! }
+//! ```
+//!
+//! [`#[relation]`](macro@relation) describes the syntax, [`Query`] the ways to ask, and [`build`]
+//! the combinators under the macros.
+
+// The macros name this crate, also when it uses them itself.
+extern crate self as kanrel;
+
+#[macro_use]
+mod repeat;
+
+pub mod build;
+pub mod list;
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+mod answer;
+mod coerce;
+mod frame;
+mod goal;
+mod logic;
+mod operators;
+mod per_type;
+mod query;
+mod term;
+mod to_term;
+
+pub use kanrel_core::export::Export;
+pub use kanrel_core::ir::Location;
+pub use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, Stats, Strategy, Waiting};
+pub use kanrel_macros::{Logic, goal, matche, query, relation, term};
+
+pub use answer::{Answer, Constraint};
+pub use build::closure::{Closure, Rel};
+pub use goal::Goal;
+pub use logic::ignored::Ignored;
+pub use logic::opaque::Opaque;
+pub use logic::unify::Unify;
+pub use logic::{Logic, Numeral};
+pub use operators::{Arithmetic, Ordered};
+pub use query::Query;
+pub use term::{Term, Terms};
+pub use to_term::ToTerm;
+
+/// What nearly every program needs: `use kanrel::prelude::*;`.
+pub mod prelude {
+    pub use kanrel_macros::{goal, matche, query, relation, term};
+
+    pub use crate::list;
+    pub use crate::{Answer, Goal, Ignored, Logic, Opaque, Query, Rel, Strategy, Term};
+}

@@ -1,0 +1,115 @@
+//! `match`, `if let` and `matche!`.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::parse::{ParseStream, Parser};
+use syn::{Arm, Expr, ExprIf, ExprLet, ExprMatch, Token};
+
+use super::pattern::Pattern;
+use super::{Sink, Translator, coverage, hidden, start};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Match,
+    IfLet,
+    Matche,
+}
+
+impl Translator {
+    pub(super) fn exclusive_match(&mut self, choice: &ExprMatch, sink: Sink) -> TokenStream {
+        self.choice(
+            Kind::Match,
+            &choice.expr,
+            &choice.arms,
+            choice.match_token.span,
+            sink,
+        )
+    }
+
+    pub(super) fn if_let(&mut self, test: &ExprLet, choice: &ExprIf, sink: Sink) -> TokenStream {
+        let (pattern, then, span) = (&test.pat, &choice.then_branch, choice.if_token.span);
+        let otherwise = match &choice.else_branch {
+            Some((_, otherwise)) => quote!(#otherwise),
+            None => quote_spanned!(span=> {}),
+        };
+        let arms = [
+            syn::parse_quote!(#pattern => #then),
+            syn::parse_quote_spanned!(span=> _ => #otherwise),
+        ];
+        self.choice(Kind::IfLet, &test.expr, &arms, span, sink)
+    }
+
+    /// `matche!(scrutinee { arms })`
+    pub fn matche(&mut self, input: TokenStream, span: Span, sink: Sink) -> TokenStream {
+        let parse = |input: ParseStream| {
+            let scrutinee = Expr::parse_without_eager_brace(input)?;
+            input.parse::<Option<Token![,]>>()?;
+            let (content, mut arms);
+            syn::braced!(content in input);
+            arms = Vec::new();
+            while !content.is_empty() {
+                arms.push(content.parse()?);
+            }
+            Ok((scrutinee, arms))
+        };
+        match parse.parse2(input) {
+            Ok((scrutinee, arms)) => self.choice(Kind::Matche, &scrutinee, &arms, span, sink),
+            Err(error) => error.into_compile_error(),
+        }
+    }
+
+    fn choice(
+        &mut self,
+        kind: Kind,
+        scrutinee: &Expr,
+        arms: &[Arm],
+        span: Span,
+        sink: Sink,
+    ) -> TokenStream {
+        let patterns = match arms
+            .iter()
+            .map(|arm| Pattern::parse(&arm.pat))
+            .collect::<syn::Result<Vec<_>>>()
+        {
+            Ok(patterns) => patterns,
+            Err(error) => return error.into_compile_error(),
+        };
+        let (term, name) = (self.term(scrutinee), hidden("scrutinee", start(scrutinee)));
+        let check = if kind == Kind::Match {
+            let arms: Vec<_> = patterns
+                .iter()
+                .zip(arms)
+                .map(|(pattern, arm)| (pattern, arm.guard.is_some()))
+                .collect();
+            coverage::check(&name, &arms, start(scrutinee))
+        } else {
+            coverage::types_of(&name, &Vec::from_iter(&patterns))
+        };
+        let repeats = patterns
+            .iter()
+            .filter(|_| kind != Kind::Matche)
+            .filter_map(Pattern::repeated_name);
+        let arms = arms
+            .iter()
+            .zip(&patterns)
+            .map(|(arm, pattern)| self.scoped(|this| this.arm(arm, pattern, sink)));
+        let choice = match kind {
+            Kind::Matche => call!(span=> Match::overlapping(#name) #(#arms)* .finish()),
+            _ => call!(span=> Match::new(#name) #(#arms)* .finish()),
+        };
+        quote_spanned!(span=> { #(#repeats)* let #name = #term; #check #choice })
+    }
+
+    fn arm(&mut self, arm: &Arm, pattern: &Pattern, sink: Sink) -> TokenStream {
+        let span = start(&arm.pat);
+        let head: Ident = hidden("arm", span);
+        let (variables, pattern) = (self.bind(pattern), pattern.build());
+        let guard = arm
+            .guard
+            .iter()
+            .map(|(_, guard)| self.condition(guard))
+            .collect::<Vec<_>>();
+        let goal = self.outcome(&arm.body, sink);
+        quote_spanned!(span=> .arm(&mut |#head| { #variables #head.takes(#pattern); #(#head.guard(#guard);)* #goal }))
+    }
+}

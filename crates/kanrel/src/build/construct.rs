@@ -1,0 +1,177 @@
+//! Terms of structs and enums, and their fields.
+
+use std::marker::PhantomData;
+
+use kanrel_core::ir;
+use kanrel_core::term::{Equality, TermId, Type, Variant, View};
+
+use crate::frame::{self, Frame};
+use crate::logic::constructors::{variant_named, variants_of};
+use crate::logic::type_of;
+use crate::term::AnyTerm;
+use crate::{Logic, Term};
+
+/// A field of a variant or struct. [`derive(Logic)`](macro@crate::Logic) implements it.
+///
+/// `NAME` is the field's position, or the [`key`] of its name. `VARIANT` is the key of the
+/// variant's name. A struct takes any, and a tuple takes 0. `F` is the field's type inside a
+/// relation, where `Box`, `Rc` and `Arc` are left out.
+#[diagnostic::on_unimplemented(
+    message = "a term of `{Self}` has no such field",
+    label = "unknown field",
+    note = "the type needs `#[derive(Logic)]`, and the fields of an enum are reached with `match`"
+)]
+pub trait Field<const VARIANT: u64, const NAME: u64, F> {
+    /// Its position among the fields.
+    const POSITION: usize;
+}
+
+/// The number that stands for a name in [`Field`]: its 64-bit FNV-1a hash.
+pub const fn key(name: &str) -> u64 {
+    let (mut hash, mut rest) = (0xcbf2_9ce4_8422_2325, name.as_bytes());
+    while let [byte, tail @ ..] = rest {
+        (hash, rest) = ((hash ^ *byte as u64).wrapping_mul(0x100_0000_01b3), tail);
+    }
+    hash
+}
+
+/// A term of a variant or struct, given field by field. [`term!`](crate::term) writes this for you.
+///
+/// ```
+/// use kanrel::build::{Construct, eq, key};
+/// use kanrel::prelude::*;
+///
+/// let some = |x| Construct::<Option<i32>, { key("Some") }>::new("Some").with::<0, _>(x).finish();
+/// assert_eq!(Query::new(|x| eq(some(x), Some(3))).values()?, [3]);
+/// # Ok::<(), kanrel::Error>(())
+/// ```
+#[must_use]
+pub struct Construct<T, const VARIANT: u64> {
+    name: &'static str,
+    fields: Vec<(usize, AnyTerm)>,
+    ty: PhantomData<fn() -> T>,
+}
+
+impl<T, const VARIANT: u64> Construct<T, VARIANT> {
+    /// Starts the variant of that name.
+    pub fn new(name: &'static str) -> Self {
+        Self {
+            name,
+            fields: Vec::new(),
+            ty: PhantomData,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn like(name: &'static str, _type: PhantomData<T>) -> Self {
+        Self::new(name)
+    }
+
+    /// Gives a field.
+    pub fn with<const NAME: u64, F: Logic>(mut self, value: Term<F>) -> Self
+    where
+        T: Field<VARIANT, NAME, F>,
+    {
+        self.fields.push((T::POSITION, value.erase()));
+        self
+    }
+
+    /// The term, with a new variable for each field that was not given.
+    #[track_caller]
+    pub fn finish(self) -> Term<T>
+    where
+        T: Logic,
+    {
+        structure(type_of::<T>(), self.name, &self.fields, None).cast()
+    }
+
+    /// `Name { field, ..base }`: the term, with `base`'s value for each field that was not given.
+    #[track_caller]
+    pub fn update(self, base: Term<T>) -> Term<T>
+    where
+        T: Logic,
+    {
+        structure(type_of::<T>(), self.name, &self.fields, Some(base.erase())).cast()
+    }
+}
+
+/// `record.name`: a field of a struct or tuple.
+#[track_caller]
+pub fn field<const NAME: u64, T: Logic + Field<0, NAME, F>, F>(record: Term<T>) -> Term<F> {
+    any_field(record.erase(), T::POSITION).cast()
+}
+
+#[track_caller]
+fn any_field(record: AnyTerm, position: usize) -> Term<()> {
+    frame::term(|frame| {
+        let term = frame.any_term(record);
+        fields(frame, term, &variants_of(record.ty)[0])[position]
+    })
+}
+
+#[track_caller]
+pub(crate) fn tuple(ty: Type, fields: Vec<AnyTerm>) -> Term<()> {
+    structure(
+        ty,
+        "",
+        &Vec::from_iter(fields.into_iter().enumerate()),
+        None,
+    )
+}
+
+#[track_caller]
+fn structure(ty: Type, name: &str, given: &[(usize, AnyTerm)], base: Option<AnyTerm>) -> Term<()> {
+    frame::term(|frame| {
+        let Some(variant) = find_variant(frame, ty, name) else {
+            return frame.var(None, ty).1;
+        };
+        let mut parts = vec![None; variant.fields.len()];
+        if let Some(base) = base {
+            let base = frame.any_term(base);
+            parts = fields(frame, base, variant).into_iter().map(Some).collect();
+        }
+        for &(position, term) in given {
+            parts[position] = Some(frame.any_term(term));
+        }
+        let parts = parts.into_iter().zip(&variant.fields);
+        let parts: Vec<_> = parts
+            .map(|(part, &ty)| part.unwrap_or_else(|| frame.var(None, ty).1))
+            .collect();
+        frame.body.terms.structure(variant.constructor, &parts)
+    })
+}
+
+pub(super) fn find_variant(frame: &mut Frame, ty: Type, name: &str) -> Option<&'static Variant> {
+    let variant = variant_named(ty, name);
+    if variant.is_none() {
+        frame.refuse(format!(
+            "`{ty:?}` has no variant `{name}` that a relation can look into"
+        ));
+    }
+    variant
+}
+
+/// The fields of a record: its own parts, or else variables that one unification defines.
+fn fields(frame: &mut Frame, record: TermId, variant: &Variant) -> Vec<TermId> {
+    let constructor = variant.constructor;
+    if matches!(frame.body.terms.view(record), View::Struct(known, _) if known == constructor)
+        && frame.body.terms.is_ground(record)
+    {
+        return frame.body.terms.parts(record).to_vec();
+    }
+    if matches!(constructor.info().equality, Equality::Always) {
+        frame.refuse(IGNORED_IS_CLOSED);
+    }
+    let parts: Vec<_> = variant
+        .fields
+        .iter()
+        .map(|&ty| frame.var(None, ty).1)
+        .collect();
+    let whole = frame.body.terms.structure(constructor, &parts);
+    let goal = frame.leaf(ir::Goal::Unify(record, whole));
+    frame.define(&parts, goal);
+    parts
+}
+
+pub(super) const IGNORED_IS_CLOSED: &str =
+    "a relation can carry an ignored value, but only a callback or an answer can look into it";

@@ -1,0 +1,43 @@
+//! Functions that only lend their types to code that rustc checks and that never runs.
+
+use std::marker::PhantomData;
+
+use super::Field;
+use crate::Term;
+
+/// A value of any type.
+pub fn never<T>() -> T {
+    unreachable!("this code only has types")
+}
+
+/// The type of a value.
+pub fn type_like<T>(_: T) -> PhantomData<T> {
+    PhantomData
+}
+
+/// A term's value.
+pub fn value_of<T>(_: Term<T>) -> T {
+    never()
+}
+
+/// A string, as literal patterns see it.
+pub fn text_of(_: Term<String>) -> &'static str {
+    never()
+}
+
+/// A list, as slice patterns see it.
+pub fn slice_of<T>(_: Term<Vec<T>>) -> &'static [T] {
+    never()
+}
+
+/// An item of a list.
+pub fn item_of<T>(_: Term<Vec<T>>) -> Term<T> {
+    never()
+}
+
+/// A field of a variant, struct or tuple.
+pub fn part_of<const VARIANT: u64, const NAME: u64, T: Field<VARIANT, NAME, F>, F>(
+    _: Term<T>,
+) -> Term<F> {
+    never()
+}

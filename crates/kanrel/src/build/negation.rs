@@ -1,0 +1,54 @@
+//! The negation whose answers do not depend on the order of conjuncts.
+
+use std::rc::Rc;
+
+use kanrel_core::ir::{self, Commit, IfStuck, Trigger};
+
+use super::goals::{in_scope, introduce, once};
+use crate::Goal;
+use crate::frame::{self, Draft, location};
+
+/// `!goal`: holds when the goal has no answer.
+///
+/// It waits until the outer variables that the goal uses are ground, so it is sound wherever it
+/// stands. If they never are, the query yields an error of kind `Stuck`. The variables that
+/// `inner` makes, `_` included, are its own: `!parent(_, x)` says that `x` has no parent.
+#[track_caller]
+pub fn not(inner: impl FnOnce() -> Goal) -> Goal {
+    negate(&mut once(inner))
+}
+
+/// [`not`] without a copy of its code in the caller's crate.
+#[track_caller]
+pub fn negate(inner: &mut dyn FnMut() -> Goal) -> Goal {
+    let place = Some(location(std::panic::Location::caller()));
+    let (vars, goal) = in_scope(inner);
+    let goal = if vars.is_empty() {
+        goal
+    } else {
+        introduce(vars, goal)
+    };
+    frame::goal(|frame| Draft::Compound {
+        terms: Vec::new(),
+        parts: vec![frame.draft(goal)],
+        assemble: Rc::new(move |body, parts, outer| {
+            let test = ir::Goal::If {
+                condition: parts[0],
+                commit: Commit::First,
+                then: vec![body.add(ir::Goal::Fail, place.clone())],
+                otherwise: body.add(ir::Goal::Succeed, place.clone()),
+            };
+            let outer: Vec<_> = outer.iter().map(|&var| body.terms.var(var)).collect();
+            let awaited = match outer[..] {
+                [only] => only,
+                _ => body.terms.list(&outer, None),
+            };
+            ir::Goal::Delay {
+                name: "not".into(),
+                triggers: vec![Trigger::Ground(awaited)],
+                if_stuck: IfStuck::Error,
+                goal: body.add(test, place.clone()),
+            }
+        }),
+    })
+}

@@ -1,0 +1,207 @@
+//! The standard library's types.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use kanrel_core::term::{Atom, AtomView, Constructor, Pointer, Shape, TermId, TypeInfo, View};
+
+use super::constructors::{Constructors, describe_enum, describe_struct};
+use super::decode::{Decoded, Decoder, Obstacle};
+use super::encode::Encoder;
+use super::{Logic, type_of};
+use crate::build::Field;
+
+kanrel_macros::foreign_logic! {
+    enum Option<T> { None, Some(T) }
+}
+
+kanrel_macros::foreign_logic! {
+    enum Result<T, E> { Ok(T), Err(E) }
+}
+
+macro_rules! atomic {
+    ($type:ty, $describe:expr, $encode:expr, $decode:expr) => {
+        impl Logic for $type {
+            fn describe() -> TypeInfo {
+                $describe
+            }
+
+            fn encode<'a>(&'a self, encoder: &mut Encoder<'a>) {
+                let encode: fn(&Self) -> Atom = $encode;
+                encoder.atom(encode(self));
+            }
+
+            fn decode(decoder: &mut Decoder<'_>, term: TermId) -> Decoded {
+                decoder.atom::<Self>(term, $decode)
+            }
+        }
+    };
+}
+
+atomic!(
+    bool,
+    describe_enum(
+        "bool",
+        &[],
+        &[Constructor::FALSE, Constructor::TRUE],
+        &[&[], &[]]
+    ),
+    |&value| Atom::bool(value),
+    |atom| Some(*atom == Atom::bool(true))
+);
+
+atomic!(
+    char,
+    TypeInfo::new("char", vec![], Shape::Char),
+    |&value| Atom::char(value),
+    |atom| {
+        match atom.view() {
+            AtomView::Char(value) => Some(value),
+            _ => None,
+        }
+    }
+);
+
+atomic!(
+    String,
+    TypeInfo::new("String", vec![], Shape::Text),
+    |text| Atom::text(text),
+    |atom| {
+        match atom.view() {
+            AtomView::Text(text) => Some(text.to_owned()),
+            _ => None,
+        }
+    }
+);
+
+fn integer_atom<I: Copy + TryInto<i128> + kanrel_core::term::Opaque>(value: &I) -> Atom {
+    // Only the upper half of `u128` is no `i128`.
+    (*value)
+        .try_into()
+        .map_or_else(|_| Atom::opaque_number(*value), Atom::int)
+}
+
+fn integer_of<I: Copy + TryFrom<i128> + 'static>(atom: &Atom) -> Option<I> {
+    match atom.view() {
+        AtomView::Int(value) => value.try_into().ok(),
+        _ => atom.downcast().copied(),
+    }
+}
+
+fn describe_integer(name: &str, min: impl TryInto<i128>, max: impl TryInto<i128>) -> TypeInfo {
+    let (min, max) = (
+        min.try_into().unwrap_or(i128::MIN),
+        max.try_into().unwrap_or(i128::MAX),
+    );
+    TypeInfo::new(name, vec![], Shape::Int { min, max })
+}
+
+macro_rules! integer {
+    ($type:ident) => {
+        atomic!(
+            $type,
+            describe_integer(stringify!($type), $type::MIN, $type::MAX),
+            integer_atom,
+            integer_of
+        );
+    };
+}
+for_each_integer!(integer);
+
+macro_rules! pointer {
+    ($($pointer:ident)*) => {$(
+        impl<T: Logic> Logic for $pointer<T> {
+            fn describe() -> TypeInfo {
+                let shape = Shape::Pointer(Pointer::$pointer, type_of::<T>());
+                TypeInfo::new(stringify!($pointer), vec![type_of::<T>()], shape)
+            }
+
+            fn encode<'a>(&'a self, encoder: &mut Encoder<'a>) {
+                encoder.value::<T>(self);
+            }
+
+            fn decode(decoder: &mut Decoder<'_>, term: TermId) -> Decoded {
+                decoder.assemble(0, |parts, _| Box::new(Self::new(parts.take())));
+                decoder.part::<T>(term);
+                Ok(())
+            }
+        }
+    )*};
+}
+pointer!(Box Rc Arc);
+
+impl<T: Logic> Logic for Vec<T> {
+    fn describe() -> TypeInfo {
+        TypeInfo::new("Vec", vec![type_of::<T>()], Shape::List(type_of::<T>()))
+    }
+
+    fn encode<'a>(&'a self, encoder: &mut Encoder<'a>) {
+        encoder.list(self);
+    }
+
+    fn decode(decoder: &mut Decoder<'_>, term: TermId) -> Decoded {
+        let (items, tail) = decoder.terms().items(term);
+        if items.is_empty() {
+            return decoder.atom(tail, |atom| (*atom == Atom::NIL).then(Self::new));
+        }
+        decoder.assemble(items.len(), |parts, length| {
+            let mut items: Self = (0..length).map(|_| parts.take()).collect();
+            items.append(&mut parts.take());
+            Box::new(items)
+        });
+        items.into_iter().for_each(|item| decoder.part::<T>(item));
+        match decoder.terms().view(tail) {
+            View::Struct(..) => return Err(Obstacle::Foreign),
+            _ => decoder.part::<Self>(tail),
+        }
+        Ok(())
+    }
+}
+
+fn tuple_constructor(arity: usize) -> Constructor {
+    static TUPLES: Constructors = Constructors::new(
+        &const {
+            let mut declarations = [("", 0, [].as_slice()); 17];
+            let mut arity = 0;
+            while arity < declarations.len() {
+                declarations[arity].1 = arity;
+                arity += 1;
+            }
+            declarations
+        },
+    );
+    TUPLES.shared()[arity]
+}
+
+macro_rules! tuple {
+    ($arity:literal; $($T:ident $index:tt)*) => {
+        #[allow(unused_variables, reason = "the empty tuple has no fields")]
+        impl<$($T: Logic),*> Logic for ($($T,)*) {
+            fn describe() -> TypeInfo {
+                let fields = [$(type_of::<$T>()),*];
+                describe_struct("", &fields, tuple_constructor($arity), &fields)
+            }
+
+            fn encode<'a>(&'a self, encoder: &mut Encoder<'a>) {
+                encoder.structure(tuple_constructor($arity));
+                $(encoder.value(&self.$index);)*
+            }
+
+            fn decode(decoder: &mut Decoder<'_>, term: TermId) -> Decoded {
+                let (_, fields) = decoder.variant(term, &[tuple_constructor($arity)])?;
+                decoder.assemble(0, |parts, _| Box::new(($(parts.take::<$T>(),)*)));
+                $(decoder.part::<$T>(fields[$index]);)*
+                Ok(())
+            }
+        }
+        tuple!(@fields [$($T)*] $($T $index)*);
+    };
+    (@fields [$($All:ident)*]) => {};
+    (@fields [$($All:ident)*] $T:ident $index:tt $($rest:tt)*) => {
+        impl<$($All: Logic),*> Field<0, $index, $T> for ($($All,)*) {
+            const POSITION: usize = $index;
+        }
+        tuple!(@fields [$($All)*] $($rest)*);
+    };
+}
+for_each_tuple!(tuple);

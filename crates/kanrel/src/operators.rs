@@ -1,0 +1,105 @@
+//! What `<`, `+` and their kin mean on terms.
+
+use std::ops;
+
+use crate::build::var;
+use crate::{Goal, Logic, Term, ToTerm};
+
+/// A totally ordered type, whose terms have `<`, `<=`, `>` and `>=` in a relation.
+#[diagnostic::on_unimplemented(
+    message = "terms of `{Self}` cannot be compared with `<` or `>`",
+    note = "implement `kanrel::Ordered`, or use a callback: `(a, b).test(|(a, b)| a < b)`"
+)]
+pub trait Ordered: Logic {
+    /// `left < right`
+    #[track_caller]
+    fn less(left: Term<Self>, right: Term<Self>) -> Goal;
+
+    /// `left <= right`
+    #[track_caller]
+    fn less_or_equal(left: Term<Self>, right: Term<Self>) -> Goal;
+
+    /// The outcome of `left < right`, if it is known while the goal is built.
+    #[doc(hidden)]
+    fn is_less(_left: Term<Self>, _right: Term<Self>) -> Option<bool> {
+        None
+    }
+}
+
+/// A number type, whose terms have `+`, `-`, `*`, `/` and `%`.
+#[diagnostic::on_unimplemented(
+    message = "terms of `{Self}` have no arithmetic",
+    note = "implement `kanrel::Arithmetic`, or use a callback: `(a, b).compute(|(a, b)| a + b)`"
+)]
+pub trait Arithmetic: Logic {
+    /// `left + right == sum`
+    #[track_caller]
+    fn add(left: Term<Self>, right: Term<Self>, sum: Term<Self>) -> Goal;
+
+    /// `left - right == difference`
+    #[track_caller]
+    fn subtract(left: Term<Self>, right: Term<Self>, difference: Term<Self>) -> Goal {
+        Self::add(right, difference, left)
+    }
+
+    /// `left * right == product`
+    #[track_caller]
+    fn multiply(left: Term<Self>, right: Term<Self>, product: Term<Self>) -> Goal;
+
+    /// `left / right == quotient && left % right == remainder`
+    #[track_caller]
+    fn divide(
+        left: Term<Self>,
+        right: Term<Self>,
+        quotient: Term<Self>,
+        remainder: Term<Self>,
+    ) -> Goal;
+}
+
+/// `left < right`
+#[track_caller]
+pub fn less<T: Ordered>(left: Term<T>, right: Term<T>) -> Goal {
+    T::less(left, right)
+}
+
+/// `left <= right`
+#[track_caller]
+pub fn less_or_equal<T: Ordered>(left: Term<T>, right: Term<T>) -> Goal {
+    T::less_or_equal(left, right)
+}
+
+macro_rules! operators {
+    ($($name:ident $Trait:ident $method:ident |$left:ident, $right:ident, $result:ident| $goal:expr;)*) => {$(
+        #[doc = concat!("The `", stringify!($Trait), "` operator on terms.")]
+        #[track_caller]
+        pub fn $name<T: Arithmetic>($left: Term<T>, $right: Term<T>) -> Term<T> {
+            let $result = var();
+            let goal = $goal;
+            crate::build::goals::define($result.erase(), goal);
+            $result
+        }
+
+        impl<T: Arithmetic, R: ToTerm<T>> ops::$Trait<R> for Term<T> {
+            type Output = Self;
+
+            #[track_caller]
+            fn $method(self, right: R) -> Self {
+                $name(self, right.to_term())
+            }
+        }
+    )*};
+}
+
+operators! {
+    add Add add |left, right, sum| T::add(left, right, sum);
+    subtract Sub sub |left, right, difference| T::subtract(left, right, difference);
+    multiply Mul mul |left, right, product| T::multiply(left, right, product);
+    divide Div div |left, right, quotient| T::divide(left, right, quotient, var());
+    remainder Rem rem |left, right, rest| T::divide(left, right, var(), rest);
+}
+
+/// `-operand`
+#[track_caller]
+pub fn negative<T: Arithmetic + Default + ops::Neg>(operand: Term<T>) -> Term<T> {
+    subtract(Term::of(&T::default()), operand)
+}

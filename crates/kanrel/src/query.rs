@@ -1,0 +1,208 @@
+//! Queries: lazy iterators over answers.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::panic::Location;
+use std::sync::Arc;
+use std::time::Duration;
+
+use kanrel_core::export::Export;
+use kanrel_core::ir::{self, Signature};
+use kanrel_core::{CancelHandle, Error, Options, Search, Stats, Strategy, Waiting};
+
+use crate::build::goals::{all_of, new_var, once, unify};
+use crate::build::relation::{body_of, parameters};
+use crate::frame::location;
+use crate::{Answer, Goal, Logic, Term, Terms};
+
+/// A question, and a lazy iterator over its answers. [`query!`](crate::query) makes one.
+///
+/// Nothing runs before the first answer is asked for. An error ends the iteration, unless it is a
+/// step or time limit: then asking again goes on from where the search stopped.
+///
+/// ```
+/// use kanrel::prelude::*;
+///
+/// let mut splits = query!(|front, back| list::append(front, back, [1, 2])).max_steps(10_000);
+/// assert_eq!(splits.first()?, Some((vec![], vec![1, 2])));
+/// assert_eq!(splits.values()?, [(vec![1], vec![2]), (vec![1, 2], vec![])]);
+/// assert!(splits.stats().steps > 0);
+/// # Ok::<(), kanrel::Error>(())
+/// ```
+#[must_use = "a query does nothing until its answers are asked for"]
+pub struct Query<T> {
+    /// A relation of one argument: the query's variable, or the tuple of them.
+    pub(crate) relation: ir::Relation,
+    /// The names of the variables. Empty if they have none.
+    pub(crate) names: Arc<[Box<str>]>,
+    pub(crate) options: Options,
+    search: Option<Search>,
+    ty: PhantomData<fn() -> T>,
+}
+
+impl<T: Logic> Query<T> {
+    /// Asks for the values of a term, or of a tuple of terms, for which a goal holds.
+    ///
+    /// `body` runs once, now, so it can borrow whatever is around it.
+    #[track_caller]
+    pub fn new<P: Terms<Values = T>>(body: impl FnOnce(P) -> Goal) -> Self {
+        Self::named(&[], body)
+    }
+
+    /// [`new`](Self::new), with a name for each variable.
+    #[track_caller]
+    pub fn named<P: Terms<Values = T>>(names: &[&str], body: impl FnOnce(P) -> Goal) -> Self {
+        let site = Location::caller();
+        let relation = ir::Relation::declare(Signature::new("query", 1, Some(location(site))));
+        relation.define(body_of(&mut once(|| {
+            if !P::IS_TUPLE {
+                return body(parameters(names));
+            }
+            let (whole, mut names): (Term<T>, _) = (parameters(&[]), names.iter().copied());
+            let variables = P::generate(&mut |ty| new_var(names.next(), ty).with_type(ty));
+            let tied = crate::frame::placed(site, || unify(whole, variables.join()));
+            let goal = body(variables);
+            crate::frame::placed(site, || all_of(&[tied, goal]))
+        })));
+        let names = names.iter().map(|&name| name.into()).collect();
+        Self {
+            relation,
+            names,
+            options: Options::default(),
+            search: None,
+            ty: PhantomData,
+        }
+    }
+
+    /// The value of the next answer, if there is one. An error if it has a hole.
+    pub fn first(&mut self) -> Result<Option<T>, Error> {
+        self.next().map(|answer| answer?.ground()).transpose()
+    }
+
+    /// The values of the next `count` answers, or of as many as there are.
+    pub fn first_n(&mut self, count: usize) -> Result<Vec<T>, Error> {
+        self.by_ref()
+            .take(count)
+            .map(|answer| answer?.ground())
+            .collect()
+    }
+
+    /// The values of all remaining answers. To keep those that come before an error, iterate.
+    pub fn values(&mut self) -> Result<Vec<T>, Error> {
+        self.first_n(usize::MAX)
+    }
+
+    /// Whether there is another answer, with or without holes.
+    pub fn is_satisfiable(&mut self) -> Result<bool, Error> {
+        Ok(self.next().transpose()?.is_some())
+    }
+}
+
+impl<T> Query<T> {
+    /// Chooses the order of the search. It has no effect once the search has started.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        self.with(|options| options.strategy = strategy)
+    }
+
+    /// Yields an error after this many steps. Asking again grants as many more.
+    pub fn max_steps(self, steps: u64) -> Self {
+        self.with(|options| options.max_steps = Some(steps))
+    }
+
+    /// Yields an error after this much time spent searching. Asking again grants as much more.
+    pub fn max_time(self, time: Duration) -> Self {
+        self.with(|options| options.max_time = Some(time))
+    }
+
+    /// Ends with an error when the search needs more than this many bytes.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        self.with(|options| options.max_memory = Some(bytes))
+    }
+
+    /// Searches on this many threads. The answers and their order stay the same.
+    pub fn jobs(self, threads: usize) -> Self {
+        self.with(|options| options.jobs = threads.max(1))
+    }
+
+    /// Chooses what becomes of goals that are still waiting when an answer is ready.
+    pub fn waiting(self, waiting: Waiting) -> Self {
+        self.with(|options| options.waiting = waiting)
+    }
+
+    /// Makes an existing handle cancel this query too.
+    pub fn cancelled_by(self, handle: &CancelHandle) -> Self {
+        self.with(|options| options.cancel = handle.clone())
+    }
+
+    /// A handle that cancels this query from any thread.
+    pub fn cancel_handle(&self) -> CancelHandle {
+        self.options.cancel.clone()
+    }
+
+    /// What the search has done so far.
+    pub fn stats(&self) -> Stats {
+        self.search.as_ref().map(Search::stats).unwrap_or_default()
+    }
+
+    /// The same question with the same settings, from its start. Nothing is built again.
+    pub fn restarted(&self) -> Self {
+        let (relation, names, options) = (
+            self.relation.clone(),
+            self.names.clone(),
+            self.options.clone(),
+        );
+        Self {
+            relation,
+            names,
+            options,
+            search: None,
+            ty: PhantomData,
+        }
+    }
+
+    /// The query and every relation that it can reach, as miniKanren source for Scheme.
+    ///
+    /// An error if they use callbacks or anything else that miniKanren lacks.
+    pub fn export(&self) -> Result<Export, Error> {
+        Export::new(&self.relation)
+    }
+
+    /// The query as a relation of the engine's, for the project's own tests and benchmarks.
+    #[doc(hidden)]
+    pub fn to_core(&self) -> (ir::Relation, Options) {
+        (self.relation.clone(), self.options.clone())
+    }
+
+    /// Gives an answer of the engine's this query's type.
+    pub(crate) fn typed(&self, answer: kanrel_core::Answer) -> Answer<T> {
+        Answer::new(answer, self.names.clone())
+    }
+
+    pub(crate) fn with(mut self, change: impl Fn(&mut Options)) -> Self {
+        change(&mut self.options);
+        if let Some(search) = &mut self.search {
+            change(search.options_mut());
+        }
+        self
+    }
+}
+
+impl<T> Iterator for Query<T> {
+    type Item = Result<Answer<T>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let search = self
+            .search
+            .get_or_insert_with(|| Search::new(self.relation.clone(), self.options.clone()));
+        Some(search.next()?.map(|answer| self.typed(answer)))
+    }
+}
+
+impl<T> fmt::Debug for Query<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Query")
+            .field("variables", &self.names)
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}

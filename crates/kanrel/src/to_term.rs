@@ -1,0 +1,89 @@
+//! What can stand where a term is expected.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use kanrel_core::term::Atom;
+
+use crate::logic::encode::encode;
+use crate::{Logic, Numeral, Term, frame};
+
+/// Something that can stand for a term of type `T`.
+///
+/// That is a `Term<T>`, a `T`, a reference or pointer to one, a `str` for a `String`, an array,
+/// slice or `Vec` of values or terms for a `Vec`, and a relation for a [`Rel`](crate::Rel).
+#[diagnostic::on_unimplemented(
+    message = "expected a term or a value of type `{T}`, found `{Self}`",
+    label = "this cannot stand for a `Term<{T}>`",
+    note = "the two sides of `==` and `!=` must have the same type, and it must implement `Logic`"
+)]
+pub trait ToTerm<T> {
+    /// Tells a term, which needs no conversion, from everything else.
+    #[doc(hidden)]
+    type Kind;
+
+    /// Adds the term to the relation or query that is being built.
+    #[track_caller]
+    fn to_term(&self) -> Term<T>;
+}
+
+/// The kind of everything but a term.
+pub struct Converted;
+
+impl<T> ToTerm<T> for Term<T> {
+    type Kind = ();
+
+    fn to_term(&self) -> Self {
+        *self
+    }
+}
+
+macro_rules! conversions {
+    ($([$($generics:tt)*] $from:ty => $to:ty, |$value:ident| $convert:expr;)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> ToTerm<$to> for $from {
+            type Kind = Converted;
+
+            fn to_term(&self) -> Term<$to> {
+                let $value = self;
+                $convert
+            }
+        }
+    )*};
+}
+
+conversions! {
+    [T: Logic] T => T, |value| of_value(value);
+    [T: Logic] &T => T, |value| of_value(*value);
+    [T: Logic] Box<T> => T, |value| of_value(&**value);
+    [T: Logic] Rc<T> => T, |value| of_value(&**value);
+    [T: Logic] Arc<T> => T, |value| of_value(&**value);
+    [T] &Term<T> => T, |term| **term;
+    [] str => String, |text| of_text(text);
+    [] &str => String, |text| of_text(text);
+    [] &&str => String, |text| of_text(text);
+    [T: Logic, V: ToTerm<T>] [V] => Vec<T>, |items| of_items(items);
+    [T: Logic, V: ToTerm<T>] &[V] => Vec<T>, |items| of_items(items);
+    [T: Logic, V: ToTerm<T>, const N: usize] [V; N] => Vec<T>, |items| of_items(items);
+    [T: Logic, V: ToTerm<T>, const N: usize] &[V; N] => Vec<T>, |items| of_items(*items);
+    [T: Logic] Vec<Term<T>> => Vec<T>, |items| Term::list(items);
+    [T: Logic] &Vec<Term<T>> => Vec<T>, |items| Term::list(items);
+    // An integer literal takes this rare type when nothing else fits, so others infer as ever.
+    [T: Numeral] u128 => T, |literal| of_value(&T::from_literal(*literal));
+    [] Vec<&str> => Vec<String>, |items| of_items(items);
+}
+
+#[track_caller]
+fn of_value<T: Logic>(value: &T) -> Term<T> {
+    frame::term(|frame| encode(&mut frame.body.terms, value))
+}
+
+#[track_caller]
+fn of_text(text: &str) -> Term<String> {
+    frame::term(|frame| frame.body.terms.atom(Atom::text(text)))
+}
+
+#[track_caller]
+fn of_items<T: Logic, V: ToTerm<T>>(items: &[V]) -> Term<Vec<T>> {
+    Term::list(&items.iter().map(V::to_term).collect::<Vec<_>>())
+}

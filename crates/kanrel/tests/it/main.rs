@@ -1,0 +1,3 @@
+//! The typed API, tested as a user's crate sees it.
+
+mod design;
