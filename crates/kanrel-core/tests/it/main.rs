@@ -1,5 +1,6 @@
 //! The engine's tests: against independent oracles, and of its guarantees.
 
+mod classics;
 mod export;
 mod finite;
 mod guarantees;

@@ -1,127 +1,166 @@
-//! Random programs on the machine and on the reference evaluator.
+//! Random programs on the machine, under every setting, and on the reference evaluator.
+//!
+//! The order is defined exactly, with two exceptions: how long a scope takes under interleaving,
+//! and how soon a woken goal runs. There the answers are compared as multisets, and their order
+//! must still be the same under every setting.
 
+use kanrel_core::Strategy;
 use kanrel_core::ir::Relation;
-use kanrel_core::{Options, Strategy};
 
-use crate::reference::{End, Order, Outcome, evaluate};
-use crate::support::random::{self, EVERYTHING, Feature, PURE};
+use crate::reference::{Budget, End, Order, evaluate_by_depth, evaluate_within};
+use crate::support::compare::{QUICK, Verdict, agrees, check, every_setting, plain_run, verdict};
+use crate::support::random::{self, EVERYTHING, Feature, Feature::*, PURE};
 use crate::support::sexp::Sexp;
-use crate::support::{notation, options, run, seeds, with_strategy};
+use crate::support::{STRATEGIES, notation, recursive, run, with_strategy};
 
-/// What an oracle expects and what the machine gives, or `None` if they cannot be compared.
-type Comparison = Option<(Outcome, Outcome)>;
+const INTERLEAVED: &[Feature] = &[
+    Lists, Structures, Differ, Classes, Closures, If, Collect, Host, Effects,
+];
+const SEQUENTIAL: &[Feature] = &[
+    Lists, Structures, Differ, Classes, Closures, If, Collect, Host, Effects, Cut,
+];
+/// Iterative deepening repeats effects.
+const REPEATABLE: &[Feature] = &[
+    Lists, Structures, Differ, Classes, Closures, If, Collect, Host, Cut,
+];
 
-/// Compares on random programs, and shrinks the first that shows a difference.
-fn check(count: u64, program: impl Fn(u64) -> Sexp, compare: impl Fn(&Sexp) -> Comparison) {
-    let (mut programs, mut answers) = (0, 0);
-    let compare = |program: &Sexp| {
-        let compare = std::panic::AssertUnwindSafe(|| compare(program));
-        std::panic::catch_unwind(compare).map_err(|_| "a panic")
+const BUDGET: Budget = Budget {
+    answers: 60,
+    fuel: 300_000,
+};
+
+/// One program in four is recursive, and a third of each kind are pure.
+fn program(seed: u64, required: &[Feature], optional: &[Feature]) -> Sexp {
+    let optional = if seed.is_multiple_of(3) {
+        PURE
+    } else {
+        optional
     };
-    let differs = |result: &Result<Comparison, _>| match result {
-        Ok(outcomes) => outcomes
-            .as_ref()
-            .is_some_and(|(expected, actual)| expected != actual),
-        Err(_) => true,
-    };
-    for seed in seeds(count) {
-        let program = program(seed);
-        let result = compare(&program);
-        if differs(&result) {
-            eprintln!("seed {seed}: {program}");
-            let small = program.shrink(|program| differs(&compare(program)));
-            panic!(
-                "seed {seed} shrinks to {small}\nexpected, actual: {:#?}",
-                compare(&small)
-            );
-        }
-        programs += 1;
-        answers += result
-            .unwrap()
-            .map_or(0, |(expected, _)| expected.answers.len());
+    match seed % 4 {
+        0 => recursive::program(seed, required, optional),
+        _ => random::program(seed, required, optional),
     }
-    assert!(answers > programs / 2, "too few answers to show anything");
 }
 
-fn in_order(query: &Relation, options: &Options) -> Comparison {
-    let depth_first = options.strategy == Strategy::DepthFirst;
-    let expected = evaluate(
-        query,
-        if depth_first {
-            Order::DepthFirst
-        } else {
-            Order::Interleaving
-        },
-    );
-    let actual = run(query, options.clone(), expected.extent());
-    Some((expected, actual))
+fn query(program: &Sexp) -> Relation {
+    notation::build(program, &[]).unwrap()
 }
 
-/// Checks pure programs and, for odd seeds, programs with any goal.
-fn check_order(count: u64, options: &Options) {
-    let program = |seed| random::program(seed, &[], if seed % 2 == 0 { PURE } else { EVERYTHING });
-    check(count, program, |program| {
-        in_order(&notation::build(program, &[])?, options)
-    });
+/// The program with another query around its own.
+fn wrapped(program: &Sexp, relations: &str) -> Sexp {
+    let parts = [program, &Sexp::parse(relations)].map(|part| part.items().unwrap().to_vec());
+    Sexp::List(parts.concat())
+}
+
+fn in_order(program: &Sexp, strategy: Strategy, order: Order, budget: Budget) -> Verdict {
+    let query = query(program);
+    agrees(
+        &query,
+        strategy,
+        every_setting(),
+        &evaluate_within(&query, order, budget),
+    )
 }
 
 #[test]
 fn interleaving() {
-    check_order(1500, &Options::default());
+    check(
+        600,
+        |seed| program(seed, &[], INTERLEAVED),
+        |program| in_order(program, Strategy::Interleaving, Order::Interleaving, BUDGET),
+    );
 }
 
-#[test]
-fn interleaving_without_running_ahead() {
-    check_order(500, &options(|options| options.run_ahead = false));
-}
+/// Beside a branch that answers at each of its turns, one suspension too many or too few shows,
+/// even in a branch that fails.
+const METRONOME: &str = "
+    (rel tick (q) (any (== q 'tick) (tick q)))
+    (rel timed (q) (any (tick q) (if (query q) () (== q 'none))
+                        (fresh (all) (collect q (query q) all) (== q 'end))))";
 
 #[test]
-fn interleaving_on_several_threads() {
-    for jobs in [2, 5] {
-        check_order(150, &options(|options| options.jobs = jobs));
-    }
+fn every_suspension_is_counted() {
+    let budget = Budget {
+        answers: 300,
+        ..BUDGET
+    };
+    check(
+        300,
+        |seed| wrapped(&program(seed + 10_000, &[], INTERLEAVED), METRONOME),
+        |program| in_order(program, Strategy::Interleaving, Order::Interleaving, budget),
+    );
 }
 
 #[test]
 fn depth_first() {
-    check_order(1000, &with_strategy(Strategy::DepthFirst));
+    check(
+        500,
+        |seed| program(seed, &[], SEQUENTIAL),
+        |program| in_order(program, Strategy::DepthFirst, Order::DepthFirst, BUDGET),
+    );
 }
 
 #[test]
-fn collecting_at_every_step() {
-    for strategy in [Strategy::Interleaving, Strategy::DepthFirst] {
-        let mut options = with_strategy(strategy);
-        options.collect_always = true;
-        check_order(300, &options);
-    }
-}
-
-#[test]
-fn resumed_after_step_limits() {
-    for strategy in [Strategy::Interleaving, Strategy::DepthFirst] {
-        for steps in [1, 7] {
-            let mut options = with_strategy(strategy);
-            options.max_steps = Some(steps);
-            check_order(200, &options);
+fn a_scope_is_depth_first_under_interleaving() {
+    let scoped = |seed| {
+        wrapped(
+            &program(seed, &[Cut], SEQUENTIAL),
+            "(rel scoped (q) (scope (query q)))",
+        )
+    };
+    check(300, scoped, |program| {
+        match program.to_string().ends_with("(scope (query q))))") {
+            true => in_order(program, Strategy::Interleaving, Order::DepthFirst, BUDGET),
+            false => Ok(0),
         }
-    }
-}
-
-/// All the answers of a program that has few, in no particular order.
-fn multiset(program: &Sexp, order: Order) -> Option<Outcome> {
-    let outcome = evaluate(&notation::build(program, &[])?, order);
-    (outcome.end == End::Exhausted).then(|| outcome.sorted())
+    });
 }
 
 #[test]
-fn iterative_deepening_gives_each_answer_once() {
-    let program = |seed| random::program(seed, &[], if seed % 2 == 0 { PURE } else { EVERYTHING });
-    check(800, program, |program| {
-        let expected = multiset(program, Order::DepthFirst)?;
-        let options = with_strategy(Strategy::IterativeDeepening);
-        let actual = run(&notation::build(program, &[])?, options, expected.extent());
-        Some((expected, actual.sorted()))
-    });
+fn iterative_deepening_gives_each_answer_once_and_the_shallowest_first() {
+    check(
+        300,
+        |seed| program(seed, &[], REPEATABLE),
+        |program| {
+            let query = query(program);
+            let by_depth = |levels| evaluate_by_depth(&query, levels, BUDGET);
+            [400, 14, 7]
+                .into_iter()
+                .find_map(by_depth)
+                .map_or(Ok(0), |expected| {
+                    agrees(
+                        &query,
+                        Strategy::IterativeDeepening,
+                        every_setting(),
+                        &expected,
+                    )
+                })
+        },
+    );
+}
+
+/// Whether the machine gives for `program` the answers that the reference gives for `model`.
+fn in_any_order(program: &Sexp, model: &Sexp) -> Verdict {
+    let outcomes =
+        [program, model].map(|program| evaluate_within(&query(program), Order::DepthFirst, BUDGET));
+    if outcomes.iter().any(|outcome| outcome.end != End::Exhausted) {
+        return Ok(0);
+    }
+    let [_, expected] = outcomes.map(|outcome| outcome.sorted());
+    for strategy in STRATEGIES {
+        let actual = run(&query(program), with_strategy(strategy), expected.extent());
+        verdict(&expected, &actual.sorted()).map_err(|fault| format!("{strategy:?}: {fault}"))?;
+    }
+    Ok(expected.answers.len())
+}
+
+#[test]
+fn scopes_have_the_same_answers_under_every_strategy() {
+    check(
+        400,
+        |seed| program(seed, &[Cut], PURE),
+        |program| in_any_order(program, program),
+    );
 }
 
 fn eager(form: &Sexp) -> Sexp {
@@ -134,21 +173,41 @@ fn eager(form: &Sexp) -> Sexp {
 
 #[test]
 fn lazy_programs_have_the_answers_of_their_eager_forms() {
-    for strategy in crate::support::STRATEGIES {
-        check(
-            400,
-            |seed| random::program(seed, &[Feature::Delay], PURE),
-            |lazy| {
-                // Delaying a goal that fails can let an endless one run.
-                multiset(lazy, Order::DepthFirst)?;
-                let expected = multiset(&eager(lazy), Order::DepthFirst)?;
-                let actual = run(
-                    &notation::build(lazy, &[])?,
-                    with_strategy(strategy),
-                    expected.extent(),
-                );
-                Some((expected, actual.sorted()))
-            },
-        );
-    }
+    check(
+        400,
+        |seed| program(seed, &[Delay], PURE),
+        |lazy| in_any_order(lazy, &eager(lazy)),
+    );
+}
+
+#[test]
+fn no_setting_changes_the_order_of_any_program() {
+    let program = |seed| wrapped(&program(seed, &[Delay], EVERYTHING), METRONOME);
+    check(200, program, |program| {
+        let query = query(program);
+        let expected = plain_run(&query, Strategy::Interleaving, 1000, 200);
+        agrees(&query, Strategy::Interleaving, every_setting(), &expected)
+    });
+    check(
+        200,
+        |seed| self::program(seed, &[Delay], EVERYTHING),
+        |program| {
+            let query = query(program);
+            let expected = plain_run(&query, Strategy::DepthFirst, 1000, 60);
+            agrees(&query, Strategy::DepthFirst, every_setting(), &expected)
+        },
+    );
+}
+
+#[test]
+fn no_setting_changes_the_order_of_a_long_search() {
+    check(
+        40,
+        |seed| recursive::program(seed, &[], if seed % 2 == 0 { PURE } else { EVERYTHING }),
+        |program| {
+            let query = query(program);
+            let expected = plain_run(&query, Strategy::Interleaving, 20_000, 300);
+            agrees(&query, Strategy::Interleaving, QUICK, &expected)
+        },
+    );
 }

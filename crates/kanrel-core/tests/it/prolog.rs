@@ -32,9 +32,6 @@ fn check(lines: &str) -> usize {
             reference.answers, expected.answers,
             "the reference on {source}"
         );
-        if true {
-            continue;
-        } // TEMP
         let actual = run(
             &query,
             with_strategy(Strategy::DepthFirst),
@@ -62,6 +59,8 @@ fn the_answers_and_their_order_are_prologs() {
 /// Prints answers as `Terms::display` does.
 const DRIVER: &str = r#"
 :- set_prolog_flag(occurs_check, true).
+% With this optimisation, a unification that is moved into a head can escape the occurs check.
+:- set_prolog_flag(optimise_unify, false).
 :- style_check(-singleton).
 :- style_check(-no_effect).
 show('$VAR'(N)) :- !, format("_~d", [N]).
@@ -233,7 +232,7 @@ fn ask_prolog(count: usize) -> Vec<String> {
 #[test]
 #[ignore = "needs SWI-Prolog, given as KANREL_PROLOG"]
 fn regenerate_from_prolog() {
-    let lines = ask_prolog(8000);
+    let lines = ask_prolog(3000);
     let is_telling = |line: &&String| line.len() < 900 && line.matches('\t').count() > 1;
     let kept: Vec<&str> = lines
         .iter()

@@ -46,20 +46,23 @@ struct Residue {
     absent: Vec<(Term, Term)>,
 }
 
-/// The canonical text of a value under consistent requirements.
-pub fn reify(value: &Term, requirements: &[Requirement]) -> String {
-    let mut vars = value.vars();
-    let holes = vars.len() as u32;
-    let mut residue = Residue::default();
-    let mut unequal = Vec::new();
+/// The variables of a value, and then those that only its requirements have.
+pub fn all_vars(value: &Term, requirements: &[Requirement]) -> Vec<u32> {
+    let mut terms = vec![value.clone()];
     for requirement in requirements {
         let (Differ(first, second) | Absent(first, second) | HasClass(first @ second, _)) =
             requirement;
-        for var in first.vars().into_iter().chain(second.vars()) {
-            if !vars.contains(&var) {
-                vars.push(var);
-            }
-        }
+        terms.extend([first.clone(), second.clone()]);
+    }
+    Term::Node(None, terms.into()).vars()
+}
+
+/// The canonical text of a value under consistent requirements.
+pub fn reify(value: &Term, requirements: &[Requirement]) -> String {
+    let (vars, holes) = (all_vars(value, requirements), value.vars().len() as u32);
+    let mut residue = Residue::default();
+    let mut unequal = Vec::new();
+    for requirement in requirements {
         match requirement.map(|term| term.numbered(&vars)) {
             Differ(left, right) => unequal.push((left, right)),
             HasClass(var @ Term::Var(_), class) => residue.classes.push((var, class)),
@@ -97,9 +100,11 @@ pub fn show(answer: &Answer) -> String {
                 let left = Term::list(pairs.iter().map(|pair| term(pair.0)));
                 let right = Term::list(pairs.iter().map(|pair| term(pair.1)));
                 let unifier = Substitution::default().unify(&left, &right);
-                residue
-                    .unifiers
-                    .push(unifier.expect("a disequality that can fail"));
+                assert!(
+                    unifier.is_some() || !spend(0),
+                    "a disequality that cannot fail"
+                );
+                residue.unifiers.extend(unifier);
             }
             Constraint::HasClass(var, class) => residue.classes.push((Term::Var(var.0), *class)),
             Constraint::Absent { needle, haystack } => {

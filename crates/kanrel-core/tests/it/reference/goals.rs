@@ -8,7 +8,7 @@ use kanrel_core::ir::{Commit, Goal, GoalId, IfStuck, Relation, Reply, Trigger, V
 use kanrel_core::term::{Constructor, TermId, Value, Var};
 
 use super::State;
-use super::constraints::{Requirement, consistent};
+use super::constraints::{Requirement, all_vars, consistent};
 use super::stream::{Order, Stream, suspend};
 use super::term::{Term, spend};
 
@@ -52,6 +52,30 @@ pub fn settle(order: Order, mut state: State) -> Stream {
         None if state.waiting.is_empty() => Stream::Last(state),
         None => Stream::Error(ErrorKind::Stuck),
     }
+}
+
+/// Suspends, which takes the branch one level deeper.
+fn descend(mut state: State, rest: impl FnOnce(State) -> Stream + 'static) -> Stream {
+    match &mut state.allowance {
+        Some(0) => {
+            return Stream::Last(State {
+                is_cut_short: true,
+                ..state
+            });
+        }
+        Some(levels) => *levels -= 1,
+        None => {}
+    }
+    suspend(move || rest(state))
+}
+
+/// The stream of a goal whose levels do not count towards the branch's depth.
+fn unbounded(mut state: State, order: Order, goal: impl FnOnce(State) -> Stream) -> Stream {
+    let allowance = state.allowance.take();
+    order.bind(
+        goal(state),
+        Rc::new(move |state| Stream::Last(State { allowance, ..state })),
+    )
 }
 
 fn conjoin(order: Order, stream: Stream, places: impl IntoIterator<Item = Place>) -> Stream {
@@ -109,14 +133,14 @@ impl Output {
     }
 
     fn each(self, mut values: Values, order: Order, state: State) -> Stream {
-        suspend(move || match values.next().filter(|_| spend(20)) {
+        match values.next().filter(|_| spend(20)) {
             None => Stream::Empty,
             Some(Err(error)) => Stream::Error(error.kind()),
-            Some(Ok(value)) => {
+            Some(Ok(value)) => descend(state, move |state| {
                 let first = self.unify(&value, order, state.clone());
                 order.merge(first, Box::new(move || self.each(values, order, state)))
-            }
-        })
+            }),
+        }
     }
 }
 
@@ -170,6 +194,9 @@ impl Place {
         if !spend(20) {
             return Stream::Empty;
         }
+        if state.is_cut_short {
+            return Stream::Last(state);
+        }
         let mut here = self.clone();
         let terms: Vec<Term> = self
             .goal()
@@ -192,8 +219,8 @@ impl Place {
                 Stream::Last(state),
                 goals.into_iter().map(|goal| self.at(goal)),
             ),
-            Goal::Any(_) => suspend(move || here.clauses(0, order, state)),
-            Goal::Fresh(vars, goal) => suspend(move || {
+            Goal::Any(_) => descend(state, move |state| here.clauses(0, order, state)),
+            Goal::Fresh(vars, goal) => descend(state, move |mut state| {
                 Rc::make_mut(&mut here.vars).extend(vars.iter().map(|&var| (var, state.new_var())));
                 here.at(goal).run(order, state)
             }),
@@ -215,7 +242,9 @@ impl Place {
                 then,
                 otherwise,
             } => {
-                let condition = self.at(condition).run(order, state.clone());
+                let condition = unbounded(state.clone(), order, |state| {
+                    self.at(condition).run(order, state)
+                });
                 condition.once_decided(move |stream| {
                     let kept = match stream {
                         Stream::Empty => return here.at(otherwise).run(order, state),
@@ -225,14 +254,28 @@ impl Place {
                     conjoin(order, kept, then.into_iter().map(|goal| here.at(goal)))
                 })
             }
-            Goal::Scope(goal) => self.at(goal).run(Order::DepthFirst, state).contained(),
+            Goal::Scope(goal) => unbounded(state, order, |state| {
+                self.at(goal).run(Order::DepthFirst, state).contained()
+            }),
             Goal::Cut => Stream::Cut(Box::new(Stream::Last(state))),
             Goal::Collect { goal, .. } => {
-                let stream = self.at(goal).run(order, state.clone());
+                let stream = unbounded(state.clone(), order, |state| {
+                    self.at(goal).run(order, state)
+                });
                 let collect = move |found: Vec<State>| {
                     let copy = |answer: &State| {
                         let value = answer.bindings.resolve(&terms[0]);
-                        instantiate(&value.numbered(&value.vars()), &[], &mut state)
+                        let requirements = answer.resolved_requirements();
+                        let (vars, first_new) = (all_vars(&value, &requirements), state.vars);
+                        state.vars += vars.len() as u32;
+                        let renamed = |term: &Term| {
+                            term.numbered(&vars)
+                                .rename(&|var| Term::Var(first_new + var))
+                        };
+                        state
+                            .requirements
+                            .extend(requirements.iter().map(|old| old.map(renamed)));
+                        renamed(&value)
                     };
                     let copies: Vec<_> = found.iter().map(copy).collect();
                     unify(order, &terms[1], &Term::list(copies.into_iter()), state)

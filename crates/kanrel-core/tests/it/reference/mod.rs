@@ -13,12 +13,13 @@ use kanrel_core::ir::Relation;
 
 pub use self::constraints::show;
 pub use self::stream::Order;
-pub use self::term::Term;
+pub use self::term::{Term, spend, with_fuel};
 
 use self::constraints::Requirement;
 use self::goals::Place;
 use self::stream::Stream;
-use self::term::{FUEL, Substitution, spend};
+use self::term::Substitution;
+use crate::support::callbacks::take_effects;
 
 /// Some answers of a query in canonical form, and what came after them.
 #[derive(Debug, PartialEq, Eq)]
@@ -56,6 +57,10 @@ pub struct State {
     /// The `Delay` goals that still wait, the oldest first.
     waiting: Vec<Place>,
     vars: u32,
+    /// How many more times it may suspend, if that is bounded.
+    allowance: Option<u32>,
+    /// Whether it went deeper than allowed. It then skips every goal.
+    is_cut_short: bool,
 }
 
 impl State {
@@ -71,51 +76,92 @@ impl State {
     }
 }
 
-/// The first 40 answers, or as many as a fixed amount of work finds.
-pub fn evaluate(query: &Relation, order: Order) -> Outcome {
-    FUEL.set(400_000);
-    let outcome = stacker::grow(64 << 20, || take(query, order, 40));
-    FUEL.set(u64::MAX);
-    outcome
+/// When the evaluator gives up.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub answers: usize,
+    /// A goal costs about fifty.
+    pub fuel: u64,
 }
 
-fn take(query: &Relation, order: Order, count: usize) -> Outcome {
-    let mut state = State::default();
-    let value = state.new_var();
-    let stream = goals::call(query, vec![value.clone()], order, state);
-    let mut stream = order.bind(stream, Rc::new(move |state| goals::settle(order, state)));
+impl Budget {
+    pub const SMALL: Self = Self {
+        answers: 40,
+        fuel: 300_000,
+    };
+}
+
+/// The first answers, within a small budget.
+pub fn evaluate(query: &Relation, order: Order) -> Outcome {
+    evaluate_within(query, order, Budget::SMALL)
+}
+
+pub fn evaluate_within(query: &Relation, order: Order, budget: Budget) -> Outcome {
     let mut answers = Vec::new();
-    while spend(1) && answers.len() < count {
-        let (state, rest) = match stream {
-            Stream::Empty => {
-                return Outcome {
-                    answers,
-                    end: End::Exhausted,
-                };
+    let end = search(query, order, State::default(), budget.fuel, |answer| {
+        answers.extend(answer.map(|(_, text)| text));
+        answers.len() < budget.answers
+    });
+    Outcome { answers, end }
+}
+
+/// The answers behind at most `levels` suspensions: the shallowest first, and those of one depth
+/// in depth-first order. `None` if they are not all found.
+pub fn evaluate_by_depth(query: &Relation, levels: u32, budget: Budget) -> Option<Outcome> {
+    let state = State {
+        allowance: Some(levels),
+        ..State::default()
+    };
+    let (mut found, mut end) = (Vec::new(), End::Exhausted);
+    let stop = search(query, Order::DepthFirst, state, budget.fuel, |answer| {
+        match answer {
+            Some(answer) => found.push(answer),
+            None => end = End::More,
+        }
+        true
+    });
+    found.sort_by_key(|&(allowance, _)| std::cmp::Reverse(allowance));
+    let answers = found.into_iter().map(|(_, text)| text).collect();
+    (stop == End::Exhausted).then_some(Outcome { answers, end })
+}
+
+/// Gives `wants_more` each answer with the allowance that it left, or `None` for a branch cut short.
+fn search(
+    query: &Relation,
+    order: Order,
+    mut state: State,
+    fuel: u64,
+    mut wants_more: impl FnMut(Option<(Option<u32>, String)>) -> bool,
+) -> End {
+    take_effects();
+    with_fuel(fuel, || {
+        let value = state.new_var();
+        let stream = goals::call(query, vec![value.clone()], order, state);
+        let mut stream = order.bind(stream, Rc::new(move |state| goals::settle(order, state)));
+        while spend(1) {
+            let (state, rest) = match stream {
+                Stream::Empty => return End::Exhausted,
+                Stream::Error(kind) => return End::Error(kind),
+                Stream::Cut(_) => unreachable!("every cut has a scope"),
+                Stream::Suspended(rest) => {
+                    stream = rest();
+                    continue;
+                }
+                Stream::Last(state) => (state, Stream::Empty),
+                Stream::More(state, rest) => (state, Stream::Suspended(rest)),
+            };
+            let answer = (!state.is_cut_short).then(|| {
+                let text = constraints::reify(
+                    &state.bindings.resolve(&value),
+                    &state.resolved_requirements(),
+                );
+                (state.allowance, take_effects() + &text)
+            });
+            if !spend(1) || !wants_more(answer) {
+                break;
             }
-            Stream::Error(kind) => {
-                return Outcome {
-                    answers,
-                    end: End::Error(kind),
-                };
-            }
-            Stream::Cut(_) => unreachable!("every cut has a scope"),
-            Stream::Suspended(rest) => {
-                stream = rest();
-                continue;
-            }
-            Stream::Last(state) => (state, Stream::Empty),
-            Stream::More(state, rest) => (state, Stream::Suspended(rest)),
-        };
-        let answer = constraints::reify(
-            &state.bindings.resolve(&value),
-            &state.resolved_requirements(),
-        );
-        answers.extend(spend(1).then_some(answer));
-        stream = rest;
-    }
-    Outcome {
-        answers,
-        end: End::More,
-    }
+            stream = rest;
+        }
+        End::More
+    })
 }

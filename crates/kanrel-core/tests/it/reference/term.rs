@@ -1,4 +1,4 @@
-//! Terms as trees, and substitutions as association lists.
+//! Terms as trees, and substitutions as search trees.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -15,7 +15,7 @@ pub enum Term {
 
 thread_local! {
     /// How much more work the evaluator may do. At zero, every result is meaningless.
-    pub static FUEL: Cell<u64> = const { Cell::new(u64::MAX) };
+    static FUEL: Cell<u64> = const { Cell::new(u64::MAX) };
 }
 
 /// Spends fuel. False if there is none left.
@@ -24,11 +24,25 @@ pub fn spend(amount: u64) -> bool {
     FUEL.get() > 0
 }
 
+/// Does `work` with this much fuel, on a stack that is deep enough for it.
+pub fn with_fuel<R>(fuel: u64, work: impl FnOnce() -> R) -> R {
+    struct Refill;
+    impl Drop for Refill {
+        fn drop(&mut self) {
+            FUEL.set(u64::MAX);
+        }
+    }
+    let _refill = Refill;
+    FUEL.set(fuel);
+    stacker::grow(64 << 20, work)
+}
+
 impl Term {
     pub fn from_ir(terms: &Terms, id: TermId, var: &mut impl FnMut(Var) -> Self) -> Self {
         let constructor = match terms.view(id) {
             View::Var(name) => return var(name),
             View::Atom(atom) => return Self::Atom(atom.clone()),
+            _ if !spend(2) => return Self::Atom(Atom::NIL),
             View::Pair(..) => None,
             View::Struct(constructor, _) => Some(constructor),
         };
@@ -105,23 +119,52 @@ impl Term {
     }
 }
 
+/// A binding, and two subtrees between which the next bit of a variable's number chooses.
 #[derive(Clone, Default)]
-pub struct Substitution(Option<Rc<(u32, Term, Substitution)>>);
+pub struct Substitution(Option<Rc<(u32, Term, [Substitution; 2])>>);
 
 impl Substitution {
     pub fn bindings(&self) -> impl Iterator<Item = (u32, &Term)> {
-        std::iter::successors(self.0.as_deref(), |(.., rest)| rest.0.as_deref())
-            .map(|(var, value, _)| (*var, value))
+        let mut pending = Vec::from_iter(self.0.as_deref());
+        std::iter::from_fn(move || {
+            let (var, value, subtrees) = pending.pop()?;
+            pending.extend(subtrees.iter().filter_map(|subtree| subtree.0.as_deref()));
+            Some((*var, value))
+        })
+    }
+
+    fn get(&self, var: u32, bits: u32) -> Option<&Term> {
+        match self.0.as_deref()? {
+            (bound, value, _) if *bound == var => Some(value),
+            (.., subtrees) => subtrees[bits as usize % 2].get(var, bits / 2),
+        }
+    }
+
+    fn with(&self, var: u32, bits: u32, value: &Term) -> Self {
+        let Some(mut node) = self.0.as_deref().cloned() else {
+            return Self(Some(Rc::new((var, value.clone(), Default::default()))));
+        };
+        let subtree = &mut node.2[bits as usize % 2];
+        *subtree = subtree.with(var, bits / 2, value);
+        Self(Some(Rc::new(node)))
     }
 
     pub fn walk<'a>(&'a self, term: &'a Term) -> &'a Term {
-        let value = |var: &u32| {
-            self.bindings()
-                .find(|binding| spend(1) && binding.0 == *var)
-        };
-        match term {
-            Term::Var(var) if let Some((_, value)) = value(var) => self.walk(value),
+        match *term {
+            Term::Var(var)
+                if spend(2)
+                    && let Some(value) = self.get(var, var) =>
+            {
+                self.walk(value)
+            }
             _ => term,
+        }
+    }
+
+    fn occurs(&self, var: u32, term: &Term) -> bool {
+        match self.walk(term) {
+            Term::Var(other) => *other == var,
+            other => !spend(1) || other.parts().iter().any(|part| self.occurs(var, part)),
         }
     }
 
@@ -136,10 +179,8 @@ impl Substitution {
     }
 
     pub fn unify(&self, left: &Term, right: &Term) -> Option<Self> {
-        let bind = |var: u32, value: &Term| {
-            let occurs = self.resolve(value).vars().contains(&var);
-            (!occurs).then(|| Self(Some(Rc::new((var, value.clone(), self.clone())))))
-        };
+        let bind =
+            |var: u32, value: &Term| (!self.occurs(var, value)).then(|| self.with(var, var, value));
         match (self.walk(left), self.walk(right)) {
             _ if !spend(10) => None,
             (Term::Var(a), Term::Var(b)) if a == b => Some(self.clone()),

@@ -1,5 +1,6 @@
 //! Callbacks that programs can name, one for each kind of reply.
 
+use std::cell::RefCell;
 use std::sync::{Arc, LazyLock};
 
 use kanrel_core::ir::{Callback, Relation, Reply};
@@ -8,6 +9,7 @@ use kanrel_core::{Error, ErrorKind};
 
 use super::notation;
 
+#[derive(Clone, Copy)]
 struct Named(&'static str, fn(&Value) -> Result<Reply, Error>);
 
 impl Callback for Named {
@@ -15,9 +17,25 @@ impl Callback for Named {
         self.0
     }
 
+    fn has_effects(&self) -> bool {
+        self.0.starts_with("log")
+    }
+
     fn call(&self, input: &Value) -> Result<Reply, Error> {
         (self.1)(input)
     }
+}
+
+thread_local!(static EFFECTS: RefCell<String> = RefCell::default());
+
+/// What callbacks have logged on this thread since the last call.
+pub fn take_effects() -> String {
+    EFFECTS.take()
+}
+
+fn log(value: &Value) {
+    let entry = as_int(value).map_or("? ".to_owned(), |value| format!("{value}! "));
+    EFFECTS.with_borrow_mut(|effects| *effects += &entry);
 }
 
 pub fn int(value: i128) -> Value {
@@ -35,7 +53,7 @@ fn holes(value: &Value) -> u32 {
     value.terms().vars(value.root()).len() as u32
 }
 
-const CALLBACKS: [Named; 9] = [
+const CALLBACKS: &[Named] = &[
     Named("is-ground", |input| {
         Ok(if holes(input) == 0 {
             Reply::Succeed
@@ -79,20 +97,28 @@ const CALLBACKS: [Named; 9] = [
         Some(2) => Err(Error::new(ErrorKind::Callback, "two is rejected")),
         _ => Ok(Reply::Succeed),
     }),
+    Named("log", |input| {
+        log(input);
+        Ok(Reply::Succeed)
+    }),
+    Named("log-each", |_| {
+        Ok(Reply::Each(Box::new((0..3).map(int).inspect(log).map(Ok))))
+    }),
     Named("panic", |_| panic!("on purpose")),
 ];
 
-/// The names of the callbacks that do not panic.
+/// The names of the callbacks that neither log nor panic.
 pub fn names() -> Vec<&'static str> {
+    let is_quiet = |callback: &&Named| callback.0 != "panic" && !callback.has_effects();
     CALLBACKS
         .iter()
+        .filter(is_quiet)
         .map(|callback| callback.0)
-        .filter(|&name| name != "panic")
         .collect()
 }
 
 pub fn named(name: &str) -> Option<Arc<dyn Callback>> {
     Some(Arc::new(
-        CALLBACKS.into_iter().find(|callback| callback.0 == name)?,
+        *CALLBACKS.iter().find(|callback| callback.0 == name)?,
     ))
 }

@@ -1,8 +1,10 @@
 //! What the tests share: a notation for programs, random programs, and ways to run them.
 
 pub mod callbacks;
+pub mod compare;
 pub mod notation;
 pub mod random;
+pub mod recursive;
 pub mod sexp;
 pub mod types;
 
@@ -57,13 +59,14 @@ pub fn run(query: &Relation, mut options: Options, count: usize) -> Outcome {
     const PATIENCE: u64 = 3_000_000;
     let mut resumptions = PATIENCE / *options.max_steps.get_or_insert(PATIENCE);
     let (mut search, mut answers) = (Search::new(query.clone(), options), Vec::new());
+    callbacks::take_effects();
     let end = loop {
         if answers.len() == count {
             break End::More;
         }
         match search.next() {
             None => break End::Exhausted,
-            Some(Ok(answer)) => answers.push(reference::show(&answer)),
+            Some(Ok(answer)) => answers.push(callbacks::take_effects() + &reference::show(&answer)),
             Some(Err(error)) => match error.kind() {
                 ErrorKind::Limit(Limit::Steps(_)) if resumptions > 1 => resumptions -= 1,
                 kind => break End::Error(kind),

@@ -41,6 +41,10 @@ pub fn query_with(source: &str, values: &[Value]) -> Relation {
 
 /// The program's query, or `None` if the program is malformed.
 pub fn build(program: &Sexp, values: &[Value]) -> Option<Relation> {
+    last_relation(program, values).filter(|query| query.signature().arity == 1)
+}
+
+fn last_relation(program: &Sexp, values: &[Value]) -> Option<Relation> {
     let (mut relations, mut bodies) = (HashMap::new(), Vec::new());
     for form in program.items()? {
         let ("rel", [name, parameters, goal]) = form.split()? else {
@@ -63,25 +67,38 @@ pub fn build(program: &Sexp, values: &[Value]) -> Option<Relation> {
         };
         relation.define(Ok(builder.finish(parameters, goal)?));
     }
-    let (query, ..) = bodies.pop()?;
-    (query.signature().arity == 1).then_some(query)
+    Some(bodies.pop()?.0)
 }
 
-/// The one constructor with this name and arity. `Tuple` has no name, and `Span` ignores its fields.
+/// The one constructor with this name and arity. `Tuple` has no name, `Span` ignores its fields,
+/// and `Unordered` the order of its two.
 pub fn constructor(name: &str, arity: usize) -> Constructor {
     static KNOWN: LazyLock<Mutex<HashMap<(String, usize), Constructor>>> =
         LazyLock::new(Mutex::default);
-    *KNOWN
-        .lock()
-        .unwrap()
-        .entry((name.to_owned(), arity))
-        .or_insert_with(|| {
-            let mut info = ConstructorInfo::new(if name == "Tuple" { "" } else { name }, arity);
-            if name == "Span" {
-                info.equality = Equality::Always;
+    let register = || {
+        let mut info = ConstructorInfo::new(if name == "Tuple" { "" } else { name }, arity);
+        info.equality = match name {
+            "Span" => Equality::Always,
+            "Unordered" => {
+                let relation = |goal| {
+                    let source = format!(
+                        "(rel compare (left right) (fresh (a b) (== left (list a b)) {goal}))"
+                    );
+                    last_relation(&Sexp::parse(&source), &[]).unwrap()
+                };
+                Equality::Custom {
+                    equal: relation("(any (== right left) (all (=/= a b) (== right (list b a))))"),
+                    differ: relation("(=/= right left) (=/= right (list b a))"),
+                }
             }
-            Constructor::register(info).unwrap()
-        })
+            _ => Equality::Structural,
+        };
+        Constructor::register(info).unwrap()
+    };
+    let mut known = KNOWN.lock().unwrap();
+    *known
+        .entry((name.to_owned(), arity))
+        .or_insert_with(register)
 }
 
 struct Builder<'a> {

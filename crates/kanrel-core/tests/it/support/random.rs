@@ -20,20 +20,29 @@ pub enum Feature {
     Collect,
     Delay,
     Host,
+    /// Callbacks that log when they run.
+    Effects,
+    /// Terms with an equality of their own, and disequalities of a finite type.
+    Typed,
 }
 
 use Feature::*;
 
 pub const PURE: &[Feature] = &[Lists, Structures, Differ, Classes, Closures];
 pub const EVERYTHING: &[Feature] = &[
-    Lists, Structures, Differ, Classes, Closures, If, Cut, Collect, Delay, Host,
+    Lists, Structures, Differ, Classes, Closures, If, Cut, Collect, Delay, Host, Effects, Typed,
 ];
 
-/// A program that uses the `required` features, and some of the `optional` ones.
+/// The `required` features, and some of the `optional` ones.
+pub fn features(rng: &mut Rng, required: &[Feature], optional: &[Feature]) -> Vec<Feature> {
+    let chosen = optional.iter().filter(|_| rng.u8(..5) < 3);
+    chosen.chain(required).copied().collect()
+}
+
+/// A program of any shape, most of whose branches are short.
 pub fn program(seed: u64, required: &[Feature], optional: &[Feature]) -> Sexp {
     let mut rng = Rng::with_seed(seed);
-    let chosen = optional.iter().filter(|_| rng.u8(..5) < 3);
-    let features: Vec<_> = chosen.chain(required).copied().collect();
+    let features = features(&mut rng, required, optional);
     let arity = |rng: &mut Rng| {
         if rng.u8(..12) == 0 {
             rng.usize(..14)
@@ -155,10 +164,11 @@ impl Writer {
     }
 
     fn any(&mut self, can_cut: bool) -> String {
-        let count = if self.one_in(10) {
-            self.rng.usize(..9)
-        } else {
-            self.rng.usize(2..4)
+        let count = match self.rng.u8(..200) {
+            // More than a word has bits.
+            0 => self.rng.usize(60..135),
+            1..20 => self.rng.usize(..9),
+            _ => self.rng.usize(2..4),
         };
         // Clauses that start by taking one variable apart invite indexing.
         let subject = self.one_in(2).then(|| self.var());
@@ -274,7 +284,7 @@ impl Writer {
 
     fn simple(&mut self, can_cut: bool) -> String {
         loop {
-            return match self.rng.u8(..36) {
+            return match self.rng.u8(..41) {
                 0..8 => format!("(== {} {})", self.var(), self.term(2)),
                 8 => format!("(== {} {})", self.term(2), self.var()),
                 9 => self.alike("=="),
@@ -304,7 +314,24 @@ impl Writer {
                     let name = self.pick(&callbacks::names());
                     format!("(host {name} {} {})", self.arguments(1), self.var())
                 }
-                31.. if can_cut => "cut".to_owned(),
+                31..33 if self.has(Effects) => format!("(host log {} nil)", self.arguments(1)),
+                33 if self.has(Effects) => format!("(host log-each nil {})", self.var()),
+                34 if self.has(Typed) => {
+                    let (name, other) = (self.name(), self.pick(&["#t", "#f"]));
+                    format!(
+                        "(fresh ({name}) (differ Bool {name} {other}) (== {} (F {name})))",
+                        self.var()
+                    )
+                }
+                35 if self.has(Typed) => {
+                    let (comparison, left, right) = (
+                        self.pick(&["==", "=/="]),
+                        self.arguments(2),
+                        self.arguments(2),
+                    );
+                    format!("({comparison} (Unordered {left}) (Unordered {right}))")
+                }
+                36.. if can_cut => "cut".to_owned(),
                 _ => continue,
             };
         }
@@ -397,6 +424,9 @@ impl Writer {
                 format!("(list {})", self.several(count, Self::atom))
             }
             181..184 => self.term(depth + 2),
+            184..190 if self.has(Typed) => {
+                format!("({} {})", self.pick(&["Span", "Unordered"]), parts(self, 2))
+            }
             _ => self.atom(),
         }
     }

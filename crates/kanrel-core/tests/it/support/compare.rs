@@ -1,0 +1,142 @@
+//! Runs the machine under every setting that must not change the answers, and shrinks the programs
+//! on which one does.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use kanrel_core::ir::Relation;
+use kanrel_core::{ErrorKind, Limit, Options, Search, Strategy};
+
+use super::sexp::Sexp;
+use super::{callbacks, notation, run, seeds, with_strategy};
+use crate::reference::{self, End, Outcome};
+
+/// A name, and a change to the default options.
+pub type Setting = (&'static str, fn(&mut Options));
+
+/// The settings that cost little, even on a long search.
+pub const QUICK: &[Setting] = &[
+    ("the defaults", |_| {}),
+    ("no running ahead", |options| options.run_ahead = false),
+    ("a nursery of 8 KiB", |options| options.nursery = 8 << 10),
+    ("pauses every 97 steps", |options| {
+        options.max_steps = Some(97)
+    }),
+    ("2 jobs", |options| options.jobs = 2),
+    ("3 jobs, with pauses and a nursery of 16 KiB", |options| {
+        (options.jobs, options.max_steps, options.nursery) = (3, Some(5003), 16 << 10);
+    }),
+    ("8 jobs", |options| options.jobs = 8),
+];
+
+const SLOW: &[Setting] = &[
+    ("a collection at every step", |options| {
+        options.collect_always = true
+    }),
+    ("a nursery of 200 bytes", |options| options.nursery = 200),
+    ("a nursery of 1 KiB, with pauses every 3 steps", |options| {
+        (options.nursery, options.max_steps) = (1 << 10, Some(3));
+    }),
+    ("pauses at every step", |options| {
+        options.max_steps = Some(1)
+    }),
+];
+
+pub fn every_setting() -> impl Iterator<Item = &'static Setting> {
+    QUICK.iter().chain(SLOW)
+}
+
+/// How many answers were compared, or what differs.
+pub type Verdict = Result<usize, String>;
+
+pub fn verdict(expected: &Outcome, actual: &Outcome) -> Verdict {
+    if expected == actual {
+        return Ok(expected.answers.len());
+    }
+    let pairs = expected.answers.iter().zip(&actual.answers);
+    let same = pairs.take_while(|(one, other)| one == other).count();
+    let rest = |Outcome { answers, end }: &Outcome| {
+        let next = &answers[same..answers.len().min(same + 3)];
+        format!("{next:?}, {} in all, {end:?}", answers.len())
+    };
+    Err(format!(
+        "after {same} answers,\nexpected {}\n   found {}",
+        rest(expected),
+        rest(actual)
+    ))
+}
+
+/// Whether the machine gives `expected` under each of the settings.
+pub fn agrees<'a>(
+    query: &Relation,
+    strategy: Strategy,
+    settings: impl IntoIterator<Item = &'a Setting>,
+    expected: &Outcome,
+) -> Verdict {
+    for (name, change) in settings {
+        let mut options = with_strategy(strategy);
+        change(&mut options);
+        verdict(expected, &run(query, options, expected.extent()))
+            .map_err(|difference| format!("{strategy:?} with {name}: {difference}"))?;
+    }
+    Ok(expected.answers.len())
+}
+
+/// What the machine finds in some steps when it neither runs ahead nor collects. It stands in for
+/// the reference where that is too slow, or leaves the order open.
+pub fn plain_run(query: &Relation, strategy: Strategy, steps: u64, most_answers: usize) -> Outcome {
+    let mut options = with_strategy(strategy);
+    (options.run_ahead, options.nursery, options.max_steps) = (false, usize::MAX, Some(steps));
+    let (mut search, mut answers) = (Search::new(query.clone(), options), Vec::new());
+    callbacks::take_effects();
+    // Sharing can make an answer too large to write out.
+    let end = reference::with_fuel(200 * steps, || {
+        while answers.len() < most_answers {
+            let text = match search
+                .next()
+                .map(|answer| answer.map_err(|error| error.kind()))
+            {
+                None => return End::Exhausted,
+                Some(Err(ErrorKind::Limit(Limit::Steps(_)))) => break,
+                Some(Err(kind)) => return End::Error(kind),
+                Some(Ok(answer)) => callbacks::take_effects() + &reference::show(&answer),
+            };
+            if !reference::spend(1) {
+                break;
+            }
+            answers.push(text);
+        }
+        End::More
+    });
+    Outcome { answers, end }
+}
+
+/// Judges the program of each seed, and shrinks the first that shows a fault.
+pub fn check(count: u64, program: impl Fn(u64) -> Sexp, judge: impl Fn(&Sexp) -> Verdict) {
+    let judge = |program: &Sexp| {
+        catch_unwind(AssertUnwindSafe(|| judge(program))).unwrap_or(Err("a panic".to_owned()))
+    };
+    let (mut programs, mut answers) = (0, 0);
+    for seed in seeds(count) {
+        let program = program(seed);
+        assert!(
+            notation::build(&program, &[]).is_some(),
+            "malformed: {program}"
+        );
+        answers += judge(&program).unwrap_or_else(|fault| {
+            eprintln!("seed {seed}: {program}\n{fault}");
+            let is_faulty =
+                |program: &Sexp| notation::build(program, &[]).is_some() && judge(program).is_err();
+            let small = program.shrink(is_faulty);
+            panic!(
+                "seed {seed} shrinks to {small}\n{:#}",
+                judge(&small).err().unwrap_or(fault)
+            )
+        });
+        programs += 1;
+    }
+    println!("{programs} programs, {answers} answers");
+    assert!(
+        programs < 20 || answers > programs / 2,
+        "too few answers to show anything"
+    );
+}
