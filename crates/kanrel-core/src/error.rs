@@ -37,6 +37,8 @@ pub enum ErrorKind {
     NotGround,
     /// A number does not fit its type.
     Overflow,
+    /// A relation cannot run as a function in the direction asked for.
+    Mode,
 }
 
 /// A limit that a search reached.

@@ -6,9 +6,11 @@
 //! A front end builds [`ir::Relation`]s out of [`term::Terms`] and [`ir::Goal`]s, and hands a
 //! relation of one argument to a [`Search`], which yields an [`Answer`] for each of its values.
 
+pub mod directed;
 pub mod export;
 pub mod ir;
 pub mod observe;
+pub mod modes;
 pub mod term;
 
 mod answer;
