@@ -6,6 +6,7 @@
 //! A front end builds [`ir::Relation`]s out of [`term::Terms`] and [`ir::Goal`]s, and hands a
 //! relation of one argument to a [`Search`], which yields an [`Answer`] for each of its values.
 
+pub mod convert;
 pub mod directed;
 pub mod export;
 pub mod ir;

@@ -4,7 +4,7 @@
 //! (`schedule`), and the clauses are merged into one decision tree (`plan`). The tree shows the
 //! determinism, which in turn guides the order, so `infer` repeats these until they agree.
 
-mod describe;
+pub(crate) mod describe;
 mod direction;
 pub(crate) mod enumeration;
 mod generators;

@@ -3,6 +3,7 @@
 use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use super::schedule::Schedule;
 use super::step::{Functor, Operation, Slot, Step, Test};
@@ -42,18 +43,23 @@ impl Plan {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let node = pending.pop()?;
-            match node {
-                Self::Fail | Self::Return(_) => {}
-                Self::Switch(_, cases, otherwise) => {
-                    pending.extend(otherwise.as_deref());
-                    pending.extend(cases.iter().rev().map(|case| &case.next));
-                }
-                Self::If(_, arms) => pending.extend(arms.iter().rev()),
-                Self::Let(_, _, next) => pending.push(next),
-                Self::Fork(arms) => pending.extend(arms.iter().rev()),
-            }
+            pending.extend(node.arms().into_iter().rev());
             Some(node)
         })
+    }
+
+    /// The nodes directly below this one.
+    fn arms(&self) -> SmallVec<[&Self; 4]> {
+        match self {
+            Self::Fail | Self::Return(_) => smallvec![],
+            Self::Switch(_, cases, otherwise) => {
+                let cases = cases.iter().map(|case| &case.next);
+                cases.chain(otherwise.as_deref()).collect()
+            }
+            Self::If(_, arms) => arms.iter().collect(),
+            Self::Let(_, _, next) => smallvec![&**next],
+            Self::Fork(arms) => arms.iter().collect(),
+        }
     }
 
     /// Every read of a slot in or below this node.
@@ -89,14 +95,20 @@ impl Plan {
         (plan, numbering.vars)
     }
 
-    /// Drops the values that nothing reads and the matches that tell nothing. Gives what is read.
+    /// Drops the values that nothing reads, and the steps that decide nothing. Gives what is read.
     fn prune(&mut self) -> FxHashSet<Slot> {
         let below = |plan: &mut Self| stack::with_room(|| plan.prune());
         let mut reads = FxHashSet::default();
         match self {
             Self::Fail => {}
             Self::Return(slots) => reads.extend(&*slots),
-            Self::Fork(arms) => reads.extend(arms.iter_mut().flat_map(below)),
+            Self::Fork(arms) => {
+                reads.extend(arms.iter_mut().flat_map(below));
+                arms.retain(|arm| !matches!(arm, Self::Fail));
+                if let [only] = &mut arms[..] {
+                    *self = std::mem::take(only);
+                }
+            }
             Self::If(test, arms) => {
                 reads.extend(arms.iter_mut().flat_map(below).chain(test.operands()));
             }
@@ -120,6 +132,12 @@ impl Plan {
                     reads.extend(operation.operands());
                 }
             }
+        }
+        if !matches!(self, Self::Return(_))
+            && self.arms().iter().all(|arm| matches!(arm, Self::Fail))
+        {
+            *self = Self::Fail;
+            reads.clear();
         }
         reads
     }
