@@ -10,8 +10,8 @@ pub mod convert;
 pub mod directed;
 pub mod export;
 pub mod ir;
-pub mod observe;
 pub mod modes;
+pub mod observe;
 pub mod term;
 
 mod answer;

@@ -1,6 +1,7 @@
 //! The engine's tests: against independent oracles, and of its guarantees.
 
 mod classics;
+mod directed;
 mod export;
 mod finite;
 mod guarantees;

@@ -1,0 +1,181 @@
+//! Mode analysis and the directed run, against the search.
+
+mod generated;
+mod programs;
+
+use std::collections::BTreeSet;
+
+use kanrel_core::directed::DirectedSearch;
+use kanrel_core::ir::{BodyBuilder, Goal, Relation, Signature};
+use kanrel_core::modes::Generators;
+use kanrel_core::term::{Atom, Value};
+use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search};
+
+use crate::support::notation::{build, query, query_with};
+use crate::support::{options, seeds};
+
+const MOST_ANSWERS: usize = 200;
+
+fn limited(steps: u64) -> Options {
+    options(|options| options.max_steps = Some(steps))
+}
+
+/// The first answers, and whether they are all.
+fn take(answers: impl Iterator<Item = Result<Answer, Error>>) -> (Vec<Value>, bool) {
+    let mut found = vec![];
+    for answer in answers {
+        match answer {
+            Ok(answer) if found.len() < MOST_ANSWERS && answer.value.terms().len() < 64 => {
+                found.push(answer.value);
+            }
+            _ => return (found, false),
+        }
+    }
+    (found, true)
+}
+
+fn shown(values: &[Value]) -> BTreeSet<String> {
+    values.iter().map(|value| format!("{value:?}")).collect()
+}
+
+fn directed(query: &Relation, generators: &Generators, options: Options) -> DirectedSearch {
+    let run = DirectedSearch::new(query.clone(), generators, options);
+    assert!(run.fallback().is_none(), "{:?}", run.fallback());
+    run
+}
+
+fn answers_of(source: &str) -> impl Iterator<Item = String> + use<> {
+    let run = directed(&query(source), &Generators::default(), limited(5_000_000));
+    run.map(|answer| format!("{:?}", answer.unwrap().value))
+}
+
+/// Whether the search, run to its end, finds that `value` is no answer.
+fn is_refuted(query: &Relation, value: &Value) -> bool {
+    let mut body = BodyBuilder::default();
+    let (unused, _) = body.var(Default::default());
+    let given = (body.terms).import(value.terms(), value.root(), |_, _| panic!("a hole"));
+    let root = body.add(Goal::Call(query.clone(), vec![given]), None);
+    let check = Relation::new(
+        Signature::new("check", 1, None),
+        body.finish(vec![unused], root),
+    );
+    Search::new(check, limited(3000)).next().is_none()
+}
+
+#[test]
+fn random_programs_have_the_answers_of_the_search() {
+    let (mut compared, range) = (0, seeds(1500));
+    for seed in range.clone() {
+        let program = programs::program(seed);
+        let query = build(&program, &[]).unwrap();
+        let mut options = limited(3000);
+        options.collect_always = seed % 3 == 0;
+        let run = DirectedSearch::new(query.clone(), &Generators::default(), options);
+        if run.fallback().is_some() {
+            continue;
+        }
+        let (found, found_all) = take(run);
+        let (expected, expected_all) = take(Search::new(query.clone(), limited(3000)));
+        let wrong = found
+            .iter()
+            .take(10)
+            .find(|value| is_refuted(&query, value));
+        assert!(wrong.is_none(), "seed {seed}: {wrong:?} from {program}");
+        let (found, expected) = (shown(&found), shown(&expected));
+        assert!(
+            !found_all || expected.is_subset(&found),
+            "seed {seed}: {program}"
+        );
+        assert!(
+            !expected_all || found.is_subset(&expected),
+            "seed {seed}: {program}"
+        );
+        compared += usize::from(!found.is_empty());
+    }
+    assert!(compared > range.count() / 20, "only {compared} had answers");
+}
+
+#[test]
+fn generated_values_make_only_true_answers() {
+    let mut generators = Generators::default();
+    generators.set_fallback(query(
+        "(rel small (q) (member q (list nil 'a 1 (cons 1 nil))))",
+    ));
+    for seed in seeds(600) {
+        let program = programs::program(seed);
+        let query = build(&program, &[]).unwrap();
+        let run = DirectedSearch::new(query.clone(), &generators, limited(3000));
+        if run.fallback().is_none() {
+            let (found, _) = take(run);
+            let wrong = found.iter().step_by(20).find(|v| is_refuted(&query, v));
+            assert!(wrong.is_none(), "seed {seed}: {wrong:?} from {program}");
+        }
+    }
+}
+
+#[test]
+fn an_endless_branch_hides_no_answer() {
+    let source = "(rel spin (x y) (spin (cons x x) y))
+                  (rel left (x) (any (all (left x) (=/= x 1)) (== x 2)))
+                  (rel query (q) (any (spin 0 q) (left q) (fresh (x) (left x) (== q (cons x x)))))";
+    let found: BTreeSet<_> = answers_of(source).take(10).collect();
+    assert_eq!(Vec::from_iter(found), ["2", "[2, 2 @ ..]"]);
+}
+
+#[test]
+fn a_generator_of_trees_gives_the_small_ones_first_in_linear_time() {
+    let source = "(rel tree (t) (any (== t 0) (fresh (l r) (== t (Node l r)) (tree l) (tree r))))
+                  (rel query (q) (tree q))";
+    // The Catalan numbers up to nine nodes add up to 6918.
+    let mut run = directed(&query(source), &Generators::default(), limited(100_000));
+    let trees = run
+        .by_ref()
+        .take(6918)
+        .map(|a| format!("{:?}", a.unwrap().value));
+    let trees: BTreeSet<_> = trees.collect();
+    assert_eq!(trees.len(), 6918);
+    assert!(trees.iter().all(|tree| tree.matches("Node").count() <= 9));
+}
+
+#[test]
+fn long_lists_take_no_stack() {
+    let long = Value::build(|terms| {
+        let items: Vec<_> = (0..300_000).map(|n| terms.atom(Atom::int(n))).collect();
+        terms.list(&items, None)
+    });
+    let source = "(rel query (q) (fresh (both) (append $0 $0 both) (append $0 q both)))";
+    let query = query_with(source, &[long]);
+    let answers: Vec<_> = directed(&query, &Generators::default(), Options::default()).collect();
+    let [Ok(Answer { value, .. })] = &answers[..] else {
+        panic!("{} answers", answers.len());
+    };
+    assert_eq!(value.terms().items(value.root()).0.len(), 300_000);
+}
+
+#[test]
+fn limits_stop_a_run_and_a_step_limit_lets_it_go_on() {
+    let growing = query("(rel grow (x y) (grow (cons x x) y)) (rel query (q) (grow 0 q))");
+    let options = options(|options| options.max_memory = Some(1 << 20));
+    let error = directed(&growing, &Generators::default(), options).next();
+    let kind = error.unwrap().unwrap_err().kind();
+    assert_eq!(kind, ErrorKind::Limit(Limit::Memory(1 << 20)));
+
+    let members = query("(rel query (q) (member q (list 1 2 3 4 5 6)))");
+    let outcomes = directed(&members, &Generators::default(), limited(2));
+    let (answers, stops): (Vec<_>, Vec<_>) = outcomes.partition(Result::is_ok);
+    assert_eq!(answers.len(), 6);
+    assert!(!stops.is_empty());
+}
+
+#[test]
+fn a_query_without_a_direction_says_why_and_is_searched() {
+    let open = query("(rel query (q) (fresh (x) (== q (cons 1 x)) (=/= x 2)))");
+    let run = DirectedSearch::new(open, &Generators::default(), Options::default());
+    let reason = run.fallback().unwrap().clone();
+    assert_eq!(reason.kind(), ErrorKind::Mode);
+    assert!(
+        reason.message().contains("`x` in `(== q (1 . x))`"),
+        "{reason}"
+    );
+    assert_eq!(run.count(), 1);
+}
