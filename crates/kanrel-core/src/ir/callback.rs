@@ -40,6 +40,9 @@ pub enum Reply {
     Each(Values),
     /// Call this relation, with the input's holes as its arguments.
     Run(Relation),
+    /// Call this relation on the items of this list. The goal's output is a list too, and the
+    /// holes after the input's stand for its items, which so pass without being copied.
+    Call(Relation, Value),
 }
 
 impl fmt::Debug for dyn Callback {

@@ -126,6 +126,16 @@ impl Machine {
                 let entry = self.adopt(relation);
                 self.enter(entry, &holes)
             }
+            Ok(Reply::Call(relation, arguments)) => {
+                let holes = holes.into_iter().chain(self.heap.items(output)).collect();
+                let arguments = self.load(&arguments, holes);
+                let arguments: Vec<_> = self.heap.items(arguments).collect();
+                if relation.signature().arity != arguments.len() {
+                    return self.raise(relation.wrong_arity(arguments.len()).at(location.as_ref()));
+                }
+                let entry = self.adopt(relation);
+                self.enter(entry, &arguments)
+            }
         }
     }
 

@@ -298,6 +298,10 @@ impl Callback for Watched {
             Reply::Run(relation) => {
                 Reply::Run(entrance(&relation, Action::Reply(relation.clone())))
             }
+            Reply::Call(relation, arguments) => {
+                let entrance = entrance(&relation, Action::Reply(relation.clone()));
+                Reply::Call(entrance, arguments)
+            }
             reply => reply,
         })
     }

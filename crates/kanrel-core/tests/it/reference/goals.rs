@@ -132,6 +132,18 @@ impl Output {
         )
     }
 
+    fn call(self, relation: &Relation, list: &Value, order: Order, state: State) -> Stream {
+        fn items(list: &Term) -> impl Iterator<Item = Term> {
+            std::iter::successors(Some(list), |list| list.parts().get(1))
+                .filter_map(|list| list.parts().first().cloned())
+        }
+        let holes = self.1.iter().copied().map(Term::Var);
+        let known: Vec<_> = holes.chain(items(&self.0)).collect();
+        let hole = &mut |var: kanrel_core::term::Var| known[var.0 as usize].clone();
+        let list = Term::from_ir(list.terms(), list.root(), hole);
+        call(relation, items(&list).collect(), order, state)
+    }
+
     fn each(self, mut values: Values, order: Order, state: State) -> Stream {
         match values.next().filter(|_| spend(20)) {
             None => Stream::Empty,
@@ -295,6 +307,7 @@ impl Place {
                     Ok(Reply::Succeed) => Stream::Last(state),
                     Ok(Reply::Unify(value)) => output.unify(&value, order, state),
                     Ok(Reply::Each(values)) => output.each(values, order, state),
+                    Ok(Reply::Call(relation, list)) => output.call(&relation, &list, order, state),
                     Ok(Reply::Run(relation)) => call(
                         &relation,
                         output.1.into_iter().map(Term::Var).collect(),

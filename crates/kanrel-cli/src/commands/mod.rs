@@ -1,0 +1,33 @@
+//! The subcommands, one a file.
+
+mod completions;
+mod repl;
+mod run;
+mod test;
+
+use clap::Subcommand;
+
+use crate::report::Status;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Load programs, and write the answers of each top-level `run` or `run*`, one a line
+    Run(run::Run),
+    /// Run the `(test title expression expected)` forms of programs
+    Test(test::Test),
+    /// Load programs, then evaluate forms at a prompt
+    Repl(repl::Repl),
+    /// Write a script that completes this command's arguments in a shell
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub fn execute(self) -> Status {
+        match self {
+            Self::Run(command) => command.execute(),
+            Self::Test(command) => command.execute(),
+            Self::Repl(command) => command.execute(),
+            Self::Completions(command) => command.execute(),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! `kanrel run`.
+
+use clap::{Args, ValueEnum};
+use kanrel_core::{Answer, Error};
+use kanrel_scheme::Query;
+
+use crate::json;
+use crate::program::Program;
+use crate::report::Status;
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    program: Program,
+    /// How answers are written
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Format {
+    /// As Scheme's `write` would
+    #[default]
+    Scheme,
+    /// An object a line, with the holes and constraints
+    Json,
+}
+
+impl Run {
+    pub fn execute(self) -> Status {
+        let format = self.format;
+        self.program.execute(|session| {
+            session.on_query(move |query| {
+                query
+                    .answers()
+                    .try_for_each(|answer| format.print(&query, &answer?))
+            });
+            self.program.load(session)
+        })
+    }
+}
+
+impl Format {
+    pub fn print(self, query: &Query, answer: &Answer) -> Result<(), Error> {
+        let text = query.show(answer)?;
+        let line = match self {
+            Self::Scheme => text,
+            Self::Json => json::answer(answer, &text),
+        };
+        query.print(&(line + "\n"))
+    }
+}

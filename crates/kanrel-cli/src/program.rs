@@ -1,0 +1,77 @@
+//! The files and forms that a subcommand is given, and the session that they are loaded into.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use kanrel_core::{Error, ErrorKind};
+use kanrel_scheme::{Session, Source};
+
+use crate::monitor::Monitor;
+use crate::report::{Status, conclude};
+use crate::settings::Settings;
+
+#[derive(Args, Clone)]
+pub struct Program {
+    /// Programs to load in order, into one environment (`-` is standard input)
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// A form to evaluate after the files (can be repeated)
+    #[arg(short, long = "eval", value_name = "EXPR", allow_hyphen_values = true)]
+    pub expressions: Vec<String>,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+impl Program {
+    /// Runs `body` on a new session, reports its error if it has one, and gives the exit status.
+    pub fn execute(&self, body: impl FnOnce(&Session) -> Result<(), Error>) -> Status {
+        let session = Session::new(self.settings.options(), io::BufWriter::new(io::stdout()));
+        session.observe(Monitor::new(self.settings.stats));
+        let status = conclude(body(&session), &session);
+        // The process is about to end, which frees everything sooner.
+        std::mem::forget(session);
+        status
+    }
+
+    /// Loads the files, then the forms.
+    pub fn load(&self, session: &Session) -> Result<(), Error> {
+        if self.is_empty() {
+            return Err(usage(
+                "no program was given: name a FILE, `-` for standard input, or `-e EXPR`",
+            ));
+        }
+        for file in &self.files {
+            session.load(&read(file)?)?;
+        }
+        for (index, text) in self.expressions.iter().enumerate() {
+            let name = if index == 0 {
+                "-e".into()
+            } else {
+                format!("-e#{}", index + 1)
+            };
+            session.load(&Source::new(&name, text))?;
+        }
+        Ok(())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.expressions.is_empty()
+    }
+}
+
+pub fn usage(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Program, message)
+}
+
+fn read(file: &Path) -> Result<Source, Error> {
+    if file != Path::new("-") {
+        return Source::read(file);
+    }
+    let mut bytes = Vec::new();
+    let read = io::stdin()
+        .take(Source::MAX_BYTES + 1)
+        .read_to_end(&mut bytes);
+    read.map_err(|error| usage(format!("cannot read standard input: {error}")))?;
+    Source::from_bytes("<stdin>", &bytes)
+}

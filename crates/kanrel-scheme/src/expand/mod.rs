@@ -1,0 +1,285 @@
+//! Expands macros and resolves variables, from syntax to [`Expr`].
+
+mod body;
+mod forms;
+mod matche;
+mod quasiquote;
+mod rules;
+mod scope;
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+pub(crate) use forms::Special;
+pub(crate) use scope::{Alias, Binding, Scope};
+
+use crate::code::{Access, Expr, Lambda, Local};
+use crate::error::{Outcome, fail};
+use crate::host::Host;
+use crate::source::Place;
+use crate::value::{Arity, Symbol, Value};
+
+/// How deep forms and macro uses can nest. Quoted data has no such limit.
+const MAX_DEPTH: usize = 10_000;
+/// How much syntax the macros of one top-level form can make.
+const MAX_WORK: usize = 5_000_000;
+
+/// A piece of a program.
+#[derive(Clone)]
+pub(crate) struct Syntax {
+    pub value: Value,
+    pub place: Place,
+}
+
+impl Syntax {
+    pub fn new(value: &Value, near: Place) -> Self {
+        Self {
+            value: value.clone(),
+            place: value.place().or(near),
+        }
+    }
+
+    /// The items of a proper list.
+    pub fn parts(&self) -> Outcome<Vec<Syntax>> {
+        if !self.value.is_list() {
+            return fail(format!("expected a list, but found {}", self.value.brief()));
+        }
+        let pairs = self.value.pairs();
+        Ok(pairs
+            .map(|pair| Self::new(&pair.car, pair.place.or(self.place)))
+            .collect())
+    }
+}
+
+/// A lambda that is being expanded.
+#[derive(Default)]
+struct Function {
+    slot_count: usize,
+    captures: Vec<(Access, Symbol)>,
+}
+
+/// Expands one top-level form.
+pub(crate) struct Expander<'a> {
+    host: &'a Host,
+    /// The lambdas around the current form, outermost first.
+    functions: Vec<Function>,
+    /// The name of the definition around the current form.
+    name: Symbol,
+    depth: usize,
+    work: usize,
+}
+
+impl<'a> Expander<'a> {
+    pub fn new(host: &'a Host) -> Self {
+        Self {
+            host,
+            functions: Vec::new(),
+            name: Symbol::new("lambda"),
+            depth: 0,
+            work: 0,
+        }
+    }
+
+    /// A procedure of no arguments that evaluates what `expand` gives.
+    pub fn thunk(
+        &mut self,
+        scope: &Rc<Scope>,
+        expand: impl FnOnce(&mut Self, &Rc<Scope>) -> Outcome<Expr>,
+    ) -> Outcome<Value> {
+        let code = self.function(&Value::Nil, scope, Place::NOWHERE, expand)?;
+        Ok(Value::closure(code, Vec::new()))
+    }
+
+    /// Runs `body` one level further in, and places its errors.
+    pub fn nested<T>(
+        &mut self,
+        place: Place,
+        body: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let host = self.host;
+        self.depth += 1;
+        let outcome = match self.depth > MAX_DEPTH {
+            true => fail(format!(
+                "nesting is too deep: forms or macro expansions are nested over {MAX_DEPTH} levels, perhaps endlessly"
+            )),
+            false => host.deeper(|| body(self)),
+        };
+        self.depth -= 1;
+        host.at(place, outcome)
+    }
+
+    pub fn expr(&mut self, form: &Syntax, scope: &Rc<Scope>) -> Outcome<Expr> {
+        self.nested(form.place, |this| {
+            this.spend(1)?;
+            let (form, special) = this.expand_head(form, scope)?;
+            match (&form.value, special) {
+                (_, Some(special)) => this.special(special, &form, scope),
+                (Value::Pair(_), _) => {
+                    Ok(Expr::Call(this.exprs(&form.parts()?, scope)?, form.place))
+                }
+                (Value::Nil, _) => fail("`()` is not an expression: the empty list is written '()"),
+                (Value::Symbol(_) | Value::Alias(_), _) => this.variable(&form, scope),
+                (constant, _) => Ok(Expr::Constant(constant.clone())),
+            }
+        })
+    }
+
+    /// Expands a form until it is no macro's use, and says which special form it then is.
+    pub fn expand_head(
+        &mut self,
+        form: &Syntax,
+        scope: &Rc<Scope>,
+    ) -> Outcome<(Syntax, Option<Special>)> {
+        let mut form = form.clone();
+        for _ in 0..MAX_DEPTH {
+            let head = form.value.as_pair().map_or(&form.value, |pair| &pair.car);
+            let binding = head.identifier().map(|_| self.host.resolve(head, scope));
+            let expansion = match binding.transpose()? {
+                Some(Binding::Macro(rules)) => self.transcribe(&rules, &form, scope),
+                Some(Binding::Special(Special::Matche)) => self.matche(&form),
+                Some(Binding::Special(special)) if form.value.as_pair().is_some() => {
+                    return Ok((form, Some(special)));
+                }
+                _ => return Ok((form, None)),
+            };
+            form = Syntax::new(&self.host.at(form.place, expansion)?, form.place);
+        }
+        let message = format!(
+            "macro expansion does not end: {MAX_DEPTH} steps lead to {}",
+            form.value.brief()
+        );
+        self.host.at(form.place, fail(message))
+    }
+
+    /// Expands with `name` as the name of the lambdas inside.
+    pub fn named<T>(&mut self, name: &Symbol, body: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.name, name.clone());
+        let result = body(self);
+        self.name = outer;
+        result
+    }
+
+    fn exprs(&mut self, forms: &[Syntax], scope: &Rc<Scope>) -> Outcome<Vec<Expr>> {
+        forms.iter().map(|form| self.expr(form, scope)).collect()
+    }
+
+    pub fn spend(&mut self, work: usize) -> Outcome<()> {
+        self.work += work;
+        match self.work > MAX_WORK {
+            true => fail(format!(
+                "macro expansion does not end: this form grew past {MAX_WORK} parts"
+            )),
+            false => self.host.charge(work),
+        }
+    }
+
+    fn variable(&mut self, form: &Syntax, scope: &Rc<Scope>) -> Outcome<Expr> {
+        if form
+            .value
+            .identifier()
+            .is_some_and(|name| name.name().starts_with("#:"))
+        {
+            return fail(format!(
+                "keyword arguments such as `{}` are not supported",
+                form.value
+            ));
+        }
+        match self.host.resolve(&form.value, scope)? {
+            Binding::Local(local) => Ok(Expr::Local(
+                self.access(&local)?,
+                local.name.clone(),
+                form.place,
+            )),
+            Binding::Global(global) => {
+                if global.value.borrow().is_none() && global.nearby.borrow().is_empty() {
+                    global.nearby.replace(scope.local_names());
+                }
+                Ok(Expr::Global(global, form.place))
+            }
+            _ => fail(format!(
+                "`{}` is syntax, and cannot be used as a value",
+                form.value
+            )),
+        }
+    }
+
+    /// How the innermost lambda reaches a variable. Those in between capture it too.
+    fn access(&mut self, local: &Local) -> Outcome<Access> {
+        let Some(between) = self.functions.get_mut(local.level..) else {
+            return fail(format!("`{}` is used outside its scope", local.name));
+        };
+        Ok(between
+            .iter_mut()
+            .fold(Access::Slot(local.slot), |outer, function| {
+                let known = function
+                    .captures
+                    .iter()
+                    .position(|(access, _)| *access == outer);
+                Access::Captured(known.unwrap_or_else(|| {
+                    function.captures.push((outer, local.name.clone()));
+                    function.captures.len() - 1
+                }))
+            }))
+    }
+
+    fn declare(&mut self, identifier: &Value, scope: &Scope) -> Outcome<Rc<Local>> {
+        let level = self.functions.len();
+        let function = self
+            .functions
+            .last_mut()
+            .expect("a thunk surrounds every expression");
+        let local = Rc::new(Local {
+            name: identifier.expect_identifier()?.clone(),
+            level,
+            slot: function.slot_count,
+            is_assigned: Cell::new(false),
+        });
+        function.slot_count += 1;
+        scope.bind(identifier, Binding::Local(Rc::clone(&local)));
+        Ok(local)
+    }
+
+    fn function(
+        &mut self,
+        formals: &Value,
+        scope: &Rc<Scope>,
+        place: Place,
+        body: impl FnOnce(&mut Self, &Rc<Scope>) -> Outcome<Expr>,
+    ) -> Outcome<Rc<Lambda>> {
+        let (scope, required) = (scope.child(), formals.pair_count());
+        let rest = (!formals.is_list()).then(|| formals.tail());
+        let outer = self.functions.len();
+        self.functions.push(Function::default());
+        let parameters = formals
+            .items()
+            .chain(rest)
+            .map(|name| self.declare(name, &scope));
+        let parameters = parameters.collect::<Outcome<Vec<_>>>();
+        let parts = parameters.and_then(|parameters| Ok((parameters, body(self, &scope)?)));
+        let Function {
+            slot_count,
+            captures,
+        } = self.functions.remove(outer);
+        let (parameters, body) = parts?;
+        Ok(Rc::new(Lambda {
+            id: self.host.next_serial(),
+            name: self.name.clone(),
+            parameters,
+            arity: rest.map_or(Arity::exactly(required), |_| Arity::at_least(required)),
+            slot_count,
+            captures,
+            body,
+            place,
+        }))
+    }
+
+    /// An identifier for something built in, whatever the program has bound to its name.
+    fn built_in(&self, name: &str) -> Value {
+        let symbol = Symbol::new(name);
+        Value::alias(
+            &Value::Symbol(symbol.clone()),
+            &symbol,
+            &self.host.library.scope,
+        )
+    }
+}

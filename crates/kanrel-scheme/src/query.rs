@@ -1,0 +1,201 @@
+//! A `run` form, staged and ready to search.
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use kanrel_core::ir::{Location, Relation};
+use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search, Stats, term};
+
+use crate::error::Outcome;
+use crate::host::Host;
+use crate::reify::hole;
+use crate::source::Place;
+use crate::stage::Decoder;
+use crate::value::Value;
+
+/// The longest that a search runs before its answers are flushed and its progress is shown.
+const SLICE: Duration = Duration::from_millis(50);
+
+/// A `run` or `run*` form whose goals have become IR.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Query {
+    /// A relation of one argument: the query's variable, or the list of its variables.
+    ///
+    /// Its root is a `Fresh`. With any number of variables but one, that introduces them, and its
+    /// last conjunct unifies their list with the argument.
+    pub relation: Relation,
+    /// The names of the query's variables.
+    pub variables: Vec<Arc<str>>,
+    /// How many answers are asked for, unless all are.
+    pub limit: Option<usize>,
+    /// The session's settings, with the time that is left.
+    pub options: Options,
+    host: Rc<Host>,
+}
+
+/// The answers of a [`Query`], up to its limit. An error ends them.
+pub struct Answers {
+    host: Rc<Host>,
+    search: Search,
+    location: Option<Location>,
+    left: usize,
+    found: usize,
+}
+
+/// What one search has done so far.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Where its query was written.
+    pub location: Option<Location>,
+    /// How many answers it has given.
+    pub answers: usize,
+    /// Its counters.
+    pub stats: Stats,
+}
+
+impl Host {
+    pub fn query(&self, count: &Value, clause: &Value, place: Place) -> Outcome<Query> {
+        let limit = match count {
+            Value::Bool(false) => None,
+            Value::Int(count) if let Ok(count) = (*count).try_into() => Some(count),
+            Value::Exact(huge)
+                if huge.is_integer() && huge.numer().sign() == num_bigint::Sign::Plus =>
+            {
+                None
+            }
+            other => return other.mismatch("a number of answers or #f"),
+        };
+        let parameters = clause
+            .as_clause()
+            .into_iter()
+            .flat_map(|clause| &clause.code.parameters);
+        let mut options = self.meter.options.clone();
+        options.max_time = self.meter.time_left();
+        Ok(Query {
+            relation: self.stage_query(clause, place)?,
+            variables: parameters.map(|local| local.name.shared_name()).collect(),
+            limit,
+            options,
+            host: self.this.upgrade().expect("a session that runs is alive"),
+        })
+    }
+}
+
+impl Query {
+    /// Where it was written.
+    pub fn location(&self) -> Option<&Location> {
+        self.relation.signature().location.as_ref()
+    }
+
+    /// Starts the search.
+    pub fn answers(&self) -> Answers {
+        self.host.searches.update(|running| running + 1);
+        Answers {
+            host: Rc::clone(&self.host),
+            search: Search::new(self.relation.clone(), self.options.clone()),
+            location: self.location().cloned(),
+            left: self.limit.unwrap_or(usize::MAX),
+            found: 0,
+        }
+    }
+
+    /// An answer as Scheme writes it, constraints included.
+    pub fn show(&self, answer: &Answer) -> Result<String, Error> {
+        Ok(self.host.text_of(self.host.reify(answer)?)?)
+    }
+
+    /// A term as Scheme writes it.
+    pub fn show_term(&self, value: &term::Value) -> Result<String, Error> {
+        let value = Decoder::new(&self.host, value.terms(), hole).decode(value.root())?;
+        Ok(self.host.text_of(value)?)
+    }
+
+    /// Writes to the session's output, after what the program has printed.
+    pub fn print(&self, text: &str) -> Result<(), Error> {
+        self.host.print(text)
+    }
+
+    /// Writes out what is waiting in the output's buffer.
+    pub fn flush(&self) -> Result<(), Error> {
+        self.host.flush()
+    }
+
+    /// Flushes the output, then waits for something that does not count towards the time limit.
+    pub fn off_the_clock<T>(&self, wait: impl FnOnce() -> T) -> Result<T, Error> {
+        self.flush()?;
+        let start = Instant::now();
+        let result = wait();
+        self.host
+            .meter
+            .started
+            .update(|started| started + start.elapsed());
+        Ok(result)
+    }
+
+    /// Writes each answer on a line of its own. This is what a session does by default.
+    pub fn print_answers(&self) -> Result<(), Error> {
+        self.answers()
+            .try_for_each(|answer| self.print(&(self.show(&answer?)? + "\n")))
+    }
+
+    /// The text of the source that a [`Location`] names.
+    pub fn source_text(&self, file: &str) -> Option<Arc<str>> {
+        self.host.sources.borrow().text(file)
+    }
+}
+
+impl Answers {
+    fn progress(&self) -> Progress {
+        Progress {
+            location: self.location.clone(),
+            answers: self.found,
+            stats: self.search.stats(),
+        }
+    }
+
+    fn search(&mut self) -> Result<Option<Answer>, Error> {
+        loop {
+            self.host.poll()?;
+            let slice = self
+                .host
+                .meter
+                .time_left()
+                .map_or(SLICE, |left| left.min(SLICE));
+            self.search.options_mut().max_time = Some(slice);
+            match self.search.next() {
+                // If the session's time is up too, the next poll says so.
+                Some(Err(error)) if matches!(error.kind(), ErrorKind::Limit(Limit::Time(_))) => {
+                    self.host.progress(Some(&self.progress()));
+                }
+                outcome => return outcome.transpose(),
+            }
+        }
+    }
+}
+
+impl Iterator for Answers {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.left = self.left.checked_sub(1)?;
+        let outcome = self
+            .search()
+            .map_err(|error| error.at(self.location.as_ref()))
+            .transpose();
+        match outcome {
+            Some(Ok(_)) => self.found += 1,
+            _ => self.left = 0,
+        }
+        outcome
+    }
+}
+
+impl Drop for Answers {
+    fn drop(&mut self) {
+        self.host.searches.update(|running| running - 1);
+        self.host.finished(&self.progress());
+    }
+}

@@ -1,0 +1,151 @@
+//! Turns text into data, without recursion.
+
+mod lexer;
+
+use lexer::{Lexer, Token};
+
+pub(crate) use lexer::is_delimiter;
+
+use crate::source::Place;
+use crate::value::{ObjectKind, Value};
+
+pub(crate) struct ReadError {
+    pub message: String,
+    pub place: Place,
+    /// Whether more text could mend it.
+    pub is_incomplete: bool,
+}
+
+/// A datum that was begun.
+enum Open {
+    List {
+        bracket: char,
+        is_vector: bool,
+        /// Where its items start among the reader's.
+        start: usize,
+        /// How many items came before a dot.
+        dot: Option<usize>,
+    },
+    /// `'` and its kin.
+    Prefix(&'static str),
+    /// `#;`.
+    Comment,
+}
+
+/// Every datum of `text`, whose first byte is at `start`, each with its place.
+pub(crate) fn read_all(text: &str, start: Place) -> Result<Vec<(Value, Place)>, ReadError> {
+    let mut lexer = Lexer::new(text, start);
+    let (mut open, mut items) = (Vec::<(Open, Place)>::new(), Vec::new());
+    while let Some((token, place)) = lexer.next_token()? {
+        let mut begin = |kind| open.push((kind, place));
+        let mut datum = match token {
+            Token::Datum(value) => (value, place),
+            Token::Close(bracket) => close(bracket, place, open.pop(), &mut items)?,
+            Token::Open { bracket, is_vector } => {
+                let (start, dot) = (items.len(), None);
+                begin(Open::List {
+                    bracket,
+                    is_vector,
+                    start,
+                    dot,
+                });
+                continue;
+            }
+            Token::Prefix(name) => {
+                begin(Open::Prefix(name));
+                continue;
+            }
+            Token::Comment => {
+                begin(Open::Comment);
+                continue;
+            }
+            Token::Dot => match open.last_mut() {
+                Some((
+                    Open::List {
+                        is_vector: false,
+                        start,
+                        dot: dot @ None,
+                        ..
+                    },
+                    _,
+                )) if items.len() > *start => {
+                    *dot = Some(items.len() - *start);
+                    continue;
+                }
+                _ => return Err(ReadError::new("unexpected `.`", place)),
+            },
+        };
+        while let Some(&(Open::Prefix(name), place)) = open.last() {
+            let parts = vec![(Value::symbol(name), place), datum];
+            datum = (Value::syntax_list(parts, Value::Nil, place), place);
+            open.pop();
+        }
+        if open
+            .pop_if(|last| matches!(last.0, Open::Comment))
+            .is_none()
+        {
+            items.push(datum);
+        }
+    }
+    // The outermost is the definition to look at: any inner bracket took another's closer.
+    match open.first() {
+        None => Ok(items),
+        Some((Open::List { bracket, .. }, place)) => Err(ReadError::incomplete(
+            format!("unclosed bracket: this `{bracket}` is never closed"),
+            *place,
+        )),
+        Some((_, place)) => Err(ReadError::incomplete("a datum must follow this", *place)),
+    }
+}
+
+fn close(
+    closer: char,
+    at: Place,
+    open: Option<(Open, Place)>,
+    items: &mut Vec<(Value, Place)>,
+) -> Result<(Value, Place), ReadError> {
+    let Some((
+        Open::List {
+            bracket,
+            is_vector,
+            start,
+            dot,
+        },
+        place,
+    )) = open
+    else {
+        return Err(ReadError::new(format!("unexpected `{closer}`"), at));
+    };
+    if !matches!((bracket, closer), ('(', ')') | ('[', ']') | ('{', '}')) {
+        let message = format!("mismatched brackets: this `{bracket}` is closed by a `{closer}`");
+        return Err(ReadError::new(message, place));
+    }
+    let mut items = items.split_off(start);
+    let tail = match dot.map(|before| items.split_off(before)).as_deref() {
+        None => Value::Nil,
+        Some([(tail, _)]) => tail.clone(),
+        Some(_) => return Err(ReadError::new("exactly one datum must follow a `.`", at)),
+    };
+    let list = Value::syntax_list(items, tail, place);
+    match is_vector {
+        true => Ok((Value::object(ObjectKind::Vector, list.to_vec()), place)),
+        false => Ok((list, place)),
+    }
+}
+
+impl ReadError {
+    fn new(message: impl Into<String>, place: Place) -> Self {
+        Self {
+            message: message.into(),
+            place,
+            is_incomplete: false,
+        }
+    }
+
+    fn incomplete(message: impl Into<String>, place: Place) -> Self {
+        Self {
+            is_incomplete: true,
+            ..Self::new(message, place)
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Stages a set of relations that call each other: all of them, or none.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use kanrel_core::ir::{Relation, Signature};
+use rustc_hash::FxHashMap;
+
+use super::shape::{Gaps, Shape, Split};
+use super::{Slot, Stager};
+use crate::error::{Outcome, Stop};
+use crate::host::Host;
+use crate::source::Place;
+use crate::value::{Head, Value};
+
+/// How many relations one procedure may become before a query starts, and at a time after that.
+pub(super) const VARIANTS_AHEAD: usize = 1024;
+pub(super) const VARIANTS_ON_DEMAND: usize = 16;
+/// The work after which a batch makes no second relation of any procedure.
+const MAX_WORK: usize = 4_000_000;
+/// The most relations that are remembered. Others are staged again when needed.
+const MAX_REMEMBERED: usize = 100_000;
+
+pub(super) struct Batch {
+    relations: FxHashMap<Shape, Relation>,
+    /// Those that have no body yet, and the names of their parameters.
+    pending: VecDeque<(Shape, Vec<Option<Arc<str>>>)>,
+    /// How many each procedure has become. Goals count as one procedure.
+    variants: FxHashMap<Option<u32>, usize>,
+    max_variants: usize,
+    work_before: usize,
+}
+
+impl Host {
+    /// Runs `root`, and defines the relations that it asks for.
+    /// [`Stop::Restart`] means that something was learnt, and that another try will get further.
+    pub(super) fn batch<T>(
+        &self,
+        max_variants: usize,
+        root: impl FnOnce(&mut Batch) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let (relations, pending, variants) = Default::default();
+        let work_before = self.speculation.work.get();
+        let mut batch = Batch {
+            relations,
+            pending,
+            variants,
+            max_variants,
+            work_before,
+        };
+        let generation = self.memo.borrow().generation;
+        let mut result = self.learn(root(&mut batch))?;
+        // Goes on after a lesson, to learn all that one try can teach.
+        while let Some((shape, names)) = batch.pending.pop_front() {
+            let relation = batch.relations[&shape].clone();
+            match self.learn(Stager::new(self, &mut batch).body_of(&shape, names))? {
+                Some(body) => relation.define(Ok(body)),
+                None => result = None,
+            }
+        }
+        let mut memo = self.memo.borrow_mut();
+        let result = result
+            .filter(|_| memo.generation == generation)
+            .ok_or(Stop::Restart)?;
+        if memo.relations.len() > MAX_REMEMBERED {
+            memo.relations.clear();
+        }
+        memo.relations.extend(batch.relations);
+        Ok(result)
+    }
+
+    fn learn<T>(&self, outcome: Outcome<T>) -> Outcome<Option<T>> {
+        match outcome {
+            Err(Stop::Restart) => Ok(None),
+            Err(Stop::Inspect(slot)) if slot != Slot::Running => {
+                let mut memo = self.memo.borrow_mut();
+                memo.inspected.insert(slot);
+                if let Slot::Argument(lambda, _) | Slot::Captured(lambda, _) = slot {
+                    memo.inspecting.insert(lambda);
+                }
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+}
+
+impl Batch {
+    /// The relation for a procedure and its arguments, or for a goal, and the terms to pass it.
+    pub fn relation(&mut self, host: &Host, call: &[Value]) -> Outcome<(Relation, Vec<Value>)> {
+        let split = host.split(call, Gaps::Data)?;
+        Ok(match self.known(host, &split.shape) {
+            Some(relation) => (relation, split.terms),
+            None => self.declare(host, &call[0], split),
+        })
+    }
+
+    /// The same, unless the procedure has become too many relations already.
+    pub fn relation_within_budget(
+        &mut self,
+        host: &Host,
+        call: &[Value],
+    ) -> Outcome<Option<(Relation, Vec<Value>)>> {
+        let split = host.split(call, Gaps::Data)?;
+        if let Some(relation) = self.known(host, &split.shape) {
+            return Ok(Some((relation, split.terms)));
+        }
+        let is_tired = host.speculation.work.get().wrapping_sub(self.work_before) > MAX_WORK;
+        let variants = self.variants.entry(match &call[0] {
+            Value::Closure(closure) => Some(closure.code.id),
+            _ => None,
+        });
+        let variants = variants.or_default();
+        *variants += 1;
+        let is_allowed = *variants <= if is_tired { 1 } else { self.max_variants };
+        Ok(is_allowed.then(|| self.declare(host, &call[0], split)))
+    }
+
+    fn known(&self, host: &Host, shape: &Shape) -> Option<Relation> {
+        let memo = host.memo.borrow();
+        memo.relations
+            .get(shape)
+            .or_else(|| self.relations.get(shape))
+            .cloned()
+    }
+
+    fn declare(&mut self, host: &Host, callee: &Value, split: Split) -> (Relation, Vec<Value>) {
+        let (name, place) = origin(callee);
+        let relation = Relation::declare(Signature::new(
+            name,
+            split.terms.len(),
+            host.location(place),
+        ));
+        self.relations.insert(split.shape.clone(), relation.clone());
+        self.pending.push_back((split.shape, split.names));
+        (relation, split.terms)
+    }
+}
+
+/// What a procedure or goal is called, and where it was written.
+pub(super) fn origin(callee: &Value) -> (Arc<str>, Place) {
+    match callee {
+        Value::Closure(closure) => (closure.code.name.shared_name(), closure.code.place),
+        Value::Goal(goal) => match (goal.arguments.iter().find_map(Value::as_clause), &goal.head) {
+            (Some(clause), _) => (clause.code.name.shared_name(), goal.place),
+            (None, Head::Form(form)) => (form.name.into(), goal.place),
+            _ => ("goal".into(), goal.place),
+        },
+        _ => ("goal".into(), Place::NOWHERE),
+    }
+}

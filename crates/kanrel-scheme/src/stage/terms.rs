@@ -1,0 +1,265 @@
+//! Values as terms, and terms as values.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+use std::sync::LazyLock;
+
+use kanrel_core::term::{Atom, AtomView, Constructor, ConstructorInfo, TermId, Terms, Var, View};
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
+
+use super::shape::{Gaps, Shape};
+use crate::error::{Outcome, fail};
+use crate::host::Host;
+use crate::value::{Contents, Identity, Value};
+
+/// A procedure or goal over logic variables: an atom for its shape, and a list for its gaps.
+static ENCLOSURE: LazyLock<Constructor> = LazyLock::new(|| {
+    Constructor::register(ConstructorInfo::new("procedure", 2)).expect("a constructor is left")
+});
+
+/// A number that is no `i128`.
+#[derive(PartialEq, Eq, Hash)]
+enum Number {
+    Exact(BigRational),
+    Real(u64),
+}
+
+/// An atom for something that only the session understands.
+struct Foreign {
+    index: usize,
+    text: String,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Original {
+    Value(Identity),
+    /// A vector, which equals any other that is written alike.
+    Written(String),
+    Shape(Shape),
+}
+
+/// What the foreign atoms stand for.
+#[derive(Default)]
+pub(crate) struct Foreigners {
+    atoms: FxHashMap<Original, Atom>,
+    originals: Vec<Original>,
+}
+
+/// Adds values to one arena, and keeps their sharing.
+pub(super) struct Encoder<'a> {
+    host: &'a Host,
+    pub owner: u32,
+    shared: FxHashMap<Identity, TermId>,
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(host: &'a Host) -> Self {
+        Self {
+            host,
+            owner: host.next_serial(),
+            shared: FxHashMap::default(),
+        }
+    }
+
+    pub fn encode(&mut self, value: &Value, terms: &mut Terms) -> Outcome<TermId> {
+        let is_shared =
+            |list: &Value| matches!(list, Value::Pair(pair) if Rc::strong_count(pair) > 1);
+        let (mut spine, mut rest) = (Vec::new(), value);
+        let mut term = loop {
+            let Some(pair) = rest.as_pair() else {
+                break self.leaf(rest, terms)?;
+            };
+            if let Some(known) = is_shared(rest)
+                .then(|| self.shared.get(&rest.identity()))
+                .flatten()
+            {
+                break *known;
+            }
+            self.host.charge(1)?;
+            spine.push((rest, self.host.deeper(|| self.encode(&pair.car, terms))?));
+            rest = &pair.cdr;
+        };
+        for (list, item) in spine.into_iter().rev() {
+            term = terms.pair(item, term);
+            if is_shared(list) {
+                self.shared.insert(list.identity(), term);
+            }
+        }
+        Ok(term)
+    }
+
+    fn leaf(&mut self, value: &Value, terms: &mut Terms) -> Outcome<TermId> {
+        let atom = match value {
+            Value::Variable(variable) if variable.owner == self.owner => return Ok(variable.term),
+            Value::Variable(_) => {
+                return fail(format!(
+                    "the logic variable {value} is used outside the goal that introduced it: \
+                     keeping one in an assigned variable is not supported"
+                ));
+            }
+            Value::Nil => Atom::NIL,
+            Value::Bool(value) => Atom::bool(*value),
+            Value::Int(value) => Atom::int((*value).into()),
+            Value::Exact(value) => match value.numer().to_i128().filter(|_| value.is_integer()) {
+                Some(integer) => Atom::int(integer),
+                None => Atom::opaque_number(Number::Exact((**value).clone())),
+            },
+            Value::Real(value) => Atom::opaque_number(Number::Real(value.to_bits())),
+            Value::Char(value) => Atom::char(*value),
+            Value::Symbol(symbol) => symbol.atom(),
+            Value::Text(text) => Atom::text(text),
+            Value::Closure(_) | Value::Goal(_)
+                if value
+                    .contents()
+                    .has(Contents::VARIABLE | Contents::INDIRECT) =>
+            {
+                let split = self
+                    .host
+                    .split(std::slice::from_ref(value), Gaps::Variables)?;
+                if !split.terms.is_empty() {
+                    let original = Original::Shape(split.shape);
+                    let shape = terms.atom(self.foreign(original.clone(), original, value.brief()));
+                    let gaps = self.encode(&Value::list(split.terms), terms)?;
+                    return Ok(terms.structure(*ENCLOSURE, &[shape, gaps]));
+                }
+                self.opaque(value)?
+            }
+            _ => self.opaque(value)?,
+        };
+        Ok(terms.atom(atom))
+    }
+
+    fn opaque(&self, value: &Value) -> Outcome<Atom> {
+        let (text, original) = (self.host.text_of(value)?, Original::Value(value.identity()));
+        let key = match value.as_vector() {
+            Some(_) if !text.contains("#<") => Original::Written(text.clone()),
+            _ => original.clone(),
+        };
+        Ok(self.foreign(key, original, text))
+    }
+
+    fn foreign(&self, key: Original, original: Original, text: String) -> Atom {
+        let Foreigners { atoms, originals } = &mut *self.host.foreigners.borrow_mut();
+        let atom = atoms.entry(key).or_insert_with(|| {
+            originals.push(original);
+            Atom::opaque(Foreign {
+                index: originals.len() - 1,
+                text,
+            })
+        });
+        atom.clone()
+    }
+}
+
+/// Takes values out of one arena, and keeps their sharing.
+pub(crate) struct Decoder<'a, F> {
+    host: &'a Host,
+    terms: &'a Terms,
+    values: Vec<Value>,
+    hole: F,
+}
+
+impl<'a, F: FnMut(Var) -> Value> Decoder<'a, F> {
+    pub fn new(host: &'a Host, terms: &'a Terms, hole: F) -> Self {
+        Self {
+            host,
+            terms,
+            values: vec![Value::Void; terms.len()],
+            hole,
+        }
+    }
+
+    pub fn decode(&mut self, root: TermId) -> Outcome<Value> {
+        for term in self.terms.bottom_up(root) {
+            let part = |part: &TermId| self.values[part.index()].clone();
+            self.values[term.index()] = match self.terms.view(term) {
+                View::Var(var) => (self.hole)(var),
+                View::Atom(atom) => self.atom(atom),
+                View::Pair(head, tail) => Value::cons(part(&head), part(&tail)),
+                View::Struct(constructor, [shape, gaps]) if constructor == *ENCLOSURE => {
+                    self.enclosure(*shape, part(gaps))?
+                }
+                View::Struct(constructor, fields) => {
+                    let name = Value::symbol(&constructor.info().name);
+                    Value::cons(name, Value::list(fields.iter().map(part)))
+                }
+            };
+        }
+        Ok(self.values[root.index()].clone())
+    }
+
+    fn enclosure(&self, shape: TermId, gaps: Value) -> Outcome<Value> {
+        let View::Atom(atom) = self.terms.view(shape) else {
+            return Ok(gaps);
+        };
+        let Some(Original::Shape(shape)) = self.original(atom) else {
+            return Ok(gaps);
+        };
+        let mut gaps = gaps.items().cloned();
+        Ok(shape
+            .fill(self.host, |_| gaps.next().unwrap_or_default())?
+            .remove(0))
+    }
+
+    fn original(&self, atom: &Atom) -> Option<Original> {
+        let index = atom.downcast::<Foreign>()?.index;
+        self.host.foreigners.borrow().originals.get(index).cloned()
+    }
+
+    fn atom(&self, atom: &Atom) -> Value {
+        match atom.view() {
+            AtomView::Constructor(Constructor::NIL) => Value::Nil,
+            AtomView::Constructor(Constructor::TRUE) => Value::Bool(true),
+            AtomView::Constructor(Constructor::FALSE) => Value::Bool(false),
+            AtomView::Int(value) => {
+                i64::try_from(value).map_or_else(|_| Value::integer(value.into()), Value::Int)
+            }
+            AtomView::Char(value) => Value::Char(value),
+            AtomView::Symbol(name) => Value::symbol(name),
+            AtomView::Text(text) => Value::text(text),
+            _ => match (atom.downcast::<Number>(), self.original(atom)) {
+                (Some(number), _) => number.value(),
+                (_, Some(Original::Value(value))) => value.0,
+                _ => Value::symbol(&format!("{atom:?}")),
+            },
+        }
+    }
+}
+
+impl Number {
+    fn value(&self) -> Value {
+        match self {
+            Self::Exact(exact) => Value::exact(exact.clone()),
+            Self::Real(bits) => Value::Real(f64::from_bits(*bits)),
+        }
+    }
+}
+
+impl fmt::Debug for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.value())
+    }
+}
+
+impl fmt::Debug for Foreign {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl PartialEq for Foreign {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index && self.text == other.text
+    }
+}
+
+impl Eq for Foreign {}
+
+impl Hash for Foreign {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.index.hash(state);
+    }
+}

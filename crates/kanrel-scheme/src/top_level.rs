@@ -1,0 +1,112 @@
+//! Evaluates the forms of a file, one after another.
+
+use std::rc::Rc;
+
+use crate::error::Outcome;
+use crate::expand::{Binding, Expander, Scope, Special, Syntax};
+use crate::host::Host;
+use crate::value::Value;
+
+impl Host {
+    /// Runs forms in order, and gives the last one's value. Queries go to the session's handler.
+    pub fn run_forms(&self, forms: &[Syntax], scope: &Rc<Scope>) -> Outcome<Value> {
+        for form in forms {
+            self.foresee(&form.value, scope);
+        }
+        forms.iter().try_fold(Value::Void, |_, form| {
+            self.top_level(&mut Expander::new(self), form, scope, true)
+        })
+    }
+
+    /// The value of a form, as `eval` gives it.
+    pub fn evaluate(&self, form: &Syntax, scope: &Rc<Scope>) -> Outcome<Value> {
+        self.top_level(&mut Expander::new(self), form, scope, false)
+    }
+
+    /// Lets a program call its own `scope` or `match`, say, above the definition.
+    fn foresee(&self, form: &Value, scope: &Rc<Scope>) {
+        let mut items = form.items();
+        if let Some((keyword, target)) = items.next().zip(items.next())
+            && ["define", "defrel", "defmatche"]
+                .iter()
+                .any(|name| keyword.is_named(name))
+            && let identifier @ Value::Symbol(name) = target.items().next().unwrap_or(target)
+            && self.library.is_macro(name.name())
+            && scope.own(identifier).is_none()
+        {
+            scope.global(identifier, name);
+        }
+    }
+
+    fn top_level(
+        &self,
+        expander: &mut Expander,
+        form: &Syntax,
+        scope: &Rc<Scope>,
+        hands_queries: bool,
+    ) -> Outcome<Value> {
+        expander.nested(form.place, |expander| {
+            expander.spend(1)?;
+            let (form, special) = expander.expand_head(form, scope)?;
+            match special {
+                Some(Special::Begin) => {
+                    let run = |_, form| self.top_level(expander, form, scope, hands_queries);
+                    return form.parts()?[1..].iter().try_fold(Value::Void, run);
+                }
+                Some(Special::Include) => {
+                    self.include(&form, &mut |forms| self.run_forms(forms, scope).map(drop))?;
+                }
+                Some(Special::Define) => {
+                    let definition = expander.definition(&form)?;
+                    let global = scope.global(&definition.identifier, &definition.name);
+                    let value = expander.named(&definition.name, |expander| {
+                        self.value_of(expander, &definition.value, scope)
+                    })?;
+                    self.define(&global, value);
+                }
+                Some(Special::DefineSyntax) => {
+                    expander.define_syntax(&form, scope)?;
+                    self.adopt_test_macro(&form.parts()?[1].value, scope)?;
+                }
+                Some(Special::Require) => self.require(&form.parts()?[1..], scope)?,
+                Some(Special::Provide) => scope
+                    .provided
+                    .borrow_mut()
+                    .extend_from_slice(&form.parts()?[1..]),
+                Some(Special::Run)
+                    if hands_queries && let [_, count, clause] = &form.parts()?[..] =>
+                {
+                    let count = self.value_of(expander, count, scope)?;
+                    let clause = expander.named(&crate::value::Symbol::new("run"), |expander| {
+                        self.value_of(expander, clause, scope)
+                    })?;
+                    self.hand_over(self.query(&count, &clause, form.place)?)?;
+                }
+                _ => return self.value_of(expander, &form, scope),
+            }
+            Ok(Value::Void)
+        })
+    }
+
+    fn value_of(
+        &self,
+        expander: &mut Expander,
+        form: &Syntax,
+        scope: &Rc<Scope>,
+    ) -> Outcome<Value> {
+        let thunk = expander.thunk(scope, |expander, scope| expander.expr(form, scope))?;
+        self.apply(&thunk, Vec::new())
+    }
+
+    /// Puts the built-in `test` in place of a program's own copy of it, so that its tests count.
+    fn adopt_test_macro(&self, name: &Value, scope: &Rc<Scope>) -> Outcome<()> {
+        if self.tests.adopts_macros.get()
+            && (name.is_named("test") || name.is_named("test-check"))
+            && matches!(scope.own(name), Some(Binding::Macro(rules)) if rules.is_plain_test())
+            && let Some(built_in) = self.built_in(name.expect_identifier()?)?
+        {
+            scope.bind(name, built_in);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,174 @@
+//! Scheme's values. Programs are values too, until they are expanded.
+
+mod identity;
+mod list;
+pub(crate) mod number;
+mod object;
+mod print;
+mod procedure;
+mod symbol;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use kanrel_core::ir::Relation;
+use num_rational::BigRational;
+
+pub(crate) use identity::Identity;
+pub(crate) use list::Pair;
+pub(crate) use object::{Object, ObjectKind};
+pub(crate) use print::CHARACTER_NAMES;
+pub(crate) use procedure::{Arity, Closure, GoalValue, Head};
+pub(crate) use symbol::Symbol;
+
+use crate::expand::Alias;
+use crate::goals::GoalForm;
+use crate::procedures::Primitive;
+use crate::stage::Variable;
+
+#[derive(Clone, Default)]
+pub(crate) enum Value {
+    #[default]
+    Void,
+    Nil,
+    Bool(bool),
+    Int(i64),
+    /// A fraction, or an integer that is no `i64`.
+    Exact(Rc<BigRational>),
+    Real(f64),
+    Char(char),
+    Symbol(Symbol),
+    Text(Rc<String>),
+    Pair(Rc<Pair>),
+    Marker(Marker),
+    Object(Rc<Object>),
+    Closure(Rc<Closure>),
+    Primitive(&'static Primitive),
+    /// A built-in procedure that makes a goal.
+    GoalForm(&'static GoalForm),
+    /// A procedure that makes a call of a relation built elsewhere.
+    Relation(Relation),
+    Goal(Rc<GoalValue>),
+    Variable(Rc<Variable>),
+    /// The home of a variable that is assigned or recursive. Never the value of an expression.
+    Cell(Rc<Cell>),
+    /// An identifier that a macro introduced. Never the value of an expression.
+    Alias(Rc<Alias>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Marker {
+    /// Heads a list of multiple values.
+    Values,
+    Output,
+    ErrorOutput,
+}
+
+/// Invariant: unless `is_assigned`, the value is set once and never changes.
+pub(crate) struct Cell {
+    pub value: RefCell<Option<Value>>,
+    pub is_assigned: bool,
+}
+
+/// What a value holds at any depth, known in constant time.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Contents(u8);
+
+impl Contents {
+    pub const VARIABLE: Self = Self(1);
+    /// A variable that stands for an unknown argument.
+    pub const PARAMETER: Self = Self(2);
+    /// A cell or an object, which may hold anything.
+    pub const INDIRECT: Self = Self(4);
+    /// A procedure, a goal or an object: something that is more than its term.
+    pub const HOST: Self = Self(8);
+    pub const ALIAS: Self = Self(16);
+
+    pub fn of_all(values: &[Value]) -> Self {
+        values.iter().fold(Self(0), |all, v| all | v.contents())
+    }
+
+    /// Whether any of `other`'s is among these.
+    pub fn has(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// What a procedure or goal over these values holds. No data procedure can see inside it.
+    fn enclosing(values: &[Value]) -> Self {
+        Self(Self::of_all(values).0 & !Self::PARAMETER.0) | Self::HOST
+    }
+}
+
+impl std::ops::BitOr for Contents {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl Value {
+    pub fn symbol(name: &str) -> Self {
+        Self::Symbol(Symbol::new(name))
+    }
+
+    pub fn text(text: impl Into<String>) -> Self {
+        Self::Text(Rc::new(text.into()))
+    }
+
+    pub fn cell(value: Option<Value>, is_assigned: bool) -> Self {
+        let value = RefCell::new(value);
+        Self::Cell(Rc::new(Cell { value, is_assigned }))
+    }
+
+    pub fn is_true(&self) -> bool {
+        !matches!(self, Self::Bool(false))
+    }
+
+    pub fn is_procedure(&self) -> bool {
+        matches!(
+            self,
+            Self::Closure(_) | Self::Primitive(_) | Self::GoalForm(_) | Self::Relation(_)
+        )
+    }
+
+    pub fn contents(&self) -> Contents {
+        match self {
+            Self::Pair(pair) => pair.contents,
+            Self::Closure(closure) => closure.contents,
+            Self::Goal(goal) => goal.contents,
+            Self::Variable(variable) if variable.parameter.is_some() => {
+                Contents::VARIABLE | Contents::PARAMETER
+            }
+            Self::Variable(_) => Contents::VARIABLE,
+            Self::Object(object) if object.holds_variables.get() => {
+                Contents::INDIRECT | Contents::HOST | Contents::VARIABLE
+            }
+            Self::Cell(_) | Self::Object(_) => Contents::INDIRECT | Contents::HOST,
+            Self::Primitive(_) | Self::GoalForm(_) | Self::Relation(_) => Contents::HOST,
+            Self::Alias(_) => Contents::ALIAS,
+            _ => Contents::default(),
+        }
+    }
+
+    /// Roughly how many words it takes, its items' parts aside.
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Pair(pair) => pair.length as usize,
+            Self::Text(text) => text.len() / 8,
+            Self::Exact(exact) => (exact.numer().bits() + exact.denom().bits()) as usize / 8,
+            _ => 0,
+        }
+    }
+}
+
+/// Runs `body` on a new stack segment if this one is nearly full.
+pub(crate) fn with_room<T>(body: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 4 << 20, body)
+}
+
+impl Drop for Cell {
+    fn drop(&mut self) {
+        with_room(|| drop(self.value.take()));
+    }
+}

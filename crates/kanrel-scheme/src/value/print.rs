@@ -1,0 +1,159 @@
+//! Values as `write` and `display` show them.
+
+use std::fmt::{self, Write};
+
+use rustc_hash::FxHashSet;
+
+use super::{Identity, Marker, ObjectKind, Value, number};
+use crate::read::is_delimiter;
+
+/// The first name of a character is the one written.
+pub(crate) const CHARACTER_NAMES: [(&str, char); 13] = [
+    ("space", ' '),
+    ("newline", '\n'),
+    ("linefeed", '\n'),
+    ("tab", '\t'),
+    ("return", '\r'),
+    ("nul", '\0'),
+    ("null", '\0'),
+    ("alarm", '\x07'),
+    ("backspace", '\x08'),
+    ("esc", '\x1b'),
+    ("escape", '\x1b'),
+    ("delete", '\x7f'),
+    ("rubout", '\x7f'),
+];
+
+enum Piece {
+    Value(Value),
+    /// What follows an item of a list.
+    Rest(Value),
+    /// The end of a vector.
+    Leave(Identity),
+}
+
+impl Value {
+    /// As `display` shows it.
+    pub fn displayed(&self) -> impl fmt::Display + '_ {
+        fmt::from_fn(|f| self.print(false, f))
+    }
+
+    /// As `write` shows it, cut to a length that suits a message.
+    pub fn brief(&self) -> String {
+        struct Bounded(String);
+        impl Write for Bounded {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                let room = 100usize.saturating_sub(self.0.len());
+                self.0.push_str(&text[..text.floor_char_boundary(room)]);
+                (text.len() <= room).then_some(()).ok_or(fmt::Error)
+            }
+        }
+        let mut text = Bounded(String::new());
+        if self.print(true, &mut text).is_err() {
+            text.0.push_str("...");
+        }
+        text.0
+    }
+
+    fn print(&self, quoting: bool, out: &mut dyn Write) -> fmt::Result {
+        let (mut pending, mut open) = (vec![Piece::Value(self.clone())], FxHashSet::default());
+        while let Some(piece) = pending.pop() {
+            let opening = if matches!(piece, Piece::Rest(_)) {
+                " "
+            } else {
+                "("
+            };
+            match piece {
+                Piece::Value(Self::Pair(pair)) | Piece::Rest(Self::Pair(pair)) => {
+                    out.write_str(opening)?;
+                    pending.push(Piece::Rest(pair.cdr.clone()));
+                    pending.push(Piece::Value(pair.car.clone()));
+                }
+                Piece::Rest(Self::Nil) => out.write_char(')')?,
+                Piece::Rest(tail) => {
+                    out.write_str(" . ")?;
+                    pending.extend([Piece::Rest(Self::Nil), Piece::Value(tail)]);
+                }
+                Piece::Leave(vector) => drop(open.remove(&vector)),
+                Piece::Value(value) => match value.as_vector() {
+                    Some(vector) if open.insert(value.identity()) => {
+                        out.write_char('#')?;
+                        let items = Self::list(vector.fields.borrow().iter().cloned());
+                        pending.extend([Piece::Leave(value.identity()), Piece::Value(items)]);
+                    }
+                    _ => value.print_atom(quoting, out)?,
+                },
+            }
+        }
+        Ok(())
+    }
+
+    fn print_atom(&self, quoting: bool, out: &mut dyn Write) -> fmt::Result {
+        match self {
+            Self::Void => out.write_str("#<void>"),
+            Self::Nil => out.write_str("()"),
+            Self::Bool(value) => out.write_str(if *value { "#t" } else { "#f" }),
+            Self::Int(value) => write!(out, "{value}"),
+            Self::Exact(value) => write!(out, "{value}"),
+            Self::Real(value) => out.write_str(&number::real_text(*value)),
+            Self::Char(value) if !quoting => out.write_char(*value),
+            Self::Char(value) => match CHARACTER_NAMES.iter().find(|name| name.1 == *value) {
+                Some((name, _)) => write!(out, "#\\{name}"),
+                None if value.is_control() => write!(out, "#\\x{:X}", *value as u32),
+                None => write!(out, "#\\{value}"),
+            },
+            Self::Symbol(symbol) if quoting && needs_bars(symbol.name()) => {
+                write_quoted(symbol.name(), '|', out)
+            }
+            Self::Symbol(symbol) => out.write_str(symbol.name()),
+            Self::Alias(alias) => out.write_str(alias.symbol.name()),
+            Self::Text(text) if quoting => write_quoted(text, '"', out),
+            Self::Text(text) => out.write_str(text),
+            Self::Marker(Marker::Values) => out.write_str("#<values>"),
+            Self::Marker(_) => out.write_str("#<port>"),
+            Self::Object(object) => match &object.kind {
+                ObjectKind::Record(Self::Pair(kind)) => write!(out, "#<{}>", kind.car.brief()),
+                _ => out.write_str("#<cycle>"),
+            },
+            Self::Closure(closure) => write!(out, "#<procedure {}>", closure.code.name),
+            Self::Primitive(primitive) => write!(out, "#<procedure {}>", primitive.name),
+            Self::GoalForm(form) => write!(out, "#<procedure {}>", form.name),
+            Self::Relation(relation) => write!(out, "#<procedure {relation:?}>"),
+            Self::Goal(_) => out.write_str("#<goal>"),
+            Self::Variable(variable) => match &variable.name {
+                Some(name) => write!(out, "#<var {name}>"),
+                None => out.write_str("#<var>"),
+            },
+            Self::Pair(_) | Self::Cell(_) => out.write_str("#<cell>"),
+        }
+    }
+}
+
+fn needs_bars(name: &str) -> bool {
+    matches!(name, "" | ".")
+        || name.starts_with('#') && !name.starts_with("#:") && !name.starts_with("#%")
+        || name.contains(|c: char| is_delimiter(c) || c.is_control() || matches!(c, '|' | '\\'))
+        || number::parse(name, 10).is_some()
+}
+
+fn write_quoted(text: &str, quote: char, out: &mut dyn Write) -> fmt::Result {
+    out.write_char(quote)?;
+    for c in text.chars() {
+        match c {
+            '\n' => out.write_str("\\n"),
+            '\t' => out.write_str("\\t"),
+            '\r' => out.write_str("\\r"),
+            '\x07' => out.write_str("\\a"),
+            _ if c == quote || c == '\\' => write!(out, "\\{c}"),
+            _ if c.is_control() => write!(out, "\\x{:X};", c as u32),
+            _ => out.write_char(c),
+        }?;
+    }
+    out.write_char(quote)
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.print(true, f)
+    }
+}

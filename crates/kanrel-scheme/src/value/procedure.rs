@@ -1,0 +1,118 @@
+//! Closures and goals as values.
+
+use std::fmt;
+use std::mem::take;
+use std::rc::Rc;
+
+use kanrel_core::ir::Relation;
+
+use super::{Contents, Value, with_room};
+use crate::code::Lambda;
+use crate::error::{Outcome, fail};
+use crate::goals::GoalForm;
+use crate::source::Place;
+
+/// Code, and the values of exactly its free variables.
+pub(crate) struct Closure {
+    pub code: Rc<Lambda>,
+    pub captured: Vec<Value>,
+    pub contents: Contents,
+}
+
+/// A goal that has not been staged. The clauses of a `conde` or `fresh` are closures among the
+/// arguments, so that their expressions are evaluated as late as in any other miniKanren.
+pub(crate) struct GoalValue {
+    pub head: Head,
+    pub arguments: Vec<Value>,
+    pub place: Place,
+    pub contents: Contents,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Head {
+    Form(&'static GoalForm),
+    Relation(Relation),
+    /// Whatever goal the first argument gives when it is applied to the others.
+    Call,
+    /// The one argument, which is not known to be a goal, in a goal's position.
+    Use,
+}
+
+/// How many arguments a procedure takes.
+#[derive(Clone, Copy)]
+pub(crate) struct Arity {
+    pub least: usize,
+    pub most: usize,
+}
+
+impl Value {
+    pub fn closure(code: Rc<Lambda>, captured: Vec<Value>) -> Self {
+        Self::Closure(Rc::new(Closure {
+            contents: Contents::enclosing(&captured),
+            code,
+            captured,
+        }))
+    }
+
+    pub fn goal(head: Head, arguments: Vec<Value>, place: Place) -> Self {
+        Self::Goal(Rc::new(GoalValue {
+            contents: Contents::enclosing(&arguments),
+            head,
+            arguments,
+            place,
+        }))
+    }
+
+    /// The closure, if it is a clause of a goal.
+    pub fn as_clause(&self) -> Option<&Rc<Closure>> {
+        match self {
+            Self::Closure(closure) if closure.code.clause().is_some() => Some(closure),
+            _ => None,
+        }
+    }
+}
+
+impl Arity {
+    pub const fn exactly(count: usize) -> Self {
+        Self::between(count, count)
+    }
+
+    pub const fn at_least(least: usize) -> Self {
+        Self::between(least, usize::MAX)
+    }
+
+    pub const fn between(least: usize, most: usize) -> Self {
+        Self { least, most }
+    }
+
+    pub fn check(self, name: &str, given: usize) -> Outcome<()> {
+        if (self.least..=self.most).contains(&given) {
+            return Ok(());
+        }
+        fail(format!(
+            "wrong number of arguments: `{name}` takes {self}, but is given {given}"
+        ))
+    }
+}
+
+impl fmt::Display for Arity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.least, self.most) {
+            (least, usize::MAX) => write!(f, "at least {least}"),
+            (least, most) if least == most => write!(f, "{least}"),
+            (least, most) => write!(f, "{least} to {most}"),
+        }
+    }
+}
+
+impl Drop for Closure {
+    fn drop(&mut self) {
+        with_room(|| drop(take(&mut self.captured)));
+    }
+}
+
+impl Drop for GoalValue {
+    fn drop(&mut self) {
+        with_room(|| drop(take(&mut self.arguments)));
+    }
+}
