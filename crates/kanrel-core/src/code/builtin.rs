@@ -13,8 +13,8 @@ pub(crate) static RAISE: Entry = control(1, Control::Raise(None));
 pub(crate) static COMMIT_ALL: Entry = control(2, Control::Commit(Commit::All));
 pub(crate) static COMMIT_FIRST: Entry = control(2, Control::Commit(Commit::First));
 pub(crate) static LEAVE: Entry = control(1, Control::Leave);
-pub(crate) static SETTLE: Entry = service(2, Service::Settle { is_final: false });
-pub(crate) static SETTLE_FINAL: Entry = service(2, Service::Settle { is_final: true });
+pub(crate) static SETTLE: Entry = service(3, Service::Settle { is_final: false });
+pub(crate) static SETTLE_FINAL: Entry = service(3, Service::Settle { is_final: true });
 pub(crate) static GATHER: Entry = service(2, Service::Gather);
 pub(crate) static DELIVER: Entry = service(2, Service::Deliver);
 
@@ -60,7 +60,7 @@ pub(crate) static DIFFER_CUSTOM: LazyLock<Relation> = LazyLock::new(|| {
     )
 });
 
-const fn entry(slots: u32, action: Action) -> Entry {
+pub(super) const fn entry(slots: u32, action: Action) -> Entry {
     Entry {
         slots,
         registers: FIRST + slots,
@@ -78,7 +78,7 @@ const fn service(slots: u32, service: Service) -> Entry {
     entry(slots, Action::Service(service))
 }
 
-fn block<const N: usize>(ops: [Op; N], exit: Option<Call>) -> Block {
+pub(super) fn block<const N: usize>(ops: [Op; N], exit: Option<Call>) -> Block {
     Block {
         cells: 0,
         ops: ops.into(),

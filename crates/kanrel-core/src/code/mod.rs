@@ -6,6 +6,7 @@
 
 pub(crate) mod builtin;
 mod image;
+pub(crate) mod integer;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicPtr;
@@ -157,6 +158,7 @@ pub(crate) enum Op {
         needle: Operand,
         haystack: Operand,
     },
+    Integer(Box<integer::IntegerOp>),
     /// Pushes a continuation that stands for `levels` pending conjuncts.
     Push {
         levels: u32,
@@ -254,11 +256,16 @@ pub(crate) enum Service {
     /// `[input, output]`
     Host(Host),
     /// `[iterator, holes, output]`: offers the next value of a callback.
-    Next { has_effects: bool },
+    Next {
+        has_effects: bool,
+    },
     /// `[one term for each trigger.., variables..]`
     Delay(Delay),
-    /// `[since, todo]`: runs the goals delayed since the object `since` was made.
-    Settle { is_final: bool },
+    /// `[since, todo, purpose]`: runs the goals delayed since the object `since` was made.
+    Settle {
+        is_final: bool,
+    },
+    Label(integer::Labelling),
     /// `[bag, template]`: adds a copy to the bag and fails.
     Gather,
     /// `[bag, list]`: unifies the list with the bag's copies.

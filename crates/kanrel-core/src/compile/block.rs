@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::plan::{Local, Source, Step};
+use crate::code::integer::IntegerOp;
 use crate::code::{Block, Call, FIRST, Op, Operand, Reg, ZERO};
-use crate::ir::Goal;
+use crate::ir::{Goal, GoalId};
 use crate::residue;
 use crate::term::{Atom, TermId};
 
@@ -107,7 +108,18 @@ impl BlockBuilder {
                     .extend(probe.output.map(|var| (source.local(var), Place::In(reg))));
             }
             Step::Test(source, goal) => self.test(source, goal),
+            Step::Integer(source, id) => self.integer(source, id),
         }
+    }
+
+    fn integer(&mut self, source: Source, id: GoalId) {
+        let Goal::Integer(goal, ty) = source.body.goal(id) else {
+            unreachable!("the plan holds no other goal as this step")
+        };
+        let terms = goal.terms().iter();
+        let operands: Vec<_> = terms.map(|&term| self.operand(source, term)).collect();
+        let op = IntegerOp::new(goal, *ty, &operands, source.body.location(id));
+        self.push(Op::Integer(Box::new(op)));
     }
 
     fn test(&mut self, source: Source, goal: &Goal) {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::block::{BlockBuilder, Place};
 use super::index;
 use super::plan::{Local, Plan, Tail, free_in};
+use crate::code::integer::Labelling;
 use crate::code::{
     Action, Block, Call, Control, Delay, Entry, FIRST, Host, Mask, Op, Operand, Service, Target,
     Until,
@@ -220,6 +221,7 @@ impl Emitter {
         let location = tail.location.cloned();
         let action = match (tail.goal, tail.plans.as_slice()) {
             (Goal::Any(_), clauses) => return self.choose(names, clauses, 1),
+            (Goal::Integer(..), _) => Action::Service(Service::Label(Labelling::Start)),
             (Goal::Apply(..), _) => Action::Service(Service::Apply(location)),
             (Goal::Host { callback, .. }, _) => Action::Service(Service::Host(Host {
                 callback: callback.clone(),

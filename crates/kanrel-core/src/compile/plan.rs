@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Body, Goal, GoalId, Location, Relation, Remark};
+use crate::ir::{Body, Goal, GoalId, IntegerGoal, Location, Relation, Remark};
 use crate::observe::{Action, Probe};
 use crate::term::{TermId, Terms, Var};
 use crate::{Error, stack};
@@ -62,6 +62,7 @@ pub(super) enum Step<'a> {
     Let(Local, Source<'a>, TermId),
     Test(Source<'a>, &'a Goal),
     Probe(Source<'a>, &'a Probe),
+    Integer(Source<'a>, GoalId),
 }
 
 /// Any other goal.
@@ -215,6 +216,9 @@ impl<'a> Planner<'a> {
             | Goal::HasClass(..)
             | Goal::Absent { .. } => {
                 plan.steps.push(Step::Test(source, goal));
+            }
+            Goal::Integer(goal, _) if !matches!(goal, IntegerGoal::Label(_)) => {
+                plan.steps.push(Step::Integer(source, id));
             }
             Goal::All(goals) => goals
                 .iter()

@@ -169,6 +169,10 @@ impl BodyWriter<'_> {
                 "apply-closure"
             }
             Goal::Scope(_) | Goal::Cut => return Err(no_counterpart("a cut or its scope")),
+            Goal::Integer(goal, _) => {
+                let what = format!("`{}` on machine integers", goal.name());
+                return Err(no_counterpart(&what));
+            }
             Goal::Collect { .. } => return Err(no_counterpart("the collecting of answers")),
             Goal::Delay { name, .. } => {
                 return Err(no_counterpart(&format!("the delayed goal `{name}`")));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Callback, Relation};
+use super::{Callback, IntegerGoal, Relation};
 use crate::term::{Class, TermId, Type, Var};
 
 /// A goal of one [`Body`](super::Body).
@@ -45,6 +45,8 @@ pub enum Goal {
         /// Where it must not occur.
         haystack: TermId,
     },
+    /// A constraint on integers, with their type in a typed program.
+    Integer(IntegerGoal, Option<Type>),
     /// Conjunction, nested to the left. Flattening one that is not first changes the order.
     All(Vec<GoalId>),
     /// `conde`: suspends once, then merges its clauses, nested to the right.
@@ -164,6 +166,7 @@ impl Goal {
             | Self::Differ { .. }
             | Self::HasClass(..)
             | Self::Absent { .. }
+            | Self::Integer(..)
             | Self::Call(..)
             | Self::Apply(..)
             | Self::Host { .. } => smallvec![],
@@ -194,6 +197,7 @@ impl Goal {
                 ..
             } => smallvec![*first, *second],
             Self::HasClass(term, _) => smallvec![*term],
+            Self::Integer(goal, _) => goal.terms().into(),
             Self::Call(_, arguments) => arguments.as_slice().into(),
             Self::Apply(closure, arguments) => {
                 [closure].into_iter().chain(arguments).copied().collect()

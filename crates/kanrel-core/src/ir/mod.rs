@@ -3,6 +3,7 @@
 mod body;
 mod callback;
 mod goal;
+mod integer;
 mod location;
 mod relation;
 mod remark;
@@ -10,6 +11,7 @@ mod remark;
 pub use body::{Body, BodyBuilder, VarInfo};
 pub use callback::{Callback, Reply, Values};
 pub use goal::{Commit, Goal, GoalId, IfStuck, Trigger};
+pub use integer::IntegerGoal;
 pub use location::Location;
 pub(crate) use relation::WeakRelation;
 pub use relation::{Relation, Signature};

@@ -106,6 +106,7 @@ impl Machine {
                 Op::Absent { needle, haystack } => {
                     self.absent(self.registers.read(needle), self.registers.read(haystack))
                 }
+                Op::Integer(ref op) => self.run_integer(op),
                 Op::Push {
                     levels,
                     ref entry,
@@ -242,6 +243,7 @@ impl Machine {
             Service::Next { has_effects } => self.offer_next(*has_effects),
             Service::Delay(delay) => self.delay(entry, delay),
             Service::Settle { is_final } => self.settle(entry, *is_final),
+            Service::Label(labelling) => self.serve_label(labelling),
             Service::Gather => self.gather(),
             Service::Deliver => self.deliver(),
         }

@@ -4,6 +4,7 @@
 
 use std::sync::atomic::Ordering;
 
+use super::constraint::Purpose;
 use super::heap::Header;
 use super::{Heap, Machine};
 use crate::code::{Call, Entry, FIRST, Operand, Target, builtin};
@@ -122,7 +123,8 @@ impl Machine {
         let value = self.new_var();
         (self.continuation, self.depth) = (Word::NULL, 0);
         self.continuation = self.heap.frame(&builtin::ANSWER, Word::NULL, |_| value);
-        self.push(&builtin::SETTLE_FINAL, [Word(0), Word::NIL]);
+        let purpose = Purpose::showing(&mut self.heap, value);
+        self.push(&builtin::SETTLE_FINAL, [Word(0), Word::NIL, purpose]);
         let entry = self.adopt(query.clone());
         self.heap.frame(entry, self.continuation, |_| value)
     }

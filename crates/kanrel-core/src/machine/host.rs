@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::constraint::Purpose;
 use super::{EntryRef, Flow, Machine};
 use crate::code::{FIRST, Host, builtin};
 use crate::error::abridged;
@@ -187,13 +188,22 @@ impl Machine {
                 [bag, list][slot as usize]
             });
         self.push(&builtin::GATHER, [bag, template]);
-        self.push_settle();
+        self.push_settle_showing(template);
         deliver
     }
 
     /// Makes the goals delayed from now on run before the continuation does.
     pub fn push_settle(&mut self) {
-        self.push(&builtin::SETTLE, [self.continuation, Word::NIL]);
+        self.push(
+            &builtin::SETTLE,
+            [self.continuation, Word::NIL, Purpose::CONDITION],
+        );
+    }
+
+    /// The same, for a continuation that copies `term` out: its integers are labelled too.
+    pub fn push_settle_showing(&mut self, term: Word) {
+        let purpose = Purpose::showing(&mut self.heap, term);
+        self.push(&builtin::SETTLE, [self.continuation, Word::NIL, purpose]);
     }
 
     pub(super) fn gather(&mut self) -> Flow {

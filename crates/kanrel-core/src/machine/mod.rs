@@ -57,6 +57,7 @@ pub(crate) struct Machine {
     woken: Vec<(Word, Word)>,
     keys: trie::Keys,
     scratch: unify::Scratch,
+    agenda: constraint::Agenda,
     pins: pins::Pins,
     waiting: Waiting,
     /// Stops work that is too long to wait for the end of its step.
@@ -86,6 +87,7 @@ impl Machine {
             woken: Vec::new(),
             keys: trie::Keys::new(options.collect_always),
             scratch: unify::Scratch::default(),
+            agenda: constraint::Agenda::default(),
             pins: pins::Pins::default(),
             waiting: options.waiting,
             interrupt: Interrupt::new(options),

@@ -147,6 +147,12 @@ impl Machine {
                 on,
             });
         }
+        for constraint in self.reported_integers() {
+            let (name, location, terms) = self.describe_integer(constraint);
+            let (name, terms) = (name.into(), terms.into_iter());
+            let on = terms.map(|term| copier.copy(self, term)).collect();
+            constraints.push(Constraint::Waiting { name, location, on });
+        }
         let mut typed = Vec::new();
         for record in self
             .heap

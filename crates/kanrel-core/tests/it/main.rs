@@ -5,6 +5,7 @@ mod directed;
 mod export;
 mod finite;
 mod guarantees;
+mod integers;
 mod observe;
 mod order;
 mod prolog;

@@ -50,7 +50,7 @@ impl Machine {
         })
     }
 
-    fn schedule_call(&mut self, relation: &'static Relation, arguments: &[Word]) {
+    pub(super) fn schedule_call(&mut self, relation: &'static Relation, arguments: &[Word]) {
         let frame = if relation.signature().arity == arguments.len() {
             self.heap
                 .frame(relation.code(), Word::NULL, |slot| arguments[slot as usize])

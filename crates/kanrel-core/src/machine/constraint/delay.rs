@@ -137,7 +137,12 @@ impl Machine {
     /// Runs the goals that still wait, in rounds and the oldest first, so that none is put off
     /// for ever. Comes before an answer is given, and before a condition's is believed.
     pub(in crate::machine) fn settle(&mut self, entry: EntryRef, is_final: bool) -> Flow {
-        let [since, mut round] = self.registers.arguments();
+        let [since, mut round, purpose] = self.registers.arguments();
+        if round == Word::NIL
+            && let Some(flow) = self.conclude(entry, is_final)
+        {
+            return flow;
+        }
         if is_final && self.waiting == Waiting::Report {
             return Flow::Return;
         }
@@ -146,9 +151,12 @@ impl Machine {
                 let [delayed, rest] = self.heap.split(round);
                 if self.is_waiting(delayed) {
                     self.fire(delayed);
-                    return self.enter(entry, &[since, rest]);
+                    return self.enter(entry, &[since, rest, purpose]);
                 }
                 round = rest;
+                if round == Word::NIL {
+                    return self.enter(entry, &[since, round, purpose]);
+                }
             }
             let mut waiting = self.still_waiting(since);
             let Some(&oldest) = waiting.first() else {

@@ -41,6 +41,8 @@ impl Machine {
             self.watch(var, watcher);
             if value.is_var() {
                 self.watch(value, watcher);
+            } else if value.tag() == Word::INT {
+                self.differ_from_integer(var, value);
             }
             return true;
         }

@@ -6,8 +6,10 @@ mod absent;
 mod custom;
 mod delay;
 mod differ;
+mod integer;
 mod registry;
 
+pub(super) use integer::{Agenda, Purpose};
 pub(super) use registry::Registry;
 
 use super::Machine;
@@ -18,7 +20,7 @@ use crate::term::word::Word;
 /// What an unbound variable must satisfy.
 #[derive(Clone, Copy)]
 pub(super) struct Attributes {
-    /// The class that it is confined to, by its number, or nil.
+    /// The class that it is confined to, by its number, or nil. An integer variable has its tie.
     class: Word,
     /// A list of the terms that must not occur in it.
     pub absent: Word,
@@ -47,7 +49,10 @@ impl Attributes {
     };
 
     pub fn class(self) -> Option<Class> {
-        (self.class != Word::NIL).then(|| CLASSES[self.class.as_int() as usize])
+        (self.class != Word::NIL).then(|| match self.class.is_record() {
+            true => Class::Number,
+            false => CLASSES[self.class.as_int() as usize],
+        })
     }
 }
 
@@ -115,7 +120,8 @@ impl Machine {
             }
             watchers = rest;
         }
-        true
+        // This comes last, since it may bind `value`.
+        !attributes.class.is_record() || self.wake_integer(attributes, value)
     }
 
     #[inline]

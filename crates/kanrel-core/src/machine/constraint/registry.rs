@@ -15,6 +15,8 @@ impl Registry {
     pub const FINITE: Self = Self(Word(16));
     /// Not a list: the branch's last record in the log of an observed search.
     pub const RECORD: Self = Self(Word(48));
+    /// A variable of each cell of the integer solver.
+    pub const INTEGERS: Self = Self(Word(56));
 
     /// Every cell set aside for one.
     pub fn cells() -> impl Iterator<Item = Word> {

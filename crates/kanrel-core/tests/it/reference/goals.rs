@@ -225,6 +225,7 @@ impl Place {
             Goal::HasClass(_, class) => {
                 require(order, Requirement::HasClass(term(0), class), state)
             }
+            Goal::Integer(..) => unreachable!("integers are checked against brute force"),
             Goal::Absent { .. } => require(order, Requirement::Absent(term(0), term(1)), state),
             Goal::All(goals) => conjoin(
                 order,

@@ -5,6 +5,7 @@
 //! `(name a ...)`, `(apply f a ...)`, `(if g (g ...) g)`, `(if-first g (g ...) g)`, `(scope g)`,
 //! `(collect a g b)`, `(delay (trigger ...) g)`, `(demand (trigger ...) g)` for one that cannot
 //! run unwoken, and `(host name a b)`. A trigger is `(bound a)` or `(ground a)`.
+//! Integer goals go by their names, as in `(+ a b c)`, and get a type by `(integer Type goal)`.
 //!
 //! Terms: `x`, `1`, `'symbol`, `"text"`, `#t`, `#f`, `nil`, `(cons a b)`, `(list a ...)`, `Leaf`,
 //! `(Node a ...)`, `(closure name a ...)`, and `$0` for a value given from Rust.
@@ -14,8 +15,8 @@ use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex};
 
 use kanrel_core::ir::{
-    Body, BodyBuilder, Commit, Goal, GoalId, IfStuck, Location, Relation, Signature, Trigger,
-    VarInfo,
+    Body, BodyBuilder, Commit, Goal, GoalId, IfStuck, IntegerGoal, Location, Relation, Signature,
+    Trigger, VarInfo,
 };
 use kanrel_core::term::{Atom, Class, Constructor, ConstructorInfo, Equality, TermId, Value, Var};
 
@@ -163,6 +164,12 @@ impl<'a> Builder<'a> {
                 needle: self.term(a)?,
                 haystack: self.term(b)?,
             },
+            ("integer", [ty, goal]) => {
+                Goal::Integer(self.integer(goal)?, Some(types::named(ty.word()?)))
+            }
+            ("+" | "-" | "*" | "<" | "<=" | "within" | "distinct" | "label", _) => {
+                Goal::Integer(self.integer(form)?, None)
+            }
             ("all", goals) => Goal::All(self.goals(goals, can_cut)?),
             ("any", goals) => Goal::Any(self.goals(goals, can_cut)?),
             ("fresh", [names, goals @ ..]) => {
@@ -221,6 +228,21 @@ impl<'a> Builder<'a> {
                 .entry(form)
                 .or_insert_with(|| self.body.add(goal, Some(location))),
         )
+    }
+
+    fn integer(&mut self, form: &'a Sexp) -> Option<IntegerGoal> {
+        let (head, terms) = form.split()?;
+        Some(match (head, &self.terms(terms)?[..]) {
+            ("+", &[x, y, z]) => IntegerGoal::Sum([x, y, z]),
+            ("-", &[x, y, z]) => IntegerGoal::Difference([x, y, z]),
+            ("*", &[x, y, z]) => IntegerGoal::Product([x, y, z]),
+            ("<", &[x, y]) => IntegerGoal::Less([x, y]),
+            ("<=", &[x, y]) => IntegerGoal::LessOrEqual([x, y]),
+            ("within", &[x, ranges]) => IntegerGoal::Within([x, ranges]),
+            ("distinct", &[list]) => IntegerGoal::Distinct(list),
+            ("label", &[term]) => IntegerGoal::Label(term),
+            _ => return None,
+        })
     }
 
     fn trigger(&mut self, form: &'a Sexp) -> Option<Trigger> {

@@ -1,0 +1,148 @@
+//! Interval arithmetic. Every result holds at least the true values.
+
+/// Bounds beyond this are weakened to it or to infinity, so no sum of bounds overflows.
+pub(super) const LIMIT: i128 = 1 << 100;
+
+/// Invariant: each end is within [`LIMIT`], or else is the `i128` that stands for infinity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Interval {
+    pub min: i128,
+    pub max: i128,
+}
+
+pub(super) fn is_infinite(bound: i128) -> bool {
+    bound == i128::MIN || bound == i128::MAX
+}
+
+impl Interval {
+    pub const ALL: Self = Self {
+        min: i128::MIN,
+        max: i128::MAX,
+    };
+    const EMPTY: Self = Self {
+        min: LIMIT,
+        max: -LIMIT,
+    };
+
+    #[inline]
+    pub fn new(min: i128, max: i128) -> Self {
+        Self {
+            min: if min < -LIMIT {
+                i128::MIN
+            } else {
+                min.min(LIMIT)
+            },
+            max: if max > LIMIT {
+                i128::MAX
+            } else {
+                max.max(-LIMIT)
+            },
+        }
+    }
+
+    #[inline]
+    pub fn of(value: i128) -> Self {
+        Self::new(value, value)
+    }
+
+    pub fn holds(self, value: i128) -> bool {
+        self.min <= value && value <= self.max
+    }
+
+    #[inline]
+    pub fn plus(self, other: Self) -> Self {
+        Self::new(
+            self.min.saturating_add(other.min),
+            self.max.saturating_add(other.max),
+        )
+    }
+
+    #[inline]
+    pub fn minus(self, other: Self) -> Self {
+        Self::new(
+            self.min.saturating_sub(other.max),
+            self.max.saturating_sub(other.min),
+        )
+    }
+
+    pub fn times(self, other: Self) -> Self {
+        let [a, b, c, d] = self.corners(other, i128::saturating_mul);
+        Self::new(a.min(b).min(c).min(d), a.max(b).max(c).max(d))
+    }
+
+    pub fn squared(self) -> Self {
+        let (near, far) = self.magnitudes();
+        Self::new(near.saturating_mul(near), far.saturating_mul(far))
+    }
+
+    /// The members whose squares can lie in `squares`.
+    pub fn roots_of(self, squares: Self) -> Self {
+        if squares.max < 0 {
+            return Self::EMPTY;
+        }
+        let far = match squares.max {
+            i128::MAX => i128::MAX,
+            most => most.isqrt(),
+        };
+        let near = match squares.min {
+            ..=0 => 0,
+            least => (least - 1).isqrt() + 1,
+        };
+        Self::new(
+            if self.min > -near { near } else { -far },
+            if self.max < near { -near } else { far },
+        )
+    }
+
+    /// The integers that give a member when multiplied by one of `factors`.
+    pub fn over(self, factors: Self) -> Self {
+        if self.holds(0) && factors.holds(0) {
+            return Self::ALL;
+        }
+        let negative = Self::new(factors.min, factors.max.min(-1));
+        let positive = Self::new(factors.min.max(1), factors.max);
+        let mut hull = Self::EMPTY;
+        for factors in [negative, positive] {
+            if factors.min <= factors.max {
+                let ceilings = self.corners(factors, |a, b| divide(a, b, true));
+                let floors = self.corners(factors, |a, b| divide(a, b, false));
+                hull.min = ceilings.into_iter().fold(hull.min, i128::min);
+                hull.max = floors.into_iter().fold(hull.max, i128::max);
+            }
+        }
+        Self::new(hull.min, hull.max)
+    }
+
+    #[inline]
+    fn corners(self, other: Self, combine: impl Fn(i128, i128) -> i128) -> [i128; 4] {
+        let (first, last) = (combine(self.min, other.min), combine(self.max, other.min));
+        if other.min == other.max {
+            return [first, last, first, last];
+        }
+        let others = (combine(self.min, other.max), combine(self.max, other.max));
+        [first, last, others.0, others.1]
+    }
+
+    /// The least and the greatest absolute value.
+    fn magnitudes(self) -> (i128, i128) {
+        let far = self.min.saturating_abs().max(self.max.saturating_abs());
+        (0.clamp(self.min, self.max).abs(), far)
+    }
+}
+
+/// The quotient of two bounds, rounded up or down.
+fn divide(dividend: i128, divisor: i128, rounds_up: bool) -> i128 {
+    if is_infinite(dividend) {
+        return dividend.saturating_mul(divisor.signum());
+    }
+    let quotient = match (i64::try_from(dividend), i64::try_from(divisor)) {
+        (Ok(dividend), Ok(divisor)) if dividend != i64::MIN => (dividend / divisor).into(),
+        _ => dividend / divisor,
+    };
+    let is_positive = (dividend < 0) == (divisor < 0);
+    match (quotient * divisor == dividend, is_positive, rounds_up) {
+        (false, true, true) => quotient + 1,
+        (false, false, false) => quotient - 1,
+        _ => quotient,
+    }
+}
