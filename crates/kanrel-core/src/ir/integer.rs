@@ -17,6 +17,10 @@ pub enum IntegerGoal {
     Difference([TermId; 3]),
     /// `x * y = z`
     Product([TermId; 3]),
+    /// `x / y = z`, rounded towards zero. Fails if `y` is zero.
+    Quotient([TermId; 3]),
+    /// `x % y = z`, with the sign of `x`. Fails if `y` is zero.
+    Remainder([TermId; 3]),
     /// `x < y`
     Less([TermId; 2]),
     /// `x <= y`
@@ -38,6 +42,8 @@ impl IntegerGoal {
             Self::Sum(_) => "+",
             Self::Difference(_) => "-",
             Self::Product(_) => "*",
+            Self::Quotient(_) => "/",
+            Self::Remainder(_) => "%",
             Self::Less(_) => "<",
             Self::LessOrEqual(_) => "<=",
             Self::Within(_) => "within",
@@ -49,7 +55,11 @@ impl IntegerGoal {
     /// Its terms, in order.
     pub fn terms(&self) -> &[TermId] {
         match self {
-            Self::Sum(terms) | Self::Difference(terms) | Self::Product(terms) => terms,
+            Self::Sum(terms)
+            | Self::Difference(terms)
+            | Self::Product(terms)
+            | Self::Quotient(terms)
+            | Self::Remainder(terms) => terms,
             Self::Less(terms) | Self::LessOrEqual(terms) | Self::Within(terms) => terms,
             Self::Distinct(term) | Self::Label(term) => std::slice::from_ref(term),
         }

@@ -38,7 +38,8 @@ const NONE: [&str; 0] = [];
 const NAMES: [&str; 5] = ["a", "b", "c", "d", "e"];
 
 /// A goal as source, and as a test of values for the variables.
-struct Check(String, Box<dyn Fn(&[i128]) -> bool>);
+struct Check(String, Test);
+type Test = Box<dyn Fn(&[i128]) -> bool>;
 
 struct Problem {
     rng: Rng,
@@ -87,7 +88,7 @@ impl Problem {
             let test = move |values: &[i128]| holds(operands.map(|it| it.value(values)));
             Check(source, Box::new(test))
         };
-        match self.rng.u8(..17) {
+        match self.rng.u8(..19) {
             0 | 1 => check(format!("(+ {x} {y} {z})"), |[x, y, z, _]| x + y == z),
             2 => check(format!("(- {x} {y} {z})"), |[x, y, z, _]| x - y == z),
             3 | 4 => check(format!("(* {x} {y} {z})"), |[x, y, z, _]| x * y == z),
@@ -114,6 +115,12 @@ impl Problem {
                 format!("(fresh (s) (- {x} {y} s) (absent s (list {z} {w})))"),
                 |[x, y, z, w]| x - y != z && x - y != w,
             ),
+            16 => check(format!("(/ {x} {y} {z})"), |[x, y, z, _]| {
+                x.checked_div(y) == Some(z)
+            }),
+            17 => check(format!("(% {x} {y} {z})"), |[x, y, z, _]| {
+                x.checked_rem(y) == Some(z)
+            }),
             15 => {
                 let Check(source, holds) = self.goal();
                 let kind = ["delay", "demand"][self.rng.usize(..2)];

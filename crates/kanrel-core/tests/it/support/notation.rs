@@ -167,7 +167,7 @@ impl<'a> Builder<'a> {
             ("integer", [ty, goal]) => {
                 Goal::Integer(self.integer(goal)?, Some(types::named(ty.word()?)))
             }
-            ("+" | "-" | "*" | "<" | "<=" | "within" | "distinct" | "label", _) => {
+            ("+" | "-" | "*" | "/" | "%" | "<" | "<=" | "within" | "distinct" | "label", _) => {
                 Goal::Integer(self.integer(form)?, None)
             }
             ("all", goals) => Goal::All(self.goals(goals, can_cut)?),
@@ -236,6 +236,8 @@ impl<'a> Builder<'a> {
             ("+", &[x, y, z]) => IntegerGoal::Sum([x, y, z]),
             ("-", &[x, y, z]) => IntegerGoal::Difference([x, y, z]),
             ("*", &[x, y, z]) => IntegerGoal::Product([x, y, z]),
+            ("/", &[x, y, z]) => IntegerGoal::Quotient([x, y, z]),
+            ("%", &[x, y, z]) => IntegerGoal::Remainder([x, y, z]),
             ("<", &[x, y]) => IntegerGoal::Less([x, y]),
             ("<=", &[x, y]) => IntegerGoal::LessOrEqual([x, y]),
             ("within", &[x, ranges]) => IntegerGoal::Within([x, ranges]),

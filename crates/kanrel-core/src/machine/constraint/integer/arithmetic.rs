@@ -1,4 +1,4 @@
-//! Sums, products and comparisons. They are exact once enough is known, and until then narrow
+//! Sums, products, quotients and comparisons. They are exact once enough is known, and until then narrow
 //! the bounds of their terms.
 
 use super::cell::{Event, Number};
@@ -59,6 +59,7 @@ impl Machine {
             (Kind::Fits, ..) => self.revise_fits(&x, propagator.width(&self.heap)),
             (Kind::Less, ..) => self.revise_less(&x, &y, z.offset),
             (_, Some(x), Some(y)) => self.compute(propagator, x, y, &z),
+            (Kind::Quotient | Kind::Remainder, ..) => self.revise_division(propagator, &x, &y, &z),
             (Kind::Product, ..) => self.revise_product(&x, &y, &z),
             _ => {
                 let event = match kind {
@@ -81,6 +82,9 @@ impl Machine {
         let (exact, near) = match propagator.kind(&self.heap) {
             Kind::Sum => (x.checked_add(y), x.saturating_add(y)),
             Kind::Difference => (x.checked_sub(y), x.saturating_sub(y)),
+            Kind::Quotient | Kind::Remainder if y == 0 => return None,
+            Kind::Quotient => (x.checked_div(y), x.saturating_div(y)),
+            Kind::Remainder => (Some(x.wrapping_rem(y)), x.wrapping_rem(y)),
             _ => (x.checked_mul(y), x.saturating_mul(y)),
         };
         let holds = match exact {
@@ -143,6 +147,23 @@ impl Machine {
             }
         };
         holds.then_some(Event::Change)
+    }
+
+    fn revise_division(
+        &mut self,
+        propagator: Propagator,
+        x: &Number,
+        y: &Number,
+        z: &Number,
+    ) -> Option<Event> {
+        let (xs, ys, zs) = (x.interval(), y.interval(), z.interval());
+        let remainders = xs.remainders(ys);
+        let holds = match propagator.kind(&self.heap) {
+            Kind::Remainder => self.narrow(z, remainders),
+            _ => self.narrow(z, xs.quotients(ys)) && self.narrow(x, zs.times(ys).plus(remainders)),
+        };
+        let divisor = propagator.terms(&self.heap)[1];
+        (holds && self.exclude(divisor, 0)).then_some(Event::Change)
     }
 
     /// For `x + margin <= y`.

@@ -99,15 +99,31 @@ impl Interval {
         if self.holds(0) && factors.holds(0) {
             return Self::ALL;
         }
-        let negative = Self::new(factors.min, factors.max.min(-1));
-        let positive = Self::new(factors.min.max(1), factors.max);
+        self.divided(factors, Rounding::Up, Rounding::Down)
+    }
+
+    /// What is left when a member is divided by one of `divisors`. It has the member's sign.
+    pub fn remainders(self, divisors: Self) -> Self {
+        let most = divisors.magnitudes().1 - 1;
+        Self::new(self.min.min(0).max(-most), self.max.max(0).min(most))
+    }
+
+    /// The members divided by `divisors`, rounded towards zero.
+    pub fn quotients(self, divisors: Self) -> Self {
+        self.divided(divisors, Rounding::ToZero, Rounding::ToZero)
+    }
+
+    /// The hull of the quotients by all divisors but zero, each end rounded its own way.
+    fn divided(self, divisors: Self, low: Rounding, high: Rounding) -> Self {
+        let negative = Self::new(divisors.min, divisors.max.min(-1));
+        let positive = Self::new(divisors.min.max(1), divisors.max);
         let mut hull = Self::EMPTY;
-        for factors in [negative, positive] {
-            if factors.min <= factors.max {
-                let ceilings = self.corners(factors, |a, b| divide(a, b, true));
-                let floors = self.corners(factors, |a, b| divide(a, b, false));
-                hull.min = ceilings.into_iter().fold(hull.min, i128::min);
-                hull.max = floors.into_iter().fold(hull.max, i128::max);
+        for divisors in [negative, positive] {
+            if divisors.min <= divisors.max {
+                let lows = self.corners(divisors, |a, b| divide(a, b, low));
+                let highs = self.corners(divisors, |a, b| divide(a, b, high));
+                hull.min = lows.into_iter().fold(hull.min, i128::min);
+                hull.max = highs.into_iter().fold(hull.max, i128::max);
             }
         }
         Self::new(hull.min, hull.max)
@@ -130,8 +146,15 @@ impl Interval {
     }
 }
 
-/// The quotient of two bounds, rounded up or down.
-fn divide(dividend: i128, divisor: i128, rounds_up: bool) -> i128 {
+#[derive(Clone, Copy)]
+enum Rounding {
+    Up,
+    Down,
+    ToZero,
+}
+
+/// The quotient of two bounds.
+fn divide(dividend: i128, divisor: i128, rounding: Rounding) -> i128 {
     if is_infinite(dividend) {
         return dividend.saturating_mul(divisor.signum());
     }
@@ -140,9 +163,9 @@ fn divide(dividend: i128, divisor: i128, rounds_up: bool) -> i128 {
         _ => dividend / divisor,
     };
     let is_positive = (dividend < 0) == (divisor < 0);
-    match (quotient * divisor == dividend, is_positive, rounds_up) {
-        (false, true, true) => quotient + 1,
-        (false, false, false) => quotient - 1,
+    match (quotient * divisor == dividend, is_positive, rounding) {
+        (false, true, Rounding::Up) => quotient + 1,
+        (false, false, Rounding::Down) => quotient - 1,
         _ => quotient,
     }
 }

@@ -28,6 +28,10 @@ pub(super) enum Kind {
     Difference,
     /// `[x, y, z]`
     Product,
+    /// `[x, y, z]`
+    Quotient,
+    /// `[x, y, z]`
+    Remainder,
     /// `[x, y, the least that y - x can be]`
     Less,
     /// `[x, _, _]`: keeps an operand within its type.
@@ -40,10 +44,12 @@ pub(super) enum Kind {
     Enough,
 }
 
-const KINDS: [Kind; 8] = [
+const KINDS: [Kind; 10] = [
     Kind::Sum,
     Kind::Difference,
     Kind::Product,
+    Kind::Quotient,
+    Kind::Remainder,
     Kind::Less,
     Kind::Fits,
     Kind::Tie,
@@ -56,7 +62,7 @@ const KINDS: [Kind; 8] = [
 pub(super) struct Propagator(pub Word);
 
 impl Propagator {
-    const QUEUED: i32 = 1 << 11;
+    const QUEUED: i32 = 1 << 12;
 
     pub fn new(
         heap: &mut Heap,
@@ -65,7 +71,7 @@ impl Propagator {
         [x, y, z]: [Word; 3],
         site: Word,
     ) -> Self {
-        let tag = Word::int(kind as i32 | i32::from(width.0) << 3);
+        let tag = Word::int(kind as i32 | i32::from(width.0) << 4);
         Self(Word(
             heap.object([Header::record(3), tag, x, y, z, site]) | Word::RECORD,
         ))
@@ -83,11 +89,11 @@ impl Propagator {
 
     #[inline]
     pub fn kind(self, heap: &Heap) -> Kind {
-        KINDS[self.tag(heap) as usize & 7]
+        KINDS[self.tag(heap) as usize & 15]
     }
 
     pub fn width(self, heap: &Heap) -> Width {
-        Width((self.tag(heap) >> 3) as u8)
+        Width((self.tag(heap) >> 4) as u8)
     }
 
     #[inline]
@@ -202,12 +208,10 @@ impl Machine {
     fn run_propagator(&mut self, propagator: Propagator) -> bool {
         let terms = propagator.terms(&self.heap);
         match propagator.kind(&self.heap) {
-            Kind::Sum | Kind::Difference | Kind::Product | Kind::Less | Kind::Fits => {
-                self.revise(propagator).is_some()
-            }
             Kind::Tie => self.bind_tied(propagator),
             Kind::Unique => self.keep_unique(terms),
             Kind::Enough => self.count_values(terms),
+            _ => self.revise(propagator).is_some(),
         }
     }
 }
