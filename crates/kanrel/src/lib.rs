@@ -43,6 +43,7 @@ extern crate self as kanrel;
 mod repeat;
 
 pub mod build;
+pub mod fd;
 pub mod list;
 
 #[doc(hidden)]
@@ -53,6 +54,7 @@ mod answer;
 mod coerce;
 mod frame;
 mod goal;
+mod integer;
 mod logic;
 mod operators;
 mod per_type;
@@ -68,6 +70,7 @@ pub use kanrel_macros::{Logic, goal, matche, query, relation, term};
 pub use answer::{Answer, Constraint};
 pub use build::closure::{Closure, Rel};
 pub use goal::Goal;
+pub use integer::Integer;
 pub use logic::ignored::Ignored;
 pub use logic::opaque::Opaque;
 pub use logic::unify::Unify;

@@ -54,6 +54,33 @@ pub trait Arithmetic: Logic {
         quotient: Term<Self>,
         remainder: Term<Self>,
     ) -> Goal;
+
+    /// `left / right == quotient`
+    #[track_caller]
+    fn quotient(left: Term<Self>, right: Term<Self>, quotient: Term<Self>) -> Goal {
+        Self::divide(left, right, quotient, var())
+    }
+
+    /// `left % right == remainder`
+    #[track_caller]
+    fn remainder(left: Term<Self>, right: Term<Self>, remainder: Term<Self>) -> Goal {
+        Self::divide(left, right, var(), remainder)
+    }
+
+    /// The result of an operation, if it is known while the goal is built.
+    #[doc(hidden)]
+    fn folded(_operation: Operation, _left: Term<Self>, _right: Term<Self>) -> Option<Self> {
+        None
+    }
+}
+
+/// An operator of [`Arithmetic`].
+pub enum Operation {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
 }
 
 /// `left < right`
@@ -73,6 +100,9 @@ macro_rules! operators {
         #[doc = concat!("The `", stringify!($Trait), "` operator on terms.")]
         #[track_caller]
         pub fn $name<T: Arithmetic>($left: Term<T>, $right: Term<T>) -> Term<T> {
+            if let Some(result) = T::folded(Operation::$Trait, $left, $right) {
+                return Term::of(&result);
+            }
             let $result = var();
             let goal = $goal;
             crate::build::goals::define($result.erase(), goal);
@@ -94,8 +124,8 @@ operators! {
     add Add add |left, right, sum| T::add(left, right, sum);
     subtract Sub sub |left, right, difference| T::subtract(left, right, difference);
     multiply Mul mul |left, right, product| T::multiply(left, right, product);
-    divide Div div |left, right, quotient| T::divide(left, right, quotient, var());
-    remainder Rem rem |left, right, rest| T::divide(left, right, var(), rest);
+    divide Div div |left, right, quotient| T::quotient(left, right, quotient);
+    remainder Rem rem |left, right, rest| T::remainder(left, right, rest);
 }
 
 /// `-operand`
