@@ -2,6 +2,8 @@
 //!
 //! They are thin: each expands to calls of the combinators in `kanrel::build`.
 
+#![expect(missing_docs, reason = "each macro is documented where it is re-exported")]
+
 mod derive;
 mod relation;
 mod translate;
@@ -11,7 +13,6 @@ use syn::{DeriveInput, Expr, ItemFn, parse_macro_input};
 
 use crate::translate::{Statements, Translator, quietly};
 
-#[expect(missing_docs, reason = "documented where it is re-exported")]
 #[proc_macro_derive(Logic, attributes(logic))]
 pub fn derive_logic(input: TokenStream) -> TokenStream {
     let input = parse_macro_input!(input as DeriveInput);
@@ -25,20 +26,17 @@ pub fn foreign_logic(input: TokenStream) -> TokenStream {
     report(derive::expand(&input, derive::Origin::Prelude))
 }
 
-#[expect(missing_docs, reason = "documented where it is re-exported")]
 #[proc_macro_attribute]
 pub fn relation(options: TokenStream, item: TokenStream) -> TokenStream {
     relation::expand(options.into(), parse_macro_input!(item as ItemFn)).into()
 }
 
-#[expect(missing_docs, reason = "documented where it is re-exported")]
 #[proc_macro]
 pub fn query(input: TokenStream) -> TokenStream {
     let input = parse_macro_input!(input as Expr);
     quietly(Translator::default().query(&input)).into()
 }
 
-#[expect(missing_docs, reason = "documented where it is re-exported")]
 #[proc_macro]
 pub fn goal(input: TokenStream) -> TokenStream {
     let Statements(statements) = parse_macro_input!(input);
@@ -46,14 +44,12 @@ pub fn goal(input: TokenStream) -> TokenStream {
     quietly(Translator::default().statements(&statements, span, None)).into()
 }
 
-#[expect(missing_docs, reason = "documented where it is re-exported")]
 #[proc_macro]
 pub fn term(input: TokenStream) -> TokenStream {
     let input = parse_macro_input!(input as Expr);
     quietly(Translator::default().term(&input)).into()
 }
 
-#[expect(missing_docs, reason = "documented where it is re-exported")]
 #[proc_macro]
 pub fn matche(input: TokenStream) -> TokenStream {
     // A relation translates its `matche!` itself, and leaves an empty one behind.
@@ -62,6 +58,11 @@ pub fn matche(input: TokenStream) -> TokenStream {
     }
     let span = proc_macro2::Span::call_site();
     quietly(Translator::default().matche(input.into(), span, None)).into()
+}
+
+#[proc_macro]
+pub fn match_partial(input: TokenStream) -> TokenStream {
+    report(translate::match_partial(input.into()))
 }
 
 fn report(expansion: syn::Result<proc_macro2::TokenStream>) -> TokenStream {

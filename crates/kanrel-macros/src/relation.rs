@@ -36,7 +36,7 @@ fn body(options: TokenStream, function: &mut ItemFn) -> syn::Result<TokenStream>
     let returned = returned(&function.sig)?;
     let parameters = parameters(&mut function.sig)?;
 
-    let mut translator = Translator::default();
+    let mut translator = Translator::for_relation();
     let mut declarations = TokenStream::new();
     for (name, ty, pattern) in &parameters {
         let text = if pattern.is_some() {

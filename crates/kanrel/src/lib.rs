@@ -44,6 +44,8 @@ mod repeat;
 
 pub mod build;
 pub mod fd;
+pub mod impure;
+pub mod lazy;
 pub mod list;
 
 #[doc(hidden)]
@@ -51,13 +53,17 @@ pub mod list;
 pub mod __private;
 
 mod answer;
+mod callback;
 mod coerce;
+mod enumerate;
 mod frame;
 mod goal;
 mod integer;
 mod logic;
+mod macros;
 mod operators;
 mod per_type;
+mod prompt;
 mod query;
 mod term;
 mod to_term;
@@ -65,9 +71,10 @@ mod to_term;
 pub use kanrel_core::export::Export;
 pub use kanrel_core::ir::Location;
 pub use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, Stats, Strategy, Waiting};
-pub use kanrel_macros::{Logic, goal, matche, query, relation, term};
 
-pub use answer::{Answer, Constraint};
+pub use answer::{Answer, Constraint, Filling, Hole, Partial};
+pub use enumerate::enumerate;
+pub use macros::{Logic, goal, match_partial, matche, query, relation, term};
 pub use build::closure::{Closure, Rel};
 pub use goal::Goal;
 pub use integer::Integer;
@@ -82,8 +89,8 @@ pub use to_term::ToTerm;
 
 /// What nearly every program needs: `use kanrel::prelude::*;`.
 pub mod prelude {
-    pub use kanrel_macros::{goal, matche, query, relation, term};
+    pub use crate::macros::{goal, matche, query, relation, term};
 
     pub use crate::list;
-    pub use crate::{Answer, Goal, Ignored, Logic, Opaque, Query, Rel, Strategy, Term};
+    pub use crate::{Answer, Goal, Ignored, Logic, Opaque, Query, Rel, Strategy, Term, enumerate};
 }

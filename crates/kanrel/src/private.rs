@@ -6,7 +6,7 @@ pub use crate::build::attribute::{RelationOptions, argument, call_static, parame
 pub use crate::build::closure::named_closure;
 pub use crate::build::coverage::*;
 pub use crate::build::goals::{all_of, any_of, differ, fresh_dyn, unify};
-pub use crate::build::negation::negate;
+pub use crate::build::negation::not_dyn;
 pub use crate::build::*;
 pub use crate::coerce::{holds, lend, pass, test, to_term};
 pub use crate::logic::constructors::{Constructors, describe_enum, describe_struct};

@@ -56,7 +56,8 @@ impl Translator {
             .iter()
             .any(|statement| matches!(statement, Stmt::Local(_)))
         {
-            call!(span=> fresh_dyn(&mut || { #code #all }))
+            let fresh = self.combinator("fresh", quote_spanned!(span=> || { #code #all }), span);
+            call!(span=> #fresh)
         } else {
             quote_spanned!(span=> { #code #all })
         }

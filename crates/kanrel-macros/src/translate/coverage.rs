@@ -241,7 +241,8 @@ fn tuple(parts: Vec<TokenStream>, span: Span) -> TokenStream {
 }
 
 impl Pattern {
-    fn is_blank(&self) -> bool {
+    /// Whether it fits everything.
+    pub(super) fn is_blank(&self) -> bool {
         match self {
             Self::Wildcard(_) => true,
             Self::Binding(_, inner) => inner.is_blank(),

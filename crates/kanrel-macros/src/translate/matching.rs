@@ -41,18 +41,7 @@ impl Translator {
 
     /// `matche!(scrutinee { arms })`
     pub fn matche(&mut self, input: TokenStream, span: Span, sink: Sink) -> TokenStream {
-        let parse = |input: ParseStream| {
-            let scrutinee = Expr::parse_without_eager_brace(input)?;
-            input.parse::<Option<Token![,]>>()?;
-            let (content, mut arms);
-            syn::braced!(content in input);
-            arms = Vec::new();
-            while !content.is_empty() {
-                arms.push(content.parse()?);
-            }
-            Ok((scrutinee, arms))
-        };
-        match parse.parse2(input) {
+        match scrutinee_and_arms.parse2(input) {
             Ok((scrutinee, arms)) => self.choice(Kind::Matche, &scrutinee, &arms, span, sink),
             Err(error) => error.into_compile_error(),
         }
@@ -110,6 +99,21 @@ impl Translator {
             .map(|(_, guard)| self.condition(guard))
             .collect::<Vec<_>>();
         let goal = self.outcome(&arm.body, sink);
-        quote_spanned!(span=> .arm(&mut |#head| { #variables #head.takes(#pattern); #(#head.guard(#guard);)* #goal }))
+        let build = quote_spanned!(span=> |#head| { #variables #head.takes(#pattern); #(#head.guard(#guard);)* #goal });
+        let arm = self.combinator("arm", build, span);
+        quote_spanned!(span=> .#arm)
     }
+}
+
+/// `scrutinee { arms }`
+pub(super) fn scrutinee_and_arms(input: ParseStream) -> syn::Result<(Expr, Vec<Arm>)> {
+    let scrutinee = Expr::parse_without_eager_brace(input)?;
+    input.parse::<Option<Token![,]>>()?;
+    let content;
+    syn::braced!(content in input);
+    let mut arms = Vec::new();
+    while !content.is_empty() {
+        arms.push(content.parse()?);
+    }
+    Ok((scrutinee, arms))
 }

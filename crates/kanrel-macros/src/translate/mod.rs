@@ -16,6 +16,7 @@ mod closure;
 mod coverage;
 mod goal;
 mod matching;
+mod partial;
 mod pattern;
 mod term;
 
@@ -24,18 +25,35 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, Path, Type};
 
 pub use self::block::Statements;
+pub use self::partial::match_partial;
 
 /// Knows which names are terms at the point that is being translated.
 #[derive(Default)]
 pub struct Translator {
     /// The local names, innermost last, and whether each is a term or a plain Rust value.
     locals: Vec<(Ident, bool)>,
+    /// Whether there are no Rust values around, which the code might move.
+    is_relation: bool,
 }
 
 /// The term that an expression's value is unified with, in a function. `None` in a goal.
 type Sink<'a> = Option<&'a Ident>;
 
 impl Translator {
+    pub fn for_relation() -> Self {
+        Self { is_relation: true, ..Self::default() }
+    }
+
+    /// A call of the combinator that takes this closure. Where the closure can move nothing, the
+    /// combinator's `dyn` form saves the user's crate a copy of its code.
+    fn combinator(&self, name: &str, closure: TokenStream, span: Span) -> TokenStream {
+        let name = Ident::new(&format!("{name}{}", if self.is_relation { "_dyn" } else { "" }), span);
+        match self.is_relation {
+            true => quote_spanned!(span=> #name(&mut #closure)),
+            false => quote_spanned!(span=> #name(#closure)),
+        }
+    }
+
     pub fn declare_term(&mut self, name: &Ident) {
         self.locals.push((name.clone(), true));
     }

@@ -190,6 +190,13 @@ impl Pattern {
         }
     }
 
+    pub fn distinct_names(&self) -> syn::Result<Vec<&Ident>> {
+        let (mut names, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        self.names(&mut names)?;
+        names.retain(|&name| seen.insert(name));
+        Ok(names)
+    }
+
     /// An error for a name that is bound twice, which would make `match` test for equality.
     pub fn repeated_name(&self) -> Option<TokenStream> {
         let mut names = Vec::new();
@@ -264,20 +271,15 @@ pub(super) fn variant_key(path: Option<&Path>) -> u64 {
 impl Translator {
     /// Declares a pattern's variables.
     pub(super) fn bind(&mut self, pattern: &Pattern) -> TokenStream {
-        let mut names = Vec::new();
-        let mut code = pattern
-            .names(&mut names)
-            .err()
-            .map(Error::into_compile_error)
-            .unwrap_or_default();
-        for (position, name) in names.iter().enumerate() {
-            if !names[..position].contains(name) {
-                let variable = new_variable(name);
-                code.extend(quote!(let #name = #variable;));
-                self.declare_term(name);
-            }
+        let declare = |name| {
+            self.declare_term(name);
+            let variable = new_variable(name);
+            quote!(let #name = #variable;)
+        };
+        match pattern.distinct_names() {
+            Ok(names) => names.into_iter().map(declare).collect(),
+            Err(error) => error.into_compile_error(),
         }
-        code
     }
 }
 

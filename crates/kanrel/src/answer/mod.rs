@@ -1,6 +1,7 @@
 //! Answers: values that may have holes, and what is still required of those.
 
 mod constraint;
+mod partial;
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use kanrel_core::Error;
 
 pub use self::constraint::Constraint;
+pub use self::partial::{Filling, Hole, Partial};
 use crate::Logic;
 use crate::logic::decode::decode;
 
@@ -45,6 +47,11 @@ impl<T> Answer<T> {
         self.inner.value.terms().is_ground(self.inner.value.root())
     }
 
+    /// The value, to be taken apart with its holes and its types.
+    pub fn partial(&self) -> Partial<T> {
+        Partial::new(self.inner.value.clone())
+    }
+
     /// What is still required of the holes.
     pub fn constraints(&self) -> Vec<Constraint> {
         Constraint::of(&self.inner)
@@ -55,6 +62,7 @@ impl<T> Answer<T> {
         fmt::from_fn(|f| {
             let (terms, root) = (self.inner.value.terms(), self.inner.value.root());
             let values = match self.names.len() {
+                0 if std::any::type_name::<T>() == "()" => return f.write_str("true"),
                 0 => return fmt::Display::fmt(self, f),
                 1 => &[root],
                 _ => terms.parts(root),

@@ -19,11 +19,11 @@ use crate::{Goal, Logic, Term};
 ///
 /// let found = Query::new(|(n, word): (Term<i32>, Term<String>)| {
 ///     Match::new(n)
-///         .arm(&mut |arm| {
+///         .arm(|arm| {
 ///             arm.takes(Pattern::constant(Term::of(&0)));
 ///             eq(word, "zero")
 ///         })
-///         .arm(&mut |_| eq(word, "other"))
+///         .arm(|_| eq(word, "other"))
 ///         .finish()
 /// });
 /// let shown: Result<Vec<_>, _> = found.map(|answer| answer.map(|a| a.to_string())).collect();
@@ -78,7 +78,14 @@ impl<T: Logic> Match<T> {
     /// Adds an arm. `build` makes the pattern's variables, says what the arm takes, and returns
     /// its goal.
     #[track_caller]
-    pub fn arm(mut self, build: &mut dyn FnMut(&mut Arm<T>) -> Goal) -> Self {
+    pub fn arm(self, build: impl FnOnce(&mut Arm<T>) -> Goal) -> Self {
+        let mut build = Some(build);
+        self.arm_dyn(&mut |arm| build.take().map_or(Goal(None), |build| build(arm)))
+    }
+
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn arm_dyn(mut self, build: &mut dyn FnMut(&mut Arm<T>) -> Goal) -> Self {
         let head = ArmHead {
             alternatives: vec![Region::default()],
             guard: None,

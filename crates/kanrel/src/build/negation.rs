@@ -15,12 +15,12 @@ use crate::frame::{self, Draft, location};
 /// `inner` makes, `_` included, are its own: `!parent(_, x)` says that `x` has no parent.
 #[track_caller]
 pub fn not(inner: impl FnOnce() -> Goal) -> Goal {
-    negate(&mut once(inner))
+    not_dyn(&mut once(inner))
 }
 
 /// [`not`] without a copy of its code in the caller's crate.
 #[track_caller]
-pub fn negate(inner: &mut dyn FnMut() -> Goal) -> Goal {
+pub fn not_dyn(inner: &mut dyn FnMut() -> Goal) -> Goal {
     let place = Some(location(std::panic::Location::caller()));
     let (vars, goal) = in_scope(inner);
     let goal = if vars.is_empty() {

@@ -7,7 +7,7 @@ use kanrel_core::ir;
 use kanrel_core::term::{Atom, AtomView, Constructor, Shape, TermId, Type, View};
 
 use crate::frame::{DraftId, Frame};
-use crate::logic::constructors::{shape_of, variants_of};
+use crate::logic::constructors::{fields_of, shape_of, variants_of};
 
 /// The most regions that one arm can fall into.
 pub(super) const MAX_REGIONS: usize = 4096;
@@ -146,7 +146,7 @@ impl Region {
             && known.is_structural()
         {
             // `match (a, b)` needs no tuple.
-            let fields = fields.to_vec().into_iter().zip(part_types(&head, ty));
+            let fields: Vec<_> = fields.iter().copied().zip(part_types(&head, ty)).collect();
             for (part, (field, ty)) in self.parts.into_iter().zip(fields) {
                 part.confine(field, ty, frame, goals);
             }
@@ -198,14 +198,7 @@ fn heads(ty: Type) -> Vec<(Head, usize)> {
 fn part_types(head: &Head, ty: Type) -> Vec<Type> {
     match (head, shape_of(ty)) {
         (Head::Pair, Shape::List(item)) => vec![*item, ty],
-        (Head::Constructor(constructor), _) => {
-            let variant = variants_of(ty)
-                .iter()
-                .find(|variant| variant.constructor == *constructor);
-            variant
-                .map(|variant| variant.fields.clone())
-                .unwrap_or_default()
-        }
+        (Head::Constructor(constructor), _) => fields_of(ty, *constructor).to_vec(),
         _ => Vec::new(),
     }
 }

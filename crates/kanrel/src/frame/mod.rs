@@ -147,6 +147,12 @@ impl Frame {
         term
     }
 
+    pub fn untyped_parameter(&mut self) -> TermId {
+        let (var, term) = self.body.var(VarInfo::default());
+        self.parameters.push(var);
+        term
+    }
+
     /// Makes `goal` run before the first goal that uses one of these variables, which were made
     /// one after another.
     pub fn define(&mut self, variables: &[TermId], goal: DraftId) {
@@ -281,7 +287,6 @@ pub(crate) fn leaf(make: impl FnOnce(&mut Frame) -> ir::Goal) -> Goal {
 
 /// Adds an IR goal with these terms and subgoals to the current body.
 #[track_caller]
-#[allow(dead_code)]
 pub(crate) fn compound(
     terms: &[AnyTerm],
     parts: &[Goal],

@@ -99,7 +99,6 @@ pub(crate) fn encode<T: Logic>(terms: &mut Terms, value: &T) -> TermId {
 }
 
 /// A value as a term of its own.
-#[allow(dead_code)]
 pub(crate) fn to_value<T: Logic>(value: &T) -> Value {
     Value::build(|terms| encode(terms, value))
 }

@@ -1,0 +1,189 @@
+//! Rust code that runs during the search.
+
+use std::any::type_name;
+use std::panic::Location;
+use std::sync::Arc;
+
+use kanrel_core::ir::{self, Callback, IfStuck, Reply, Signature, Trigger};
+use kanrel_core::term::Value;
+use kanrel_core::{Error, ErrorKind};
+
+use crate::build::goals::{define, once};
+use crate::build::relation::body_of;
+use crate::build::var;
+use crate::frame::{self, location, with_frame};
+use crate::logic::decode::{decode, with_room_for};
+use crate::logic::encode::to_value;
+use crate::term::AnyTerm;
+use crate::{Goal, Logic, Term, Terms};
+
+type Code = Box<dyn Fn(&Value) -> Result<Reply, Error> + Send + Sync>;
+
+struct Named {
+    name: &'static str,
+    code: Code,
+}
+
+impl Callback for Named {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn call(&self, input: &Value) -> Result<Reply, Error> {
+        (self.code)(input)
+    }
+}
+
+/// Callbacks: Rust code that runs during the search. For several inputs, use a tuple of terms.
+///
+/// A callback waits until its input is ground, so it can stand anywhere in a conjunction. If the
+/// input never is, the query yields an error of kind [`Stuck`](ErrorKind::Stuck). A panic becomes an
+/// error of kind [`Callback`](ErrorKind::Callback).
+///
+/// It must be a pure function of its input: it may run early, often, and on any thread.
+///
+/// ```
+/// use kanrel::prelude::*;
+///
+/// let mut found = query!(|word: String, length| {
+///     length == word.compute(|word| word.len())
+///         && length.test(|length| length > 2)
+///         && word == ().each(|()| "to be or not".split(' ').map(String::from))
+/// });
+/// assert_eq!(found.values()?, [("not".to_owned(), 3)]);
+/// # Ok::<(), kanrel::Error>(())
+/// ```
+impl<T: Logic> Term<T> {
+    /// The goal that holds if `predicate` does.
+    #[track_caller]
+    pub fn test<F>(self, predicate: F) -> Goal
+    where
+        F: Fn(T) -> bool + Send + Sync + 'static,
+    {
+        let code = on_value(move |value| Ok(verdict(predicate(value))));
+        waiting(name_of::<F>("test"), self.erase(), [self.erase(); 2], code)
+    }
+
+    /// The term that `function` computes.
+    #[track_caller]
+    pub fn compute<U: Logic, F>(self, function: F) -> Term<U>
+    where
+        F: Fn(T) -> U + Send + Sync + 'static,
+    {
+        let code = on_value(move |value| Ok(Reply::Unify(to_value(&function(value)))));
+        self.produce(name_of::<F>("compute"), code)
+    }
+
+    /// [`compute`](Self::compute) for a function that can fail. Its error ends the query, and is
+    /// the [source](std::error::Error::source) of the query's.
+    #[track_caller]
+    pub fn try_compute<U: Logic, E, F>(self, function: F) -> Term<U>
+    where
+        E: Into<Box<dyn std::error::Error + Send + Sync>>,
+        F: Fn(T) -> Result<U, E> + Send + Sync + 'static,
+    {
+        let name = name_of::<F>("try_compute");
+        let code = on_value(move |value| match function(value) {
+            Ok(result) => Ok(Reply::Unify(to_value(&result))),
+            Err(cause) => Err(failure(name, cause.into())),
+        });
+        self.produce(name, code)
+    }
+
+    /// A term that takes each value of an iterator in turn. The iterator may be endless: it is
+    /// advanced only as the search needs. An `Option` makes a partial function.
+    #[track_caller]
+    pub fn each<I, F>(self, alternatives: F) -> Term<I::Item>
+    where
+        I: IntoIterator<Item: Logic, IntoIter: Send + 'static>,
+        F: Fn(T) -> I + Send + Sync + 'static,
+    {
+        let code = on_value(move |value| {
+            let values = alternatives(value).into_iter().map(|value| Ok(to_value(&value)));
+            Ok(Reply::Each(Box::new(values)))
+        });
+        self.produce(name_of::<F>("each"), code)
+    }
+
+    /// A goal that is built during the search, from this term's value.
+    ///
+    /// `build` can use no term but `others`, which it gets back and which need not be ground. Its
+    /// goal is compiled each time, which costs microseconds.
+    ///
+    /// ```
+    /// use kanrel::build::{eq, var};
+    /// use kanrel::prelude::*;
+    ///
+    /// let mut found = query!(|list: Vec<char>| {
+    ///     let n: usize;
+    ///     n.expand(list, |n, list| eq(list, vec![var(); n])) && n == 3 && list == ['a', .._]
+    /// });
+    /// assert_eq!(found.values()?, [['a'; 3]]);
+    /// # Ok::<(), kanrel::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn expand<U: Logic, F>(self, others: Term<U>, build: F) -> Goal
+    where
+        F: Fn(T, Term<U>) -> Goal + Send + Sync + 'static,
+    {
+        let (name, place) = (name_of::<F>("expand"), location(Location::caller()));
+        let code = move |input: &Value| {
+            let parts = input.terms().parts(input.root());
+            let value = decode(input.terms(), parts[0])?;
+            let body = body_of(&mut once(|| build(value, with_parameters(&input.at(parts[1])).cast())))?;
+            let signature = Signature::new(name, body.parameters().len(), Some(place.clone()));
+            Ok(Reply::Run(ir::Relation::new(signature, body)))
+        };
+        waiting(name, self.erase(), [(self, others).join().erase(); 2], Box::new(code))
+    }
+
+    #[track_caller]
+    fn produce<U: Logic>(self, name: &'static str, code: Code) -> Term<U> {
+        let result = var();
+        define(result.erase(), waiting(name, self.erase(), [self.erase(), result.erase()], code));
+        result
+    }
+}
+
+/// A function's own name, or the method's for a closure.
+fn name_of<F>(method: &'static str) -> &'static str {
+    Some(type_name::<F>()).filter(|name| !name.contains(['{', '('])).unwrap_or(method)
+}
+
+fn on_value<T: Logic>(reply: impl Fn(T) -> Result<Reply, Error> + Send + Sync + 'static) -> Code {
+    Box::new(move |input| with_room_for(input.terms(), || reply(decode(input.terms(), input.root())?)))
+}
+
+pub(crate) fn verdict(holds: bool) -> Reply {
+    if holds { Reply::Succeed } else { Reply::Fail }
+}
+
+fn failure(name: &str, cause: Box<dyn std::error::Error + Send + Sync>) -> Error {
+    Error::new(ErrorKind::Callback, format!("`{name}` failed: {cause}")).caused_by(cause)
+}
+
+/// A value as a term of the current body, with a new parameter for each hole.
+fn with_parameters(value: &Value) -> Term<()> {
+    let holes = value.terms().vars(value.root()).len();
+    let parameters: Vec<_> = with_frame(|frame| (0..holes).map(|_| frame.untyped_parameter()).collect()).unwrap_or_default();
+    frame::term(|frame| frame.body.terms.import(value.terms(), value.root(), |_, hole| parameters[hole.0 as usize]))
+}
+
+/// Runs `code` now, on whatever is known of its input.
+#[track_caller]
+pub(crate) fn immediate(name: &'static str, [input, output]: [AnyTerm; 2], code: Code) -> Goal {
+    let callback = Arc::new(Named { name, code });
+    frame::leaf(|frame| ir::Goal::Host { callback, input: frame.any_term(input), output: frame.any_term(output) })
+}
+
+/// Runs `code` once `awaited` is ground.
+#[track_caller]
+fn waiting(name: &'static str, awaited: AnyTerm, terms: [AnyTerm; 2], code: Code) -> Goal {
+    let call = immediate(name, terms, code);
+    frame::compound(&[awaited, terms[0]], &[call], move |_, terms, goals| ir::Goal::Delay {
+        name: name.into(),
+        triggers: vec![Trigger::Ground(terms[0])],
+        if_stuck: IfStuck::Error,
+        goal: goals[0],
+    })
+}
