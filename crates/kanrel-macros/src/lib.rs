@@ -2,7 +2,10 @@
 //!
 //! They are thin: each expands to calls of the combinators in `kanrel::build`.
 
-#![expect(missing_docs, reason = "each macro is documented where it is re-exported")]
+#![expect(
+    missing_docs,
+    reason = "each macro is documented where it is re-exported"
+)]
 
 mod derive;
 mod relation;

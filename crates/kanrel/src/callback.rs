@@ -99,7 +99,9 @@ impl<T: Logic> Term<T> {
         F: Fn(T) -> I + Send + Sync + 'static,
     {
         let code = on_value(move |value| {
-            let values = alternatives(value).into_iter().map(|value| Ok(to_value(&value)));
+            let values = alternatives(value)
+                .into_iter()
+                .map(|value| Ok(to_value(&value)));
             Ok(Reply::Each(Box::new(values)))
         });
         self.produce(name_of::<F>("each"), code)
@@ -130,28 +132,44 @@ impl<T: Logic> Term<T> {
         let code = move |input: &Value| {
             let parts = input.terms().parts(input.root());
             let value = decode(input.terms(), parts[0])?;
-            let body = body_of(&mut once(|| build(value, with_parameters(&input.at(parts[1])).cast())))?;
+            let body = body_of(&mut once(|| {
+                build(value, with_parameters(&input.at(parts[1])).cast())
+            }))?;
             let signature = Signature::new(name, body.parameters().len(), Some(place.clone()));
             Ok(Reply::Run(ir::Relation::new(signature, body)))
         };
-        waiting(name, self.erase(), [(self, others).join().erase(); 2], Box::new(code))
+        waiting(
+            name,
+            self.erase(),
+            [(self, others).join().erase(); 2],
+            Box::new(code),
+        )
     }
 
     #[track_caller]
     fn produce<U: Logic>(self, name: &'static str, code: Code) -> Term<U> {
         let result = var();
-        define(result.erase(), waiting(name, self.erase(), [self.erase(), result.erase()], code));
+        define(
+            result.erase(),
+            waiting(name, self.erase(), [self.erase(), result.erase()], code),
+        );
         result
     }
 }
 
 /// A function's own name, or the method's for a closure.
 fn name_of<F>(method: &'static str) -> &'static str {
-    Some(type_name::<F>()).filter(|name| !name.contains(['{', '('])).unwrap_or(method)
+    Some(type_name::<F>())
+        .filter(|name| !name.contains(['{', '(']))
+        .unwrap_or(method)
 }
 
 fn on_value<T: Logic>(reply: impl Fn(T) -> Result<Reply, Error> + Send + Sync + 'static) -> Code {
-    Box::new(move |input| with_room_for(input.terms(), || reply(decode(input.terms(), input.root())?)))
+    Box::new(move |input| {
+        with_room_for(input.terms(), || {
+            reply(decode(input.terms(), input.root())?)
+        })
+    })
 }
 
 pub(crate) fn verdict(holds: bool) -> Reply {
@@ -165,25 +183,40 @@ fn failure(name: &str, cause: Box<dyn std::error::Error + Send + Sync>) -> Error
 /// A value as a term of the current body, with a new parameter for each hole.
 fn with_parameters(value: &Value) -> Term<()> {
     let holes = value.terms().vars(value.root()).len();
-    let parameters: Vec<_> = with_frame(|frame| (0..holes).map(|_| frame.untyped_parameter()).collect()).unwrap_or_default();
-    frame::term(|frame| frame.body.terms.import(value.terms(), value.root(), |_, hole| parameters[hole.0 as usize]))
+    let parameters: Vec<_> =
+        with_frame(|frame| (0..holes).map(|_| frame.untyped_parameter()).collect())
+            .unwrap_or_default();
+    frame::term(|frame| {
+        frame
+            .body
+            .terms
+            .import(value.terms(), value.root(), |_, hole| {
+                parameters[hole.0 as usize]
+            })
+    })
 }
 
 /// Runs `code` now, on whatever is known of its input.
 #[track_caller]
 pub(crate) fn immediate(name: &'static str, [input, output]: [AnyTerm; 2], code: Code) -> Goal {
     let callback = Arc::new(Named { name, code });
-    frame::leaf(|frame| ir::Goal::Host { callback, input: frame.any_term(input), output: frame.any_term(output) })
+    frame::leaf(|frame| ir::Goal::Host {
+        callback,
+        input: frame.any_term(input),
+        output: frame.any_term(output),
+    })
 }
 
 /// Runs `code` once `awaited` is ground.
 #[track_caller]
 fn waiting(name: &'static str, awaited: AnyTerm, terms: [AnyTerm; 2], code: Code) -> Goal {
     let call = immediate(name, terms, code);
-    frame::compound(&[awaited, terms[0]], &[call], move |_, terms, goals| ir::Goal::Delay {
-        name: name.into(),
-        triggers: vec![Trigger::Ground(terms[0])],
-        if_stuck: IfStuck::Error,
-        goal: goals[0],
+    frame::compound(&[awaited, terms[0]], &[call], move |_, terms, goals| {
+        ir::Goal::Delay {
+            name: name.into(),
+            triggers: vec![Trigger::Ground(terms[0])],
+            if_stuck: IfStuck::Error,
+            goal: goals[0],
+        }
     })
 }

@@ -100,23 +100,33 @@ pub fn collect<T: Logic>(template: Term<T>, goal: Goal, list: Term<Vec<T>>) -> G
     // The template is evaluated inside, where the goal has bound its variables.
     let copy = crate::build::var::<T>();
     let goal = scope(goal & crate::build::eq(copy, template));
-    frame::compound(&[copy.erase(), list.erase()], &[goal], |_, terms, goals| ir::Goal::Collect {
-        template: terms[0],
-        goal: goals[0],
-        list: terms[1],
+    frame::compound(&[copy.erase(), list.erase()], &[goal], |_, terms, goals| {
+        ir::Goal::Collect {
+            template: terms[0],
+            goal: goals[0],
+            list: terms[1],
+        }
     })
 }
 
 /// Holds if the term has no variable now.
 #[track_caller]
 pub fn is_ground<T: Logic>(term: Term<T>) -> Goal {
-    immediate("is_ground", [term.erase(); 2], Box::new(|value| Ok(verdict(value.terms().is_ground(value.root())))))
+    immediate(
+        "is_ground",
+        [term.erase(); 2],
+        Box::new(|value| Ok(verdict(value.terms().is_ground(value.root())))),
+    )
 }
 
 /// Holds if the term is not a variable now. Its parts may be.
 #[track_caller]
 pub fn is_bound<T: Logic>(term: Term<T>) -> Goal {
-    immediate("is_bound", [term.erase(); 2], Box::new(|value| Ok(verdict(!matches!(value.view(), View::Var(_))))))
+    immediate(
+        "is_bound",
+        [term.erase(); 2],
+        Box::new(|value| Ok(verdict(!matches!(value.view(), View::Var(_))))),
+    )
 }
 
 #[track_caller]

@@ -73,7 +73,11 @@ pub fn when(trigger: Trigger, goal: Goal) -> Goal {
             ir::Goal::Call(relation, _) => relation.signature().name.clone(),
             _ => "when".into(),
         },
-        triggers: events.iter().zip(terms).map(|(event, &term)| event(term)).collect(),
+        triggers: events
+            .iter()
+            .zip(terms)
+            .map(|(event, &term)| event(term))
+            .collect(),
         if_stuck: IfStuck::Run,
         goal: goals[0],
     })

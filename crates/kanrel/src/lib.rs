@@ -73,15 +73,15 @@ pub use kanrel_core::ir::Location;
 pub use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, Stats, Strategy, Waiting};
 
 pub use answer::{Answer, Constraint, Filling, Hole, Partial};
-pub use enumerate::enumerate;
-pub use macros::{Logic, goal, match_partial, matche, query, relation, term};
 pub use build::closure::{Closure, Rel};
+pub use enumerate::enumerate;
 pub use goal::Goal;
 pub use integer::Integer;
 pub use logic::ignored::Ignored;
 pub use logic::opaque::Opaque;
 pub use logic::unify::Unify;
 pub use logic::{Logic, Numeral};
+pub use macros::{Logic, goal, match_partial, matche, query, relation, term};
 pub use operators::{Arithmetic, Ordered};
 pub use query::Query;
 pub use term::{Term, Terms};

@@ -34,7 +34,12 @@ impl<T> Query<T> {
                     ending = "no more answers";
                     write!(output, "{} ? ", answer.bindings())?;
                 }
-                Err(error) if matches!(error.kind(), ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))) => {
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
+                    ) =>
+                {
                     write!(output, "{error}; go on ? ")?;
                 }
                 Err(error) => return writeln!(output, "error: {error}"),

@@ -10,9 +10,10 @@ use kanrel_core::export::Export;
 use kanrel_core::ir::{self, Signature};
 use kanrel_core::{CancelHandle, Error, Options, Search, Stats, Strategy, Waiting};
 
-use crate::build::goals::{all_of, new_var, once, unify};
+use crate::build::goals::{new_var, once};
 use crate::build::relation::{body_of, parameters};
-use crate::frame::location;
+use crate::frame::{self, Draft, Site, location};
+use crate::term::AnyTerm;
 use crate::{Answer, Goal, Logic, Term, Terms};
 
 /// A question, and a lazy iterator over its answers. [`query!`](crate::query) makes one.
@@ -60,9 +61,11 @@ impl<T: Logic> Query<T> {
             }
             let (whole, mut names): (Term<T>, _) = (parameters(&[]), names.iter().copied());
             let variables = P::generate(&mut |ty| new_var(names.next(), ty).with_type(ty));
-            let tied = crate::frame::placed(site, || unify(whole, variables.join()));
-            let goal = body(variables);
-            crate::frame::placed(site, || all_of(&[tied, goal]))
+            tie(
+                site,
+                [whole, variables.join()].map(Term::erase),
+                body(variables),
+            )
         })));
         let names = names.iter().map(|&name| name.into()).collect();
         Self {
@@ -185,6 +188,14 @@ impl<T> Query<T> {
         }
         self
     }
+}
+
+/// Unifies the query's one argument with the tuple of its variables, then runs its goal.
+fn tie(site: Site, [whole, tuple]: [AnyTerm; 2], goal: Goal) -> Goal {
+    frame::goal_at(site, |frame| {
+        let tied = ir::Goal::Unify(frame.any_term(whole), frame.any_term(tuple));
+        Draft::All(vec![frame.leaf(tied), frame.draft(goal)])
+    })
 }
 
 impl<T> Iterator for Query<T> {

@@ -58,7 +58,11 @@ impl<'a> Field<'a> {
             .ignore
             .then(|| quote!(__encoder.structure(__k::ignored_constructor());));
         match self.settings.opaque {
-            true => quote!(#ignored __k::encode_opaque::<#ty>(#value, __encoder);),
+            true => quote! {
+                #ignored
+                __k::Probe::<#ty>::TYPE.note_debug();
+                __k::encode_opaque::<#ty>(#value, __encoder);
+            },
             false => quote!(#ignored __encoder.value::<#ty>(#value);),
         }
     }

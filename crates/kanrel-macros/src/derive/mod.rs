@@ -52,6 +52,8 @@ pub fn expand(input: &DeriveInput, origin: Origin) -> syn::Result<TokenStream> {
     Ok(quote! {
         const _: () = {
             use ::kanrel::__private as __k;
+            #[allow(unused_imports)]
+            use __k::NoDebug as _;
             #items
         };
     })
@@ -81,8 +83,6 @@ fn opaque(input: &DeriveInput, settings: Settings) -> syn::Result<TokenStream> {
             }
 
             fn encode<'__a>(&'__a self, __encoder: &mut __k::Encoder<'__a>) {
-                #[allow(unused_imports)]
-                use __k::NoDebug as _;
                 __k::Probe::<Self>::TYPE.note_debug();
                 __k::encode_opaque::<#name #arguments>(self, __encoder);
             }
@@ -257,25 +257,11 @@ impl<'a> Derived<'a> {
             let types = variant.fields.iter().map(Field::stored_type);
             quote!(&[#(__k::type_of::<#types>()),*])
         });
-        let opaque = self
-            .variants
-            .iter()
-            .flat_map(|variant| &variant.fields)
-            .filter(|field| field.settings.opaque);
-        let opaque = opaque.map(|field| field.ty);
-        let describe = match self.is_enum {
+        match self.is_enum {
             true => quote!(__k::describe_enum(#path, #parameters, #constructors, &[#(#fields),*])),
             false => {
                 quote!(__k::describe_struct(#path, #parameters, #constructors[0], #(#fields)*))
             }
-        };
-        quote! {
-            #({
-                #[allow(unused_imports)]
-                use __k::NoDebug as _;
-                __k::Probe::<#opaque>::TYPE.note_debug();
-            })*
-            #describe
         }
     }
 

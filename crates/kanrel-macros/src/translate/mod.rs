@@ -41,13 +41,19 @@ type Sink<'a> = Option<&'a Ident>;
 
 impl Translator {
     pub fn for_relation() -> Self {
-        Self { is_relation: true, ..Self::default() }
+        Self {
+            is_relation: true,
+            ..Self::default()
+        }
     }
 
     /// A call of the combinator that takes this closure. Where the closure can move nothing, the
     /// combinator's `dyn` form saves the user's crate a copy of its code.
     fn combinator(&self, name: &str, closure: TokenStream, span: Span) -> TokenStream {
-        let name = Ident::new(&format!("{name}{}", if self.is_relation { "_dyn" } else { "" }), span);
+        let name = Ident::new(
+            &format!("{name}{}", if self.is_relation { "_dyn" } else { "" }),
+            span,
+        );
         match self.is_relation {
             true => quote_spanned!(span=> #name(&mut #closure)),
             false => quote_spanned!(span=> #name(#closure)),

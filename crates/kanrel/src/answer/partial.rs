@@ -53,7 +53,10 @@ impl Hole {
 
 impl<T> Partial<T> {
     pub(crate) fn new(value: Value) -> Self {
-        Self { value, ty: PhantomData }
+        Self {
+            value,
+            ty: PhantomData,
+        }
     }
 
     /// The hole that it is, if nothing at all is known of it.
@@ -66,7 +69,12 @@ impl<T> Partial<T> {
 
     /// The holes in it, left to right, each once.
     pub fn holes(&self) -> Vec<Hole> {
-        self.value.terms().vars(self.value.root()).into_iter().map(Hole).collect()
+        self.value
+            .terms()
+            .vars(self.value.root())
+            .into_iter()
+            .map(Hole)
+            .collect()
     }
 
     /// Whether it has no hole.
@@ -97,7 +105,10 @@ impl<T: Logic> Partial<T> {
     /// # Ok::<(), kanrel::Error>(())
     /// ```
     pub fn fill<'a>(&self) -> Filling<'a, T> {
-        Filling { partial: self.clone(), fillers: Vec::new() }
+        Filling {
+            partial: self.clone(),
+            fillers: Vec::new(),
+        }
     }
 }
 
@@ -105,14 +116,20 @@ impl<T> Partial<Vec<T>> {
     /// The known items of a list, and the hole that stands for the rest if its length is unknown.
     pub fn items(&self) -> (Vec<Partial<T>>, Option<Hole>) {
         let (items, tail) = self.value.terms().items(self.value.root());
-        (items.into_iter().map(|item| self.at(item)).collect(), self.at::<Vec<T>>(tail).hole())
+        (
+            items.into_iter().map(|item| self.at(item)).collect(),
+            self.at::<Vec<T>>(tail).hole(),
+        )
     }
 }
 
 impl<'a, T: Logic> Filling<'a, T> {
     /// Says what stands in for the holes of type `U`. The answer's constraints are not checked.
     pub fn with<U: Logic>(mut self, mut fill: impl FnMut(Hole) -> U + 'a) -> Self {
-        self.fillers.push((TypeId::of::<U>(), Box::new(move |hole| Box::new(fill(Hole(hole))) as Box<dyn Any>)));
+        self.fillers.push((
+            TypeId::of::<U>(),
+            Box::new(move |hole| Box::new(fill(Hole(hole))) as Box<dyn Any>),
+        ));
         self
     }
 
@@ -142,13 +159,20 @@ impl<T: Logic> Partial<T> {
     where
         T: Field<VARIANT, NAME, F>,
     {
-        Some(self.at(*self.value.terms().parts(self.value.root()).get(T::POSITION)?))
+        Some(
+            self.at(*self
+                .value
+                .terms()
+                .parts(self.value.root())
+                .get(T::POSITION)?),
+        )
     }
 
     /// Its value, if it is ground and, unless a compound is expected, has no parts.
     #[doc(hidden)]
     pub fn constant(&self, may_have_parts: bool) -> Option<T> {
-        let fits = self.is_ground() && (may_have_parts || matches!(self.value.view(), View::Atom(_)));
+        let fits =
+            self.is_ground() && (may_have_parts || matches!(self.value.view(), View::Atom(_)));
         fits.then(|| self.ground().ok())?
     }
 }

@@ -3,7 +3,9 @@
 //! The method is that of Duregård, Jansson and Wang's functional enumerations (2012). Counts
 //! saturate, which is harmless: no search gets that far.
 
-use kanrel_core::term::{Atom, AtomView, Constructor, Equality, Shape, TermId, Terms, Type, Variant, View};
+use kanrel_core::term::{
+    Atom, AtomView, Constructor, Equality, Shape, TermId, Terms, Type, Variant, View,
+};
 use kanrel_core::{Error, ErrorKind};
 use rustc_hash::FxHashMap;
 
@@ -23,11 +25,18 @@ enum Node {
     Both(Rule, Rule),
     Either(Vec<Rule>),
     /// One term made of a sequence, which adds `cost` to its size.
-    Make { head: Head, parts: Rule, cost: usize },
+    Make {
+        head: Head,
+        parts: Rule,
+        cost: usize,
+    },
     /// The smallest member alone, at no size.
     Smallest(Rule),
     /// The integers of a range that holds zero.
-    Integers { min: i128, max: i128 },
+    Integers {
+        min: i128,
+        max: i128,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -97,7 +106,11 @@ impl Grammar {
     }
 
     fn node(&mut self, ty: Type) -> Result<Node, Error> {
-        let made = |head, parts| Node::Make { head, parts, cost: 0 };
+        let made = |head, parts| Node::Make {
+            head,
+            parts,
+            cost: 0,
+        };
         Ok(match shape_of(ty) {
             Shape::Struct(variant) => self.variant(variant, 0)?,
             Shape::Enum(variants) => {
@@ -110,13 +123,27 @@ impl Grammar {
             Shape::List(item) => {
                 let cell = self.sequence(&[(*item, false), (ty, false)])?;
                 let nil = made(Head::Constructor(Constructor::NIL), self.add(Node::Nothing));
-                Node::Either(vec![self.add(nil), self.add(Node::Make { head: Head::Pair, parts: cell, cost: 1 })])
+                Node::Either(vec![
+                    self.add(nil),
+                    self.add(Node::Make {
+                        head: Head::Pair,
+                        parts: cell,
+                        cost: 1,
+                    }),
+                ])
             }
             &Shape::Int { min, max } => Node::Integers { min, max },
-            Shape::Char => made(Head::Char, self.add(Node::Integers { min: 0, max: CHARACTERS - 1 })),
+            Shape::Char => made(
+                Head::Char,
+                self.add(Node::Integers {
+                    min: 0,
+                    max: CHARACTERS - 1,
+                }),
+            ),
             Shape::Text => made(Head::Text, self.rule(crate::logic::type_of::<Vec<char>>())?),
             _ => {
-                let message = format!("`enumerate` cannot invent a value of the opaque type `{ty:?}`");
+                let message =
+                    format!("`enumerate` cannot invent a value of the opaque type `{ty:?}`");
                 return Err(Error::new(ErrorKind::Program, message));
             }
         })
@@ -125,7 +152,11 @@ impl Grammar {
     fn variant(&mut self, variant: &Variant, cost: usize) -> Result<Node, Error> {
         let is_ignored = ignores_fields(variant.constructor);
         let fields: Vec<_> = variant.fields.iter().map(|&ty| (ty, is_ignored)).collect();
-        Ok(Node::Make { head: Head::Constructor(variant.constructor), parts: self.sequence(&fields)?, cost })
+        Ok(Node::Make {
+            head: Head::Constructor(variant.constructor),
+            parts: self.sequence(&fields)?,
+            cost,
+        })
     }
 
     fn find_inhabited(&mut self) {
@@ -155,10 +186,18 @@ impl Grammar {
         self.greatest.insert(rule, usize::MAX);
         let size = with_room(|| match self.nodes[rule.0].clone() {
             Node::Nothing | Node::Smallest(_) => 0,
-            Node::Both(first, second) => self.greatest_size(first).saturating_add(self.greatest_size(second)),
-            Node::Either(rules) => rules.into_iter().map(|rule| self.greatest_size(rule)).max().unwrap_or(0),
+            Node::Both(first, second) => self
+                .greatest_size(first)
+                .saturating_add(self.greatest_size(second)),
+            Node::Either(rules) => rules
+                .into_iter()
+                .map(|rule| self.greatest_size(rule))
+                .max()
+                .unwrap_or(0),
             Node::Make { parts, cost, .. } => self.greatest_size(parts).saturating_add(cost),
-            Node::Integers { min, max } => 128 - (min.unsigned_abs() | max.unsigned_abs()).leading_zeros() as usize,
+            Node::Integers { min, max } => {
+                128 - (min.unsigned_abs() | max.unsigned_abs()).leading_zeros() as usize
+            }
         });
         self.greatest.insert(rule, size);
         size
@@ -174,9 +213,16 @@ impl Grammar {
         }
         let count = with_room(|| match self.nodes[rule.0].clone() {
             Node::Nothing | Node::Smallest(_) => (size == 0).into(),
-            Node::Both(first, second) => self.splits(first, second, size).into_iter().fold(0, |sum, (_, count)| count.saturating_add(sum)),
-            Node::Either(rules) => rules.into_iter().fold(0, |sum, rule| self.count(rule, size).saturating_add(sum)),
-            Node::Make { parts, cost, .. } => size.checked_sub(cost).map_or(0, |size| self.count(parts, size)),
+            Node::Both(first, second) => self
+                .splits(first, second, size)
+                .into_iter()
+                .fold(0, |sum, (_, count)| count.saturating_add(sum)),
+            Node::Either(rules) => rules
+                .into_iter()
+                .fold(0, |sum, rule| self.count(rule, size).saturating_add(sum)),
+            Node::Make { parts, cost, .. } => size
+                .checked_sub(cost)
+                .map_or(0, |size| self.count(parts, size)),
             Node::Integers { .. } if size == 0 => 1,
             Node::Integers { min, max } => magnitudes(max, size) + magnitudes(min, size),
         });
@@ -186,25 +232,53 @@ impl Grammar {
 
     /// Each size that the first of two rules can have, with the number of pairs that it gives.
     fn splits(&mut self, first: Rule, second: Rule, size: usize) -> Vec<(usize, u128)> {
-        let sizes = size.saturating_sub(self.greatest_size(second))..=size.min(self.greatest_size(first));
-        sizes.map(|own| (own, self.count(first, own).saturating_mul(self.count(second, size - own)))).collect()
+        let sizes =
+            size.saturating_sub(self.greatest_size(second))..=size.min(self.greatest_size(first));
+        sizes
+            .map(|own| {
+                (
+                    own,
+                    self.count(first, own)
+                        .saturating_mul(self.count(second, size - own)),
+                )
+            })
+            .collect()
     }
 
     /// Pushes the terms of the member with this size and rank.
-    pub fn select(&mut self, rule: Rule, size: usize, mut rank: u128, terms: &mut Terms, out: &mut Vec<TermId>) {
-        let mut holds_rank = |count: u128| rank.checked_sub(count).map(|rest| rank = rest).is_none();
+    pub fn select(
+        &mut self,
+        rule: Rule,
+        size: usize,
+        mut rank: u128,
+        terms: &mut Terms,
+        out: &mut Vec<TermId>,
+    ) {
+        let mut holds_rank =
+            |count: u128| rank.checked_sub(count).map(|rest| rank = rest).is_none();
         match self.nodes[rule.0].clone() {
             Node::Nothing => {}
             Node::Both(first, second) => {
-                let found = self.splits(first, second, size).into_iter().find(|&(_, count)| holds_rank(count));
+                let found = self
+                    .splits(first, second, size)
+                    .into_iter()
+                    .find(|&(_, count)| holds_rank(count));
                 let (own, _) = found.expect("the rank is below the count");
                 let seconds = self.count(second, size - own);
                 self.select(first, own, rank / seconds, terms, out);
                 self.select(second, size - own, rank % seconds, terms, out);
             }
             Node::Either(rules) => {
-                let found = rules.into_iter().find(|&rule| holds_rank(self.count(rule, size)));
-                self.select(found.expect("the rank is below the count"), size, rank, terms, out);
+                let found = rules
+                    .into_iter()
+                    .find(|&rule| holds_rank(self.count(rule, size)));
+                self.select(
+                    found.expect("the rank is below the count"),
+                    size,
+                    rank,
+                    terms,
+                    out,
+                );
             }
             Node::Make { head, parts, cost } => {
                 let first = out.len();
@@ -213,10 +287,14 @@ impl Grammar {
                 out.splice(first.., [term]);
             }
             Node::Smallest(inner) => {
-                let size = (0..).find(|&size| self.count(inner, size) > 0).unwrap_or_default();
+                let size = (0..)
+                    .find(|&size| self.count(inner, size) > 0)
+                    .unwrap_or_default();
                 self.select(inner, size, 0, terms, out);
             }
-            Node::Integers { min, max } => out.push(terms.atom(Atom::int(integer(min, max, size, rank)))),
+            Node::Integers { min, max } => {
+                out.push(terms.atom(Atom::int(integer(min, max, size, rank))))
+            }
         }
     }
 }
@@ -235,10 +313,14 @@ impl Head {
                 _ => unreachable!("a rank is an integer"),
             },
             (Self::Text, _) => {
-                let characters = terms.items(parts[0]).0.into_iter().filter_map(|item| match atom(item) {
-                    AtomView::Char(character) => Some(character),
-                    _ => None,
-                });
+                let characters = terms
+                    .items(parts[0])
+                    .0
+                    .into_iter()
+                    .filter_map(|item| match atom(item) {
+                        AtomView::Char(character) => Some(character),
+                        _ => None,
+                    });
                 Atom::text(&characters.collect::<String>())
             }
         };
@@ -248,7 +330,9 @@ impl Head {
 
 /// How many of the magnitudes up to the bound's have exactly this many bits, which is not zero.
 fn magnitudes(bound: i128, bits: usize) -> u128 {
-    let Some(least) = 1u128.checked_shl(bits as u32 - 1) else { return 0 };
+    let Some(least) = 1u128.checked_shl(bits as u32 - 1) else {
+        return 0;
+    };
     (bound.unsigned_abs() + 1).saturating_sub(least).min(least)
 }
 
@@ -259,9 +343,17 @@ fn integer(min: i128, max: i128, bits: usize, rank: u128) -> i128 {
     }
     let (positives, negatives) = (magnitudes(max, bits), magnitudes(min, bits));
     let shared = positives.min(negatives);
-    let (offset, is_negative) = if rank / 2 < shared { (rank / 2, rank % 2 == 1) } else { (rank - shared, negatives > positives) };
+    let (offset, is_negative) = if rank / 2 < shared {
+        (rank / 2, rank % 2 == 1)
+    } else {
+        (rank - shared, negatives > positives)
+    };
     let magnitude = ((1u128 << (bits - 1)) + offset).cast_signed();
-    if is_negative { magnitude.wrapping_neg() } else { magnitude }
+    if is_negative {
+        magnitude.wrapping_neg()
+    } else {
+        magnitude
+    }
 }
 
 /// The lower-case letters, then every other character in the order of its code.

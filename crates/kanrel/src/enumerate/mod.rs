@@ -35,7 +35,11 @@ use crate::{Goal, Logic, Term};
 #[track_caller]
 pub fn enumerate<T: Logic>(term: Term<T>) -> Goal {
     let ty = type_of::<T>();
-    immediate("enumerate", [term.erase(); 2], Box::new(move |value| instances(value, ty)))
+    immediate(
+        "enumerate",
+        [term.erase(); 2],
+        Box::new(move |value| instances(value, ty)),
+    )
 }
 
 fn instances(value: &Value, ty: Type) -> Result<Reply, Error> {
@@ -43,7 +47,13 @@ fn instances(value: &Value, ty: Type) -> Result<Reply, Error> {
         return Ok(Reply::Succeed);
     }
     let (grammar, holes) = Grammar::of(&hole_types(value, ty))?;
-    Ok(Reply::Each(Box::new(Instances { pattern: value.clone(), grammar, holes, size: 0, rank: 0 })))
+    Ok(Reply::Each(Box::new(Instances {
+        pattern: value.clone(),
+        grammar,
+        holes,
+        size: 0,
+        rank: 0,
+    })))
 }
 
 /// The type of each hole, by number, and whether it lies in an ignored value.
@@ -89,9 +99,12 @@ impl Iterator for Instances {
             (self.size, self.rank) = (self.size + 1, 0);
         }
         let (mut terms, mut values) = (Terms::default(), Vec::new());
-        self.grammar.select(self.holes, self.size, self.rank, &mut terms, &mut values);
+        self.grammar
+            .select(self.holes, self.size, self.rank, &mut terms, &mut values);
         self.rank += 1;
-        let root = terms.import(self.pattern.terms(), self.pattern.root(), |_, hole| values[hole.0 as usize]);
+        let root = terms.import(self.pattern.terms(), self.pattern.root(), |_, hole| {
+            values[hole.0 as usize]
+        });
         Some(Ok(Value::new(terms, root)))
     }
 }

@@ -259,14 +259,12 @@ pub(crate) fn location(site: Site) -> Location {
     )
 }
 
-/// Builds a goal in a closure, which `#[track_caller]` does not reach, and gives it a place.
-pub(crate) fn placed(site: Site, make: impl FnOnce() -> Goal) -> Goal {
-    let goal = make();
-    with_frame(|frame| {
-        let draft = frame.draft(goal);
-        frame.drafts[draft.0 as usize].1 = site;
-    });
-    goal
+/// Adds a goal from within a closure, which `#[track_caller]` does not reach.
+pub(crate) fn goal_at(site: Site, make: impl FnOnce(&mut Frame) -> Draft) -> Goal {
+    goal(|frame| {
+        frame.site = site;
+        make(frame)
+    })
 }
 
 /// Adds a goal to the current body.

@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use kanrel_core::term::{
-    Constructor, ConstructorInfo, Equality, Notation, Shape, TermId, Terms, Type, TypeInfo, Variant, View,
+    Constructor, ConstructorInfo, Equality, Notation, Shape, TermId, Terms, Type, TypeInfo,
+    Variant, View,
 };
 
 use crate::per_type::PerType;
@@ -114,19 +115,29 @@ pub(crate) fn variants_of(ty: Type) -> &'static [Variant] {
 }
 
 /// The parts of a term of the given type, each with its own.
-pub(crate) fn typed_parts(terms: &Terms, term: TermId, ty: Type) -> impl Iterator<Item = (TermId, Type)> {
+pub(crate) fn typed_parts(
+    terms: &Terms,
+    term: TermId,
+    ty: Type,
+) -> impl Iterator<Item = (TermId, Type)> {
     let types = match (terms.view(term), shape_of(ty)) {
         (View::Pair(..), Shape::List(item)) => vec![*item, ty],
         (View::Struct(constructor, _), _) => fields_of(ty, constructor).to_vec(),
         _ => Vec::new(),
     };
     // The parts of a closure have no type here.
-    terms.parts(term).iter().copied().zip(types.into_iter().chain(std::iter::repeat(ty)))
+    terms
+        .parts(term)
+        .iter()
+        .copied()
+        .zip(types.into_iter().chain(std::iter::repeat(ty)))
 }
 
 /// The types of a constructor's fields.
 pub(crate) fn fields_of(ty: Type, constructor: Constructor) -> &'static [Type] {
-    let variant = variants_of(ty).iter().find(|variant| variant.constructor == constructor);
+    let variant = variants_of(ty)
+        .iter()
+        .find(|variant| variant.constructor == constructor);
     variant.map_or(&[], |variant| &variant.fields)
 }
 

@@ -22,7 +22,8 @@ fn callbacks_wait_for_their_inputs() {
             text == (n, d).compute(|(n, d): (u32, u32)| format!("{}", n / d));
             d.test(|d: u32| d > 2) && d == divisor(n) && n == 12
         });
-        let expected = [(3, "4"), (4, "3"), (6, "2"), (12, "1")].map(|(d, text)| (d, text.to_owned()));
+        let expected =
+            [(3, "4"), (4, "3"), (6, "2"), (12, "1")].map(|(d, text)| (d, text.to_owned()));
         assert_eq!(sorted(query.strategy(strategy)), expected);
     }
 }
@@ -42,7 +43,9 @@ fn a_callback_can_own_what_was_around_the_query() {
 
 #[test]
 fn an_endless_iterator_is_interleaved() {
-    let found = query!(|n| n == ().each(|()| 0..) || n == -1).first_n(10).unwrap();
+    let found = query!(|n| n == ().each(|()| 0..) || n == -1)
+        .first_n(10)
+        .unwrap();
     assert!(found.contains(&-1) && found.contains(&5), "{found:?}");
 }
 
@@ -52,9 +55,13 @@ fn is_prime(n: u32) -> bool {
 
 #[test]
 fn a_callback_that_can_never_run_is_named() {
-    let error = error(query!(|n| n.test(is_prime)), ErrorKind::Stuck);
-    assert!(error.message().contains("is_prime") && error.message().contains("_0"), "{error}");
-    assert_eq!(error.location().unwrap().line(), line!() - 2);
+    let (query, line) = (query!(|n| n.test(is_prime)), line!());
+    let error = error(query, ErrorKind::Stuck);
+    assert!(
+        error.message().contains("is_prime") && error.message().contains("_0"),
+        "{error}"
+    );
+    assert_eq!(error.location().unwrap().line(), line);
 }
 
 #[test]
@@ -88,14 +95,20 @@ fn a_panic_spoils_no_other_query() {
 #[test]
 fn a_callback_can_run_a_query() {
     let count = |n: u32| query!(|d| d == divisor(n)).count();
-    assert_eq!(sorted(query!(|d| d == divisor(12) && d.compute(count) == 4)), [6]);
+    assert_eq!(
+        sorted(query!(|d| d == divisor(12) && d.compute(count) == 4)),
+        [6]
+    );
 }
 
 #[test]
 fn a_goal_is_built_during_the_search() {
     let query = query!(|x: u32| {
         let n;
-        n.expand((x, 2), |n: u32, pair| all((0..n).map(|small| ne(pair, (small, 2))))) && n == 3 && x == divisor(6)
+        n.expand((x, 2), |n: u32, pair| {
+            all((0..n).map(|small| ne(pair, (small, 2))))
+        }) && n == 3
+            && x == divisor(6)
     });
     assert_eq!(sorted(query), [3, 6]);
 }

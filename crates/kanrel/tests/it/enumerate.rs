@@ -28,9 +28,16 @@ impl Tree {
 
 #[test]
 fn trees_come_by_size_in_catalan_numbers() {
-    let sizes: Vec<usize> = [1, 1, 2, 5, 14, 42, 132].into_iter().enumerate().flat_map(|(size, count)| vec![size; count]).collect();
+    let sizes: Vec<usize> = [1, 1, 2, 5, 14, 42, 132]
+        .into_iter()
+        .enumerate()
+        .flat_map(|(size, count)| vec![size; count])
+        .collect();
     for strategy in STRATEGIES {
-        let trees = query!(|tree: Tree| enumerate(tree)).strategy(strategy).first_n(sizes.len()).unwrap();
+        let trees = query!(|tree: Tree| enumerate(tree))
+            .strategy(strategy)
+            .first_n(sizes.len())
+            .unwrap();
         assert_eq!(trees.iter().map(Tree::nodes).collect::<Vec<_>>(), sizes);
         assert_eq!(BTreeSet::from_iter(trees).len(), sizes.len());
     }
@@ -38,8 +45,14 @@ fn trees_come_by_size_in_catalan_numbers() {
 
 #[test]
 fn a_finite_type_gives_each_value_once_and_ends() {
-    assert_eq!(sorted(query!(|x: i8| enumerate(x))), Vec::from_iter(i8::MIN..=i8::MAX));
-    assert_eq!(sorted(query!(|x: u8| enumerate(x))), Vec::from_iter(0..=u8::MAX));
+    assert_eq!(
+        sorted(query!(|x: i8| enumerate(x))),
+        Vec::from_iter(i8::MIN..=i8::MAX)
+    );
+    assert_eq!(
+        sorted(query!(|x: u8| enumerate(x))),
+        Vec::from_iter(0..=u8::MAX)
+    );
     let mut values = sorted(query!(|x: Result<(Colour, bool), Option<()>>| enumerate(x)));
     assert_eq!(values.len(), 8);
     values.dedup();
@@ -73,13 +86,30 @@ fn uninhabited_and_ignored_parts_add_nothing() {
 
 #[test]
 fn only_the_holes_are_enumerated() {
-    let query = query!(|list| { let (a, b): (bool, _); list == [a, b, a] && a != b && enumerate((list, "known", Opaque(1))) });
+    let query = query!(|list| {
+        let (a, b): (bool, _);
+        list == [a, b, a] && a != b && enumerate((list, "known", Opaque(1)))
+    });
     assert_eq!(sorted(query), [[false, true, false], [true, false, true]]);
-    let long = Query::new(|list: Term<Vec<u8>>| kanrel::build::eq(list, Vec::from_iter((0..2000).map(|_| kanrel::build::var()))) & enumerate(list));
-    assert_eq!(long.take(3).map(|list| list.unwrap().ground().unwrap().iter().sum()).collect::<Vec<u8>>(), [0, 1, 1]);
+    let long = Query::new(|list: Term<Vec<u8>>| {
+        kanrel::build::eq(
+            list,
+            Vec::from_iter((0..2000).map(|_| kanrel::build::var())),
+        ) & enumerate(list)
+    });
+    assert_eq!(
+        long.take(3)
+            .map(|list| list.unwrap().ground().unwrap().iter().sum())
+            .collect::<Vec<u8>>(),
+        [0, 1, 1]
+    );
 }
 
 #[test]
 fn an_opaque_value_is_not_invented() {
-    assert!(error(query!(|x: Opaque<u8>| enumerate(x)), ErrorKind::Program).message().contains("Opaque<u8>"));
+    assert!(
+        error(query!(|x: Opaque<u8>| enumerate(x)), ErrorKind::Program)
+            .message()
+            .contains("Opaque<u8>")
+    );
 }

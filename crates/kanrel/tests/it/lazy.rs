@@ -11,8 +11,17 @@ use crate::support::{STRATEGIES, natural, shown, sorted};
 #[test]
 fn a_goal_that_is_never_woken_still_decides() {
     assert_eq!(shown(query!(|x: u8| when_bound(x, fail()))), [""; 0]);
-    assert_eq!(sorted(query!(|x: u8| when_bound(x, x == 1 || x == 2))), [1, 2]);
-    assert_eq!(shown(query!(|x: u8| { let hidden: u8; when_ground(hidden, x == 1 && x == 2) })), [""; 0]);
+    assert_eq!(
+        sorted(query!(|x: u8| when_bound(x, x == 1 || x == 2))),
+        [1, 2]
+    );
+    assert_eq!(
+        shown(query!(|x: u8| {
+            let hidden: u8;
+            when_ground(hidden, x == 1 && x == 2)
+        })),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -21,7 +30,12 @@ fn waiting_goals_are_reported_on_request() {
     let answer = query.next().unwrap().unwrap();
     assert!(answer.constraints()[0].is_waiting());
     let place = format!("{}:{}:", file!(), line!() - 3);
-    assert!(answer.to_string().contains(&format!("_0 where `natural` waits for _0 at {place}")), "{answer}");
+    assert!(
+        answer
+            .to_string()
+            .contains(&format!("_0 where `natural` waits for _0 at {place}")),
+        "{answer}"
+    );
     assert!(query.next().is_none());
 }
 
@@ -29,7 +43,10 @@ fn waiting_goals_are_reported_on_request() {
 fn a_goal_runs_once_whatever_is_aliased() {
     let query = query!(|out| {
         let (x, y, z): (u8, u8, u8);
-        when(bound(x).or(bound(y)).or(ground((y, z))), out == 'a' || out == 'b');
+        when(
+            bound(x).or(bound(y)).or(ground((y, z))),
+            out == 'a' || out == 'b',
+        );
         x == y && z == y && z == 1
     });
     assert_eq!(sorted(query), ['a', 'b']);
@@ -75,7 +92,11 @@ fn lazy_programs_have_the_answers_of_their_eager_forms() {
         let expected = crate::support::set(query(false));
         satisfiable += usize::from(!expected.is_empty());
         for strategy in STRATEGIES {
-            assert_eq!(crate::support::set(query(true).strategy(strategy)), expected, "seed {seed}, {strategy:?}");
+            assert_eq!(
+                crate::support::set(query(true).strategy(strategy)),
+                expected,
+                "seed {seed}, {strategy:?}"
+            );
         }
     }
     assert!((100..290).contains(&satisfiable), "{satisfiable}");

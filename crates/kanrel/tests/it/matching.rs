@@ -42,7 +42,10 @@ macro_rules! agree {
     };
 }
 
-const ORIGIN: Shape = Shape::Labelled { label: 0, colour: Colour::Red };
+const ORIGIN: Shape = Shape::Labelled {
+    label: 0,
+    colour: Colour::Red,
+};
 
 agree!(nested_patterns, shape: Shape = shapes(), shape, {
     Shape::Painted(Colour::Red, Some(true)) => 0,
@@ -65,7 +68,9 @@ agree!(tuples, pair: (Shape, Shape) = shapes().into_iter().step_by(3).flat_map(|
 });
 
 fn lists() -> Vec<Vec<bool>> {
-    (1..32u8).map(|code| (0..code.ilog2()).map(|bit| code >> bit & 1 == 1).collect()).collect()
+    (1..32u8)
+        .map(|code| (0..code.ilog2()).map(|bit| code >> bit & 1 == 1).collect())
+        .collect()
 }
 
 agree!(list_patterns, list: Vec<bool> = lists(), list[..], {
@@ -111,8 +116,19 @@ fn simplified(expr: Term<Expr>) -> Term<Expr> {
 fn patterns_look_through_boxes_and_lists() {
     use Expr::{Negate, Number, Sum};
     let sources = shown(query!(|expr| simplified(expr) == Number(0)));
-    assert_eq!(sources, ["Negate(Negate(Number(0)))", "Negate(Number(0))", "Number(0)", "Sum([Number(0)])", "Sum([])"]);
-    let sources = shown(query!(|n| simplified(Negate(Number(n))) == Negate(_) && Sum([]) != Number(n)));
+    assert_eq!(
+        sources,
+        [
+            "Negate(Negate(Number(0)))",
+            "Negate(Number(0))",
+            "Number(0)",
+            "Sum([Number(0)])",
+            "Sum([])"
+        ]
+    );
+    let sources = shown(query!(
+        |n| simplified(Negate(Number(n))) == Negate(_) && Sum([]) != Number(n)
+    ));
     assert_eq!(sources, ["_0 where _0 != 0"]);
 }
 

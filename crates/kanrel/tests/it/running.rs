@@ -42,8 +42,14 @@ fn grow(list: Term<Vec<u8>>) -> Goal {
 fn limits_stop_a_recursion_that_never_suspends() {
     let kind = |mut query: Query<u8>| query.first().unwrap_err().kind();
     let time = Duration::from_millis(5);
-    assert_eq!(kind(query!(|x| spin(x)).max_time(time)), ErrorKind::Limit(Limit::Time(time)));
-    assert_eq!(kind(query!(|x| grow([x])).max_memory(4 << 20)), ErrorKind::Limit(Limit::Memory(4 << 20)));
+    assert_eq!(
+        kind(query!(|x| spin(x)).max_time(time)),
+        ErrorKind::Limit(Limit::Time(time))
+    );
+    assert_eq!(
+        kind(query!(|x| grow([x])).max_memory(4 << 20)),
+        ErrorKind::Limit(Limit::Memory(4 << 20))
+    );
     let query = query!(|x| spin(x));
     let handle = query.cancel_handle();
     let worker = thread::spawn(move || kind(query));
@@ -60,7 +66,10 @@ fn threads_share_relations_and_hand_over_queries() {
         for length in 0..8u16 {
             scope.spawn(move || {
                 let whole = Vec::from_iter(0..length);
-                assert_eq!(query!(|front| list::append(front, _, whole)).count(), whole.len() + 1);
+                assert_eq!(
+                    query!(|front| list::append(front, _, whole)).count(),
+                    whole.len() + 1
+                );
             });
         }
     });
@@ -71,7 +80,10 @@ const MILLION: usize = 1_000_000;
 #[test]
 fn a_million_items_fit_a_default_stack() {
     let long = vec![7u8; MILLION];
-    let answer = query!(|whole| list::append(long, [8], whole)).next().unwrap().unwrap();
+    let answer = query!(|whole| list::append(long, [8], whole))
+        .next()
+        .unwrap()
+        .unwrap();
     assert_eq!(answer.to_string().len(), 3 * (MILLION + 1));
     assert_eq!(answer.ground().unwrap().split_last(), Some((&8, &long[..])));
 }
@@ -92,18 +104,25 @@ impl Chain {
 #[test]
 fn a_value_a_million_deep_fits_a_default_stack() {
     let deep = (0..MILLION).fold(Chain(None), |chain, _| Chain(Some(chain.into())));
-    let mut query = query!(|copy: Chain| copy == deep && copy != Chain(None) && copy.test(|chain| chain.0.is_some()));
+    let mut query = query!(|copy: Chain| copy == deep
+        && copy != Chain(None)
+        && copy.test(|chain| chain.0.is_some()));
     let answer = query.next().unwrap().unwrap();
-    assert_eq!(answer.to_string().len(), "Chain(Some())".len() * MILLION + "Chain(None)".len());
+    assert_eq!(
+        answer.to_string().len(),
+        "Chain(Some())".len() * MILLION + "Chain(None)".len()
+    );
     assert_eq!(answer.ground().unwrap().into_length(), MILLION);
     assert_eq!(deep.into_length(), MILLION);
 }
 
 #[test]
 fn long_chains_of_goals_fit_a_default_stack() {
-    let conjunction = Query::new(|x: Term<u32>| (0..50_000).fold(succeed(), |goal, _| goal & eq(x, 1)));
+    let conjunction =
+        Query::new(|x: Term<u32>| (0..50_000).fold(succeed(), |goal, _| goal & eq(x, 1)));
     assert_eq!(sorted(conjunction), [1]);
-    let disjunction = Query::new(|x: Term<u32>| (1..5_000).fold(eq(x, 0), |goal, n| goal | eq(x, n)));
+    let disjunction =
+        Query::new(|x: Term<u32>| (1..5_000).fold(eq(x, 0), |goal, n| goal | eq(x, n)));
     assert_eq!(sorted(disjunction), Vec::from_iter(0..5_000));
 }
 
@@ -111,7 +130,10 @@ fn long_chains_of_goals_fit_a_default_stack() {
 fn refused<T>(query: Query<T>, words: &str) {
     let error = error(query, ErrorKind::Program);
     assert!(error.message().contains(words), "{error}");
-    assert!(error.location().unwrap().file().ends_with("running.rs"), "{error}");
+    assert!(
+        error.location().unwrap().file().ends_with("running.rs"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -125,8 +147,14 @@ fn a_leaked_term_or_goal_is_an_error() {
     refused(query!(|y| y == term), "a term of another relation or query");
     refused(query!(goal), "a goal of another relation or query");
     let outside = var::<u8>();
-    refused(query!(|y| y == outside), "made outside any relation or query");
-    refused(Query::new(|x: Term<u8>| Relation::new("inner", |_, y| eq(x, y)).call(x)), "pass it as an argument");
+    refused(
+        query!(|y| y == outside),
+        "made outside any relation or query",
+    );
+    refused(
+        Query::new(|x: Term<u8>| Relation::new("inner", |_, y| eq(x, y)).call(x)),
+        "pass it as an argument",
+    );
 }
 
 #[test]
@@ -176,7 +204,10 @@ fn a_panic_in_a_body_is_an_error_each_time() {
 #[test]
 fn an_undefined_or_unknown_relation_is_an_error() {
     let missing = Relation::<Term<u8>>::declare("missing");
-    refused(query!(|x| missing.call(x)), "`missing` is called before it is defined");
+    refused(
+        query!(|x| missing.call(x)),
+        "`missing` is called before it is defined",
+    );
     refused(query!(|f: Rel<(u8,)>| f(1)), "before it is known");
 }
 
@@ -195,11 +226,32 @@ fn every_goal_has_its_own_place_in_the_source() {
     }
     let (query, _) = query!(|n| placed(n)).to_core();
     let body = query.body().unwrap();
-    let kanrel_core::ir::Goal::Call(placed, _) = body.goal(body.root()) else { panic!("the query is one call") };
+    let kanrel_core::ir::Goal::Call(placed, _) = body.goal(body.root()) else {
+        panic!("the query is one call")
+    };
     assert_eq!(body.location(body.root()).unwrap().line(), line + 11);
-    assert_eq!(placed.signature().location.as_ref().unwrap().line(), line + 3);
+    assert_eq!(
+        placed.signature().location.as_ref().unwrap().line(),
+        line + 3
+    );
     let body = placed.body().unwrap();
-    let place = |goal| body.location(goal).map(|place| (place.file().ends_with("running.rs"), place.line() - line, place.column()));
-    let places: Vec<_> = body.goal_ids().filter(|&goal| body.goal(goal).subgoals().is_empty() || goal == body.root()).map(place).collect();
-    assert_eq!(places, [(5, 13), (6, 17), (7, 13), (8, 17), (4, 9)].map(|(line, column)| Some((true, line, column))));
+    let place = |goal| {
+        body.location(goal).map(|place| {
+            (
+                place.file().ends_with("running.rs"),
+                place.line() - line,
+                place.column(),
+            )
+        })
+    };
+    let places: Vec<_> = body
+        .goal_ids()
+        .filter(|&goal| body.goal(goal).subgoals().is_empty() || goal == body.root())
+        .map(place)
+        .collect();
+    assert_eq!(
+        places,
+        [(5, 13), (6, 17), (7, 13), (8, 17), (4, 9)]
+            .map(|(line, column)| Some((true, line, column)))
+    );
 }

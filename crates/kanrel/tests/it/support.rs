@@ -5,11 +5,18 @@ use std::collections::BTreeSet;
 use kanrel::prelude::*;
 use kanrel::{Error, ErrorKind};
 
-pub const STRATEGIES: [Strategy; 3] = [Strategy::Interleaving, Strategy::DepthFirst, Strategy::IterativeDeepening];
+pub const STRATEGIES: [Strategy; 3] = [
+    Strategy::Interleaving,
+    Strategy::DepthFirst,
+    Strategy::IterativeDeepening,
+];
 
 /// Every answer as it displays, sorted.
 pub fn shown<T>(query: Query<T>) -> Vec<String> {
-    let mut shown: Vec<_> = query.max_steps(1_000_000).map(|answer| answer.unwrap().to_string()).collect();
+    let mut shown: Vec<_> = query
+        .max_steps(1_000_000)
+        .map(|answer| answer.unwrap().to_string())
+        .collect();
     shown.sort();
     shown
 }
@@ -28,7 +35,10 @@ pub fn set<T: Logic + Ord>(query: Query<T>) -> BTreeSet<T> {
 /// The first error of a query, which must be of this kind.
 #[track_caller]
 pub fn error<T>(query: Query<T>, kind: ErrorKind) -> Error {
-    let error = query.max_steps(1_000_000).find_map(Result::err).expect("an error");
+    let error = query
+        .max_steps(1_000_000)
+        .find_map(Result::err)
+        .expect("an error");
     assert_eq!(error.kind(), kind, "{error}");
     error
 }
