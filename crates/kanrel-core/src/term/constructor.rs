@@ -36,6 +36,8 @@ pub enum Notation {
     Positional,
     /// `Name { x: a, y: b }`.
     Named(Vec<String>),
+    /// As its one field alone.
+    Transparent,
     /// By a function, which gets the whole term and may decline it (a number with holes, say).
     Custom(fn(&super::Terms, super::TermId) -> Option<String>),
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Atom, Constructor, Equality, Notation, TermId, Terms, View};
+use super::{Atom, Constructor, Notation, TermId, Terms, View};
 
 enum Piece<'a> {
     Term(TermId),
@@ -71,14 +71,14 @@ impl Terms {
         f: &mut fmt::Formatter,
     ) -> fmt::Result {
         let (info, fields) = (constructor.info(), self.parts(term));
-        if let (Equality::Always, &[ignored]) = (&info.equality, fields) {
-            pending.push(Piece::Term(ignored));
-            return Ok(());
-        }
         let names = match &info.notation {
             Notation::Named(names) => Some(names),
             Notation::Custom(show) if let Some(text) = show(self, term) => {
                 return f.write_str(&text);
+            }
+            Notation::Transparent if let &[only] = fields => {
+                pending.push(Piece::Term(only));
+                return Ok(());
             }
             _ => None,
         };

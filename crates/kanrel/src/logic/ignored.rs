@@ -1,6 +1,6 @@
 //! Values that unification does not compare.
 
-use kanrel_core::term::{Constructor, Equality, TermId, TypeInfo};
+use kanrel_core::term::{Constructor, Equality, Notation, TermId, TypeInfo};
 
 use super::constructors::{Constructors, describe_struct};
 use super::decode::{Decoded, Decoder};
@@ -37,7 +37,7 @@ pub struct Ignored<T>(pub T);
 /// The constructor around an ignored value.
 pub fn ignored_constructor() -> Constructor {
     static IGNORED: Constructors = Constructors::new(&[("Ignored", 1, &[])]);
-    IGNORED.of::<Ignored<()>>(None, Some(|| Equality::Always))[0]
+    IGNORED.of::<Ignored<()>>(Some(Notation::Transparent), Some(|| Equality::Always))[0]
 }
 
 impl<T: Logic> Logic for Ignored<T> {

@@ -3,8 +3,8 @@
 mod answers;
 mod callbacks;
 mod design;
-mod fd;
 mod enumerate;
+mod fd;
 mod finite;
 mod impure;
 mod lazy;

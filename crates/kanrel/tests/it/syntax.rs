@@ -236,6 +236,7 @@ fn a_condition_on_rust_values_builds_one_branch() {
 }
 
 #[test]
+#[allow(clippy::many_single_char_names)]
 fn variables_take_annotations_and_any_number_fits() {
     let query = query!(|out| {
         let (a, b): (u8, Term<Option<u8>>);
