@@ -226,10 +226,32 @@ impl Terms {
             if order.last() != Some(&term) {
                 order.push(term);
                 pending.extend(self.parts(term));
+                if pending.len() > 64 + term.index() / 64 {
+                    self.sweep_below(term, pending.drain(), &mut order);
+                }
             }
         }
         order.reverse();
         order
+    }
+
+    /// Lists `roots` and their parts, the last first. Quicker than a heap when they are dense.
+    fn sweep_below(
+        &self,
+        end: TermId,
+        roots: impl Iterator<Item = TermId>,
+        order: &mut Vec<TermId>,
+    ) {
+        let mut is_reached = vec![false; end.index() + 1];
+        roots.for_each(|root| is_reached[root.index()] = true);
+        for term in (0..end.0).rev().map(TermId) {
+            if is_reached[term.index()] {
+                order.push(term);
+                self.parts(term)
+                    .iter()
+                    .for_each(|part| is_reached[part.index()] = true);
+            }
+        }
     }
 
     /// The items of a list, and what follows the last: the empty list, if the list is proper.

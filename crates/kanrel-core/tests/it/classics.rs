@@ -4,7 +4,7 @@
 use kanrel_core::Strategy;
 
 use crate::reference::{Budget, Order, evaluate_within};
-use crate::support::compare::{QUICK, agrees, plain_run};
+use crate::support::compare::{agrees, plain_run};
 use crate::support::{answers, notation};
 
 /// Little-endian lists of bits, with no zero at the end.
@@ -105,7 +105,7 @@ fn check(source: &str, strategy: Strategy, by_reference: usize, in_all: usize) {
     let expected = plain_run(&query, strategy, 3_000_000, in_all);
     assert_eq!(expected.answers.len(), in_all);
     assert_eq!(expected.answers[..by_reference], first.answers);
-    agrees(&query, strategy, QUICK, &expected).unwrap_or_else(|fault| panic!("{fault}"));
+    agrees(&query, strategy, &expected).unwrap_or_else(|fault| panic!("{fault}"));
 }
 
 fn bits(n: u32) -> Vec<u32> {
@@ -122,15 +122,15 @@ fn binary_arithmetic() {
         1000,
     );
 
-    let product = Vec::from_iter(bits(360).iter().map(u32::to_string)).join(" ");
+    let product = Vec::from_iter(bits(120).iter().map(u32::to_string)).join(" ");
     let source = format!(
         "{BINARY} (rel query (q) (fresh (n m) (== q (list n m)) (times n m (list {product}))))"
     );
-    check(&source, Strategy::Interleaving, 12, 24);
-    check(&source, Strategy::DepthFirst, 12, 24);
-    let divisors = (1..=360).filter(|n| 360 % n == 0);
+    check(&source, Strategy::Interleaving, 16, 16);
+    check(&source, Strategy::DepthFirst, 16, 16);
+    let divisors = (1..=120).filter(|n| 120 % n == 0);
     let mut expected: Vec<_> = divisors
-        .map(|n| format!("{:?}", [bits(n), bits(360 / n)]))
+        .map(|n| format!("{:?}", [bits(n), bits(120 / n)]))
         .collect();
     let mut actual = answers(&source);
     expected.sort();

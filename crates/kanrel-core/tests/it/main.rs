@@ -1,14 +1,20 @@
 //! The engine's tests: against independent oracles, and of its guarantees.
+//!
+//! `KANREL_SEEDS=0..20000` gives every property test those seeds instead of its few hundred.
 
 mod classics;
+mod delay;
 mod directed;
 mod export;
 mod finite;
-mod guarantees;
 mod integers;
+mod isolation;
+mod limits;
+mod memory;
 mod observe;
 mod order;
 mod prolog;
 mod reference;
 mod residue;
+mod size;
 mod support;

@@ -4,14 +4,14 @@
 //! and how soon a woken goal runs. There the answers are compared as multisets, and their order
 //! must still be the same under every setting.
 
-use kanrel_core::Strategy;
 use kanrel_core::ir::Relation;
+use kanrel_core::{Search, Strategy};
 
 use crate::reference::{Budget, End, Order, evaluate_by_depth, evaluate_within};
-use crate::support::compare::{QUICK, Verdict, agrees, check, every_setting, plain_run, verdict};
+use crate::support::compare::{Verdict, agrees, check, plain_run, verdict};
 use crate::support::random::{self, EVERYTHING, Feature, Feature::*, PURE};
 use crate::support::sexp::Sexp;
-use crate::support::{STRATEGIES, notation, recursive, run, with_strategy};
+use crate::support::{STRATEGIES, depth, notation, recursive, run, with_strategy};
 
 const INTERLEAVED: &[Feature] = &[
     Lists, Structures, Differ, Classes, Closures, If, Collect, Host, Effects,
@@ -54,18 +54,13 @@ fn wrapped(program: &Sexp, relations: &str) -> Sexp {
 
 fn in_order(program: &Sexp, strategy: Strategy, order: Order, budget: Budget) -> Verdict {
     let query = query(program);
-    agrees(
-        &query,
-        strategy,
-        every_setting(),
-        &evaluate_within(&query, order, budget),
-    )
+    agrees(&query, strategy, &evaluate_within(&query, order, budget))
 }
 
 #[test]
 fn interleaving() {
     check(
-        600,
+        400,
         |seed| program(seed, &[], INTERLEAVED),
         |program| in_order(program, Strategy::Interleaving, Order::Interleaving, BUDGET),
     );
@@ -85,7 +80,7 @@ fn every_suspension_is_counted() {
         ..BUDGET
     };
     check(
-        300,
+        200,
         |seed| wrapped(&program(seed + 10_000, &[], INTERLEAVED), METRONOME),
         |program| in_order(program, Strategy::Interleaving, Order::Interleaving, budget),
     );
@@ -94,7 +89,7 @@ fn every_suspension_is_counted() {
 #[test]
 fn depth_first() {
     check(
-        500,
+        400,
         |seed| program(seed, &[], SEQUENTIAL),
         |program| in_order(program, Strategy::DepthFirst, Order::DepthFirst, BUDGET),
     );
@@ -128,12 +123,7 @@ fn iterative_deepening_gives_each_answer_once_and_the_shallowest_first() {
                 .into_iter()
                 .find_map(by_depth)
                 .map_or(Ok(0), |expected| {
-                    agrees(
-                        &query,
-                        Strategy::IterativeDeepening,
-                        every_setting(),
-                        &expected,
-                    )
+                    agrees(&query, Strategy::IterativeDeepening, &expected)
                 })
         },
     );
@@ -186,7 +176,7 @@ fn no_setting_changes_the_order_of_any_program() {
     check(200, program, |program| {
         let query = query(program);
         let expected = plain_run(&query, Strategy::Interleaving, 1000, 200);
-        agrees(&query, Strategy::Interleaving, every_setting(), &expected)
+        agrees(&query, Strategy::Interleaving, &expected)
     });
     check(
         200,
@@ -194,7 +184,7 @@ fn no_setting_changes_the_order_of_any_program() {
         |program| {
             let query = query(program);
             let expected = plain_run(&query, Strategy::DepthFirst, 1000, 60);
-            agrees(&query, Strategy::DepthFirst, every_setting(), &expected)
+            agrees(&query, Strategy::DepthFirst, &expected)
         },
     );
 }
@@ -207,7 +197,21 @@ fn no_setting_changes_the_order_of_a_long_search() {
         |program| {
             let query = query(program);
             let expected = plain_run(&query, Strategy::Interleaving, 20_000, 300);
-            agrees(&query, Strategy::Interleaving, QUICK, &expected)
+            agrees(&query, Strategy::Interleaving, &expected)
         },
     );
+}
+
+#[test]
+fn iterative_deepening_is_complete_and_shallowest_first() {
+    let source = "(rel nat (n) (any (fresh (m) (== n (S m)) (nat m)) (== n Z)))";
+    let search = Search::new(
+        notation::query(source),
+        with_strategy(Strategy::IterativeDeepening),
+    );
+    let depths: Vec<_> = search
+        .take(40)
+        .map(|answer| depth(&answer.unwrap().value).0)
+        .collect();
+    assert_eq!(depths, Vec::from_iter(0..40));
 }

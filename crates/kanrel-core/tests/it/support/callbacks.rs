@@ -1,9 +1,10 @@
 //! Callbacks that programs can name, one for each kind of reply.
 
 use std::cell::RefCell;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 
-use kanrel_core::ir::{Callback, Relation, Reply};
+use kanrel_core::ir::{BodyBuilder, Callback, Goal, Relation, Reply, Signature, VarInfo};
 use kanrel_core::term::{Atom, AtomView, Value, Var, View};
 use kanrel_core::{Error, ErrorKind};
 
@@ -53,7 +54,7 @@ fn holes(value: &Value) -> u32 {
     value.terms().vars(value.root()).len() as u32
 }
 
-const CALLBACKS: &[Named] = &[
+const ORDINARY: &[Named] = &[
     Named("is-ground", |input| {
         Ok(if holes(input) == 0 {
             Reply::Succeed
@@ -97,6 +98,9 @@ const CALLBACKS: &[Named] = &[
         Some(2) => Err(Error::new(ErrorKind::Callback, "two is rejected")),
         _ => Ok(Reply::Succeed),
     }),
+];
+
+const SPECIAL: &[Named] = &[
     Named("log", |input| {
         log(input);
         Ok(Reply::Succeed)
@@ -105,20 +109,37 @@ const CALLBACKS: &[Named] = &[
         Ok(Reply::Each(Box::new((0..3).map(int).inspect(log).map(Ok))))
     }),
     Named("panic", |_| panic!("on purpose")),
+    Named("panic-at-two", |_| {
+        let values = (0..).inspect(|&n| assert!(n < 2, "on purpose"));
+        Ok(Reply::Each(Box::new(values.map(int).map(Ok))))
+    }),
+    Named("new-text", |_| {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let text = format!("text {}", COUNT.fetch_add(1, Ordering::Relaxed));
+        Ok(Reply::Unify(Value::build(|terms| {
+            terms.atom(Atom::text(text.as_str()))
+        })))
+    }),
+    Named("new-relation", |_| {
+        let mut body = BodyBuilder::default();
+        let ((var, _), root) = (body.var(VarInfo::default()), body.add(Goal::Succeed, None));
+        Ok(Reply::Run(Relation::new(
+            Signature::new("new", 1, None),
+            body.finish(vec![var], root),
+        )))
+    }),
 ];
 
-/// The names of the callbacks that neither log nor panic.
+/// The names of the callbacks that any random program may use.
 pub fn names() -> Vec<&'static str> {
-    let is_quiet = |callback: &&Named| callback.0 != "panic" && !callback.has_effects();
-    CALLBACKS
-        .iter()
-        .filter(is_quiet)
-        .map(|callback| callback.0)
-        .collect()
+    ORDINARY.iter().map(|callback| callback.0).collect()
 }
 
 pub fn named(name: &str) -> Option<Arc<dyn Callback>> {
     Some(Arc::new(
-        *CALLBACKS.iter().find(|callback| callback.0 == name)?,
+        *ORDINARY
+            .iter()
+            .chain(SPECIAL)
+            .find(|callback| callback.0 == name)?,
     ))
 }

@@ -2,25 +2,32 @@
 //! on which one does.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
 use kanrel_core::ir::Relation;
 use kanrel_core::{ErrorKind, Limit, Options, Search, Strategy};
 
 use super::sexp::Sexp;
-use super::{callbacks, notation, run, seeds, with_strategy};
+use super::{callbacks, notation, run_with_stats, seeds, with_strategy};
 use crate::reference::{self, End, Outcome};
 
 /// A name, and a change to the default options.
-pub type Setting = (&'static str, fn(&mut Options));
+type Setting = (&'static str, fn(&mut Options));
 
 /// The settings that cost little, even on a long search.
-pub const QUICK: &[Setting] = &[
-    ("the defaults", |_| {}),
+const QUICK: &[Setting] = &[
     ("no running ahead", |options| options.run_ahead = false),
     ("a nursery of 8 KiB", |options| options.nursery = 8 << 10),
     ("pauses every 97 steps", |options| {
         options.max_steps = Some(97)
     }),
+    ("pauses every 50 µs", |options| {
+        options.max_time = Some(Duration::from_micros(50))
+    }),
+];
+
+/// For interleaving, the one strategy that uses threads.
+const PARALLEL: &[Setting] = &[
     ("2 jobs", |options| options.jobs = 2),
     ("3 jobs, with pauses and a nursery of 16 KiB", |options| {
         (options.jobs, options.max_steps, options.nursery) = (3, Some(5003), 16 << 10);
@@ -28,6 +35,7 @@ pub const QUICK: &[Setting] = &[
     ("8 jobs", |options| options.jobs = 8),
 ];
 
+/// For searches whose steps times bytes are at most [`SMALL`].
 const SLOW: &[Setting] = &[
     ("a collection at every step", |options| {
         options.collect_always = true
@@ -41,9 +49,7 @@ const SLOW: &[Setting] = &[
     }),
 ];
 
-pub fn every_setting() -> impl Iterator<Item = &'static Setting> {
-    QUICK.iter().chain(SLOW)
-}
+const SMALL: u64 = 40_000_000;
 
 /// How many answers were compared, or what differs.
 pub type Verdict = Result<usize, String>;
@@ -65,18 +71,30 @@ pub fn verdict(expected: &Outcome, actual: &Outcome) -> Verdict {
     ))
 }
 
-/// Whether the machine gives `expected` under each of the settings.
-pub fn agrees<'a>(
-    query: &Relation,
-    strategy: Strategy,
-    settings: impl IntoIterator<Item = &'a Setting>,
-    expected: &Outcome,
-) -> Verdict {
-    for (name, change) in settings {
+/// Whether the machine gives `expected` under each setting.
+pub fn agrees(query: &Relation, strategy: Strategy, expected: &Outcome) -> Verdict {
+    let stats_with = |&(name, change): &Setting| {
         let mut options = with_strategy(strategy);
         change(&mut options);
-        verdict(expected, &run(query, options, expected.extent()))
-            .map_err(|difference| format!("{strategy:?} with {name}: {difference}"))?;
+        let (actual, stats) = run_with_stats(query, options, expected.extent());
+        match verdict(expected, &actual) {
+            Ok(_) => Ok(stats),
+            Err(difference) => Err(format!("{strategy:?} with {name}: {difference}")),
+        }
+    };
+    let stats = stats_with(&("the defaults", |_| {}))?;
+    let slow = if stats.steps * stats.peak_memory as u64 <= SMALL {
+        SLOW
+    } else {
+        &[]
+    };
+    let parallel = if strategy == Strategy::Interleaving {
+        PARALLEL
+    } else {
+        &[]
+    };
+    for setting in QUICK.iter().chain(parallel).chain(slow) {
+        stats_with(setting)?;
     }
     Ok(expected.answers.len())
 }

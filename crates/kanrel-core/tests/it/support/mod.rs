@@ -9,7 +9,8 @@ pub mod sexp;
 pub mod types;
 
 use kanrel_core::ir::Relation;
-use kanrel_core::{Error, ErrorKind, Limit, Options, Search, Strategy};
+use kanrel_core::term::{Atom, Value, View};
+use kanrel_core::{Error, ErrorKind, Limit, Options, Search, Stats, Strategy};
 
 use crate::reference::{self, End, Outcome};
 
@@ -28,6 +29,14 @@ pub fn options(change: impl FnOnce(&mut Options)) -> Options {
 
 pub fn with_strategy(strategy: Strategy) -> Options {
     options(|options| options.strategy = strategy)
+}
+
+/// Each strategy, and interleaving on several threads.
+pub fn every_search() -> impl Iterator<Item = Options> {
+    STRATEGIES
+        .map(with_strategy)
+        .into_iter()
+        .chain([options(|options| options.jobs = 3)])
 }
 
 /// The seeds of a property test. `KANREL_SEEDS=from..to` replaces them, for a longer run.
@@ -54,11 +63,16 @@ pub fn next_error(search: &mut Search) -> Error {
         .expect("the search ends in an error")
 }
 
-/// Runs the machine for at most `count` answers, going on after step limits for a while.
-pub fn run(query: &Relation, mut options: Options, count: usize) -> Outcome {
+/// Runs the machine for at most `count` answers, going on after step and time limits for a while.
+pub fn run(query: &Relation, options: Options, count: usize) -> Outcome {
+    run_with_stats(query, options, count).0
+}
+
+pub fn run_with_stats(query: &Relation, mut options: Options, count: usize) -> (Outcome, Stats) {
     const PATIENCE: u64 = 3_000_000;
-    let mut resumptions = PATIENCE / *options.max_steps.get_or_insert(PATIENCE);
+    options.max_steps.get_or_insert(PATIENCE);
     let (mut search, mut answers) = (Search::new(query.clone(), options), Vec::new());
+    let mut pauses = 0;
     callbacks::take_effects();
     let end = loop {
         if answers.len() == count {
@@ -68,12 +82,39 @@ pub fn run(query: &Relation, mut options: Options, count: usize) -> Outcome {
             None => break End::Exhausted,
             Some(Ok(answer)) => answers.push(callbacks::take_effects() + &reference::show(&answer)),
             Some(Err(error)) => match error.kind() {
-                ErrorKind::Limit(Limit::Steps(_)) if resumptions > 1 => resumptions -= 1,
+                ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
+                    if search.stats().steps.max(pauses) < PATIENCE =>
+                {
+                    pauses += 1
+                }
                 kind => break End::Error(kind),
             },
         }
     };
-    Outcome { answers, end }
+    (Outcome { answers, end }, search.stats())
+}
+
+/// The list of the numbers below `count`.
+pub fn numbers(count: usize) -> Value {
+    Value::build(|terms| {
+        let items: Vec<_> = (0..count)
+            .map(|n| terms.atom(Atom::int(n as i128)))
+            .collect();
+        terms.list(&items, None)
+    })
+}
+
+/// How many times the first part can be taken, and what is left then.
+pub fn depth(value: &Value) -> (usize, View<'_>) {
+    let terms = value.terms();
+    let spine = std::iter::successors(Some(value.root()), |&term| {
+        terms.parts(term).first().copied()
+    });
+    spine
+        .enumerate()
+        .last()
+        .map(|(depth, leaf)| (depth, terms.view(leaf)))
+        .unwrap()
 }
 
 /// What `command` prints when it is given a file with this text as its last argument.
