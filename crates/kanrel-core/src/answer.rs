@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::ir::Location;
-use crate::term::{Class, TermId, Value, Var};
+use crate::term::{Class, TermId, Type, Value, Var};
 
 /// One value of the query's variable, and what is still required of its holes.
 #[derive(Clone, Debug)]
@@ -14,6 +14,8 @@ pub struct Answer {
     /// The constraints that can still fail and that no other implies, in no particular order.
     /// Their terms live in `value`'s arena.
     pub constraints: Vec<Constraint>,
+    /// The types that disequalities give its holes, the hidden ones too, in order.
+    pub(crate) types: Vec<(Var, Type)>,
 }
 
 /// A requirement on the holes of an [`Answer`].

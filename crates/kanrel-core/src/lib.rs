@@ -18,6 +18,7 @@ mod answer;
 mod code;
 mod compile;
 mod error;
+mod facts;
 mod machine;
 mod meter;
 mod options;
@@ -25,6 +26,7 @@ mod residue;
 mod search;
 mod stack;
 mod strategy;
+mod tabling;
 
 pub use answer::{Answer, Constraint};
 pub use error::{Error, ErrorKind, Limit};

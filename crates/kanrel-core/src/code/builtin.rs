@@ -74,7 +74,7 @@ const fn control(slots: u32, control: Control) -> Entry {
     entry(slots, Action::Control(control))
 }
 
-const fn service(slots: u32, service: Service) -> Entry {
+pub(super) const fn service(slots: u32, service: Service) -> Entry {
     entry(slots, Action::Service(service))
 }
 

@@ -7,6 +7,7 @@
 pub(crate) mod builtin;
 mod image;
 pub(crate) mod integer;
+pub(crate) mod tables;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicPtr;
@@ -270,6 +271,8 @@ pub(crate) enum Service {
     Gather,
     /// `[bag, list]`: unifies the list with the bag's copies.
     Deliver,
+    Facts(tables::FactStep),
+    Table(tables::TableStep),
 }
 
 pub(crate) struct Host {
@@ -322,6 +325,7 @@ impl Entry {
         match &self.action {
             Action::Service(Service::Host(host)) => host.callback.has_effects(),
             Action::Service(Service::Next { has_effects }) => *has_effects,
+            Action::Service(Service::Table(step)) => step.has_effects(),
             Action::Control(Control::Raise(_)) => true,
             _ => false,
         }

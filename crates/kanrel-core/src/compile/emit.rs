@@ -6,6 +6,7 @@ use super::block::{BlockBuilder, Place};
 use super::index;
 use super::plan::{Local, Plan, Tail, free_in};
 use crate::code::integer::Labelling;
+use crate::code::tables::{FactStep, TableStep};
 use crate::code::{
     Action, Block, Call, Control, Delay, Entry, FIRST, Host, Mask, Op, Operand, Service, Target,
     Until,
@@ -273,6 +274,15 @@ impl Emitter {
             }
             (Goal::Collect { .. }, [goal]) => Action::Control(Control::Collect(inner(goal))),
             (Goal::Scope(_), [goal]) => Action::Control(Control::Scope(inner(goal))),
+            (Goal::Facts(facts, _), _) => {
+                let find = Service::Facts(FactStep::Find(facts.clone()));
+                let mut entry = self.wrap(names.len(), Action::Service(find));
+                entry.lead = 1;
+                return entry;
+            }
+            (Goal::Tabled(_), [goal]) => {
+                Action::Service(Service::Table(TableStep::Call(inner(goal))))
+            }
             (Goal::Cut, _) => Action::Control(Control::Cut),
             _ => unreachable!("the plan holds no other goal as a tail"),
         };

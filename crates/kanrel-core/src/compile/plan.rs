@@ -231,6 +231,9 @@ impl<'a> Planner<'a> {
                 self.conjoin(plan, source, *goal)?;
                 self.retire(&locals);
             }
+            Goal::Facts(facts, arguments) if arguments.len() != facts.arity() => {
+                return Err(facts.wrong_arity(arguments.len()));
+            }
             Goal::Call(callee, arguments) if arguments.len() != callee.signature().arity => {
                 return Err(callee.wrong_arity(arguments.len()));
             }
@@ -276,7 +279,7 @@ impl<'a> Planner<'a> {
             self.mark = match goal {
                 Goal::Scope(_) => mark,
                 Goal::If { .. } if position == 0 => None,
-                Goal::Collect { .. } | Goal::Delay { .. } => None,
+                Goal::Collect { .. } | Goal::Delay { .. } | Goal::Tabled(_) => None,
                 _ => outer_mark,
             };
             plans.push(self.plan(source, subgoal)?);

@@ -123,7 +123,11 @@ impl Run {
             let tidied = self.tidy(machine);
             if let Some(value) = answer {
                 let constraints = vec![];
-                return Ok(Some(Answer { value, constraints }));
+                return Ok(Some(Answer {
+                    value,
+                    constraints,
+                    types: Vec::new(),
+                }));
             }
             tidied?;
             machine.take_turns();

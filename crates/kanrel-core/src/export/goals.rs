@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{Names, Scope, identifier};
 use super::{Needs, check_length, data, no_counterpart};
-use crate::ir::{Body, Commit, Goal, GoalId, Relation};
-use crate::term::{Class, TermId, Var};
+use crate::ir::{Body, Commit, Facts, Goal, GoalId, Relation};
+use crate::term::{Class, TermId, Terms, Var};
 use crate::{Error, stack};
 
 /// Deeper goals are not indented further, so that the text stays linear in the program.
@@ -173,6 +173,8 @@ impl BodyWriter<'_> {
                 let what = format!("`{}` on machine integers", goal.name());
                 return Err(no_counterpart(&what));
             }
+            Goal::Facts(facts, arguments) => return self.rows(facts, arguments, indent),
+            Goal::Tabled(_) => return Err(no_counterpart("a tabled goal")),
             Goal::Collect { .. } => return Err(no_counterpart("the collecting of answers")),
             Goal::Delay { name, .. } => {
                 return Err(no_counterpart(&format!("the delayed goal `{name}`")));
@@ -281,6 +283,38 @@ impl BodyWriter<'_> {
             self.out.push('(');
             self.column(&self.conjuncts(clause)?, indent + 3)?;
             self.out.push(')');
+        }
+        self.text(")")
+    }
+
+    /// A look-up, as the `conde` of all the rows.
+    fn rows(&mut self, facts: &Facts, arguments: &[TermId], indent: usize) -> Result<(), Error> {
+        if arguments.len() != facts.arity() {
+            return Err(facts.wrong_arity(arguments.len()));
+        }
+        self.out.push_str(if facts.is_empty() {
+            "(conde (fail)"
+        } else {
+            "(conde"
+        });
+        for row in 0..facts.len() {
+            let mut terms = Terms::default();
+            self.line(indent + 2);
+            self.out.push_str(if arguments.is_empty() {
+                "(succeed"
+            } else {
+                "("
+            });
+            for (column, value) in facts.row(row, &mut terms).into_iter().enumerate() {
+                self.out
+                    .push_str(if column == 0 { "(== " } else { " (== " });
+                self.term(arguments[column])?;
+                self.out.push(' ');
+                let no_variable = |_| unreachable!("a row is ground");
+                data::expression(&terms, value, self.needs, no_variable, self.out)?;
+                self.out.push(')');
+            }
+            self.text(")")?;
         }
         self.text(")")
     }

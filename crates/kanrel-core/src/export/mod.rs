@@ -13,7 +13,8 @@
 //! Terms of different types may look alike, which is harmless in a typed program. Scheme knows no
 //! finite types, so it keeps a disequality that this engine would refute or solve.
 //!
-//! Callbacks, integer goals, delays, cuts, `Collect` and custom equality have no counterpart, and are errors.
+//! Callbacks, integer goals, delays, cuts, `Collect`, tabling and custom equality have no
+//! counterpart, and are errors. A look-up in a fact table becomes a `conde` of all its rows.
 //! Conjunctions that must not suspend, conditions and closures each bring a small definition that
 //! uses the internals of `mk.scm`. All else is plain `defrel`, `fresh`, `conde` and constraints.
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Callback, IntegerGoal, Relation};
+use super::{Callback, Facts, IntegerGoal, Relation};
 use crate::term::{Class, TermId, Type, Var};
 
 /// A goal of one [`Body`](super::Body).
@@ -18,7 +18,7 @@ impl GoalId {
     }
 }
 
-/// A goal. Only [`Any`](Self::Any) and [`Fresh`](Self::Fresh) suspend.
+/// A goal. Only [`Any`](Self::Any), [`Fresh`](Self::Fresh) and the two kinds of table suspend.
 #[derive(Clone, Debug)]
 pub enum Goal {
     /// Holds.
@@ -93,6 +93,11 @@ pub enum Goal {
         /// The goal.
         goal: GoalId,
     },
+    /// The terms are a row of the table: an `Any` with a clause for each row, in order.
+    Facts(Facts, Vec<TermId>),
+    /// Gives each answer of its goal once, in no set order, from a table that the query keeps for
+    /// each distinct value of the goal's free variables. No cut may reach out of it.
+    Tabled(GoalId),
     /// Hands the current value of `input` to a callback, and does what it replies.
     Host {
         /// The callback.
@@ -146,6 +151,7 @@ impl Goal {
             Self::All(goals) | Self::Any(goals) => goals.as_slice().into(),
             Self::Fresh(_, goal)
             | Self::Scope(goal)
+            | Self::Tabled(goal)
             | Self::Collect { goal, .. }
             | Self::Delay { goal, .. } => smallvec![*goal],
             Self::If {
@@ -168,6 +174,7 @@ impl Goal {
             | Self::Absent { .. }
             | Self::Integer(..)
             | Self::Call(..)
+            | Self::Facts(..)
             | Self::Apply(..)
             | Self::Host { .. } => smallvec![],
         }
@@ -198,7 +205,7 @@ impl Goal {
             } => smallvec![*first, *second],
             Self::HasClass(term, _) => smallvec![*term],
             Self::Integer(goal, _) => goal.terms().into(),
-            Self::Call(_, arguments) => arguments.as_slice().into(),
+            Self::Call(_, arguments) | Self::Facts(_, arguments) => arguments.as_slice().into(),
             Self::Apply(closure, arguments) => {
                 [closure].into_iter().chain(arguments).copied().collect()
             }
@@ -210,6 +217,7 @@ impl Goal {
             | Self::Any(_)
             | Self::Fresh(..)
             | Self::If { .. }
+            | Self::Tabled(_)
             | Self::Scope(_) => smallvec![],
         }
     }

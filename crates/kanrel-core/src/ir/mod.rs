@@ -8,6 +8,7 @@ mod location;
 mod relation;
 mod remark;
 
+pub use crate::facts::{Facts, FactsBuilder};
 pub use body::{Body, BodyBuilder, VarInfo};
 pub use callback::{Callback, Reply, Values};
 pub use goal::{Commit, Goal, GoalId, IfStuck, Trigger};

@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock, Weak};
 
-use super::{Body, Location};
+use super::{Body, BodyBuilder, Goal, Location, VarInfo};
 use crate::code::Entry;
 use crate::{Error, ErrorKind, compile, observe, stack};
 
@@ -89,6 +89,23 @@ impl Relation {
     /// A relation that has a body keeps it.
     pub fn define(&self, body: Result<Body, Error>) {
         self.0.body.get_or_init(|| self.checked(body));
+    }
+
+    /// A relation with the same answers, each once, from a [table](super::Goal::Tabled).
+    /// For recursion to end, this one's body must call the new relation, and not itself.
+    #[must_use]
+    pub fn tabled(&self) -> Self {
+        let signature = self.signature().clone();
+        let mut body = BodyBuilder::default();
+        let (parameters, arguments) = (0..signature.arity)
+            .map(|_| body.var(VarInfo::default()))
+            .unzip();
+        let call = body.add(
+            Goal::Call(self.clone(), arguments),
+            signature.location.clone(),
+        );
+        let root = body.add(Goal::Tabled(call), signature.location.clone());
+        Self::new(signature, body.finish(parameters, root))
     }
 
     /// Its name, arity and place.

@@ -49,7 +49,7 @@ impl Heap {
 
 impl Machine {
     /// A variable that may be put anywhere.
-    pub(super) fn new_var(&mut self) -> Word {
+    pub fn new_var(&mut self) -> Word {
         let address = self.heap.allocate(8);
         self.heap.init_var(address, meta::CONTAINED)
     }

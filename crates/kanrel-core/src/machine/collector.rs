@@ -118,6 +118,7 @@ impl Machine {
             .constants
             .values_mut()
             .for_each(|(term, _)| *term = marks.forward(*term));
+        self.residents.relocate(from, |copy| marks.forward(copy));
         let sweeps = is_full && (self.generations.always || self.pins.needs_sweep(self.heap.top));
         marks.slide(
             from,
@@ -183,6 +184,7 @@ impl Machine {
             .constants
             .values()
             .for_each(|&(term, _)| _ = marker.visit(term));
+        (self.residents.from(from)).for_each(|copy| _ = marker.visit(copy));
         roots.each(only_recent, &mut |root| {
             match root {
                 Root::Object(word) => *word = marker.visit(*word),

@@ -246,6 +246,8 @@ impl Machine {
             Service::Label(labelling) => self.serve_label(labelling),
             Service::Gather => self.gather(),
             Service::Deliver => self.deliver(),
+            Service::Facts(step) => self.serve_facts(entry, step),
+            Service::Table(step) => self.serve_table(step),
         }
     }
 }

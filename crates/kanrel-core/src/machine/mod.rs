@@ -4,9 +4,11 @@
 //! [strategy](crate::strategy).
 
 mod bindings;
+mod cells;
 mod collector;
 mod constraint;
 mod dispatch;
+mod facts;
 mod frame;
 mod heap;
 mod host;
@@ -15,17 +17,21 @@ mod pins;
 mod probes;
 mod registers;
 mod reify;
+mod residents;
+mod restate;
 mod trie;
 mod unify;
 mod visits;
 
 pub(crate) use bindings::Binding;
+pub(crate) use cells::{Encoder, Holes, Origin};
 pub(crate) use collector::{Root, Roots};
 pub(crate) use frame::{EntryRef, Flow};
 pub(crate) use heap::{Exhausted, Heap};
 pub(crate) use trie::EMPTY as EMPTY_STORE;
 
 use crate::meter::Interrupt;
+use crate::tabling::Tabling;
 use crate::term::word::Word;
 use crate::{Options, Waiting};
 
@@ -64,6 +70,8 @@ pub(crate) struct Machine {
     pub interrupt: Interrupt,
     /// What callbacks have cost since the clock was last read.
     host_work: usize,
+    pub tabling: Tabling,
+    residents: residents::Residents,
     /// What the probes write, if the search is observed.
     pub log: Option<Box<crate::observe::Log>>,
 }
@@ -92,6 +100,8 @@ impl Machine {
             waiting: options.waiting,
             interrupt: Interrupt::new(options),
             host_work: 0,
+            tabling: Tabling::new(options),
+            residents: residents::Residents::default(),
             log: None,
             generations,
             heap,
@@ -102,6 +112,10 @@ impl Machine {
 
     /// The bytes in use, not counting a strategy's own.
     pub fn memory(&self) -> usize {
-        self.heap.top as usize + size_of_val(self.trail.as_slice()) + self.pins.bytes()
+        self.heap.top as usize
+            + size_of_val(self.trail.as_slice())
+            + self.pins.bytes()
+            + self.tabling.bytes()
+            + self.residents.bytes()
     }
 }

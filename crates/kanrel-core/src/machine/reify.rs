@@ -237,7 +237,7 @@ impl Machine {
     }
 
     /// A copy of a term with its constraints, taken in the middle of the search.
-    pub(super) fn answer_within_step(&mut self, term: Word) -> Result<Option<Answer>, Error> {
+    pub fn answer_within_step(&mut self, term: Word) -> Result<Option<Answer>, Error> {
         let interrupt = self.interrupt.clone();
         self.answer_with(term, &[], &|| interrupt.check())
     }
@@ -259,7 +259,7 @@ impl Machine {
                     };
                     let (lefts, rights): (Vec<_>, Vec<_>) = pairs.iter().map(copy).unzip();
                     let (lefts, rights) = (self.heap.list(&lefts), self.heap.list(&rights));
-                    self.differ(lefts, rights)
+                    self.differ_again(answer, lefts, rights)
                 }
                 Constraint::HasClass(hole, class) => holes
                     .get(hole)
@@ -272,6 +272,7 @@ impl Machine {
                 }
                 _ => true,
             });
+        self.declare_types(answer, &holes);
         holds.then_some(root)
     }
 }

@@ -22,7 +22,7 @@ pub(super) struct Scratch {
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn unify(&mut self, left: Word, right: Word) -> bool {
+    pub fn unify(&mut self, left: Word, right: Word) -> bool {
         let (left, right) = (self.walk(left), self.walk(right));
         if left == right {
             true

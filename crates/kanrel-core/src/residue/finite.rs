@@ -22,6 +22,7 @@ pub(super) struct Decision {
     pub forced: FxHashMap<Var, TermId>,
     /// The clauses on hidden variables that still restrict the holes.
     pub links: Vec<Clause>,
+    pub types: Vec<(Var, Type)>,
 }
 
 /// A clause and its variables.
@@ -101,7 +102,12 @@ pub(super) fn decide(
         .flatten()
         .map(|entry| entry.clause.clone())
         .collect();
-    Ok(Some(Decision { forced, links }))
+    let types = typing.0.iter().map(|(&var, &(ty, _))| (var, ty)).collect();
+    Ok(Some(Decision {
+        forced,
+        links,
+        types,
+    }))
 }
 
 impl Typing {

@@ -2,6 +2,7 @@
 //! the constraints that can fail and that no other implies.
 
 mod cardinality;
+mod cases;
 mod clique;
 mod finite;
 mod matching;
@@ -14,6 +15,7 @@ mod unifier;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use cardinality::can_run_out;
+pub(crate) use cases::{has_choice, split_on_hidden};
 
 use self::pool::Pool;
 use self::unifier::Unifier;
@@ -49,6 +51,7 @@ pub(crate) fn finish(
         return Ok(Some(Answer {
             value: Value::new(raw.terms, raw.root),
             constraints: raw.constraints,
+            types: Vec::new(),
         }));
     }
     let visible = |var: Var| var.0 < raw.holes;
@@ -68,7 +71,7 @@ pub(crate) fn finish(
     store.drop_irrelevant(&pool, visible);
     store.clauses.append(&mut decided.links);
     let constraints = store.simplify(&mut pool, interrupted)?;
-    let answer = renumber::answer(pool.terms, raw.root, raw.holes, constraints, decided.forced);
+    let answer = renumber::answer(pool.terms, raw.root, raw.holes, constraints, decided);
     Ok(Some(answer))
 }
 

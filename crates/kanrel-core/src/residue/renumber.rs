@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::finite::Decision;
 use super::pool::{Parts, with_parts};
 use crate::term::{TermId, Terms, Value, Var, View};
 use crate::{Answer, Constraint};
@@ -12,7 +13,9 @@ pub(super) fn answer(
     mut root: TermId,
     holes: u32,
     mut constraints: Vec<Constraint>,
-    forced: FxHashMap<Var, TermId>,
+    Decision {
+        forced, mut types, ..
+    }: Decision,
 ) -> Answer {
     let fills_value = forced.keys().any(|var| var.0 < holes);
     let mut renaming = Renaming {
@@ -41,9 +44,15 @@ pub(super) fn answer(
             }
         }
     }
+    types.retain(|(var, _)| var.0 < renaming.unchanged || renaming.names.contains_key(var));
+    types
+        .iter_mut()
+        .for_each(|(var, _)| *var = renaming.var(*var));
+    types.sort_unstable_by_key(|&(var, _)| var);
     Answer {
         value: Value::new(renaming.terms, root),
         constraints,
+        types,
     }
 }
 

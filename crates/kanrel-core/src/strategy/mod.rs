@@ -4,6 +4,8 @@ mod deepening;
 mod depth_first;
 mod interleave;
 
+pub(crate) use interleave::{Nested, Progress};
+
 use crate::ir::Relation;
 use crate::machine::Machine;
 use crate::meter::Meter;

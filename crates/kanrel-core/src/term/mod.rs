@@ -2,6 +2,7 @@
 
 mod arena;
 mod atom;
+pub(crate) mod canon;
 mod constructor;
 mod display;
 pub(crate) mod interner;

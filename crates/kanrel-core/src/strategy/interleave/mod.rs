@@ -6,10 +6,12 @@
 
 mod advance;
 mod choose;
+mod nested;
 mod stretch;
 mod tree;
 
 use advance::Advancer;
+pub(crate) use nested::{Nested, Progress};
 use tree::{Kind, ROOT, Stream};
 
 use super::{Driver, Stop};

@@ -303,6 +303,11 @@ impl Tree {
         stream
     }
 
+    /// Notes that a collection has seen every pair.
+    pub fn forget_writes(&mut self) {
+        self.written.fill(0);
+    }
+
     /// The number of streams.
     pub fn len(&self) -> usize {
         self.streams.len() - 2 * self.free.len()
@@ -358,6 +363,6 @@ impl Collectable for Tree {
 
     fn collect(&mut self, machine: &mut Machine, is_full: bool) {
         machine.collect(self, is_full, 0);
-        self.written.fill(0);
+        self.forget_writes();
     }
 }

@@ -220,6 +220,7 @@ impl Place {
         match self.goal().clone() {
             Goal::Succeed => Stream::Last(state),
             Goal::Fail => Stream::Empty,
+            Goal::Facts(..) | Goal::Tabled(_) => panic!("tables have oracles of their own"),
             Goal::Unify(..) => unify(order, &term(0), &term(1), state),
             Goal::Differ { .. } => require(order, Requirement::Differ(term(0), term(1)), state),
             Goal::HasClass(_, class) => {

@@ -5,6 +5,7 @@
 //! `(name a ...)`, `(apply f a ...)`, `(if g (g ...) g)`, `(if-first g (g ...) g)`, `(scope g)`,
 //! `(collect a g b)`, `(delay (trigger ...) g)`, `(demand (trigger ...) g)` for one that cannot
 //! run unwoken, and `(host name a b)`. A trigger is `(bound a)` or `(ground a)`.
+//! Tables are `(tabled g)`, and `(facts rows a ...)` for a list of lists.
 //! Integer goals go by their names, as in `(+ a b c)`, and get a type by `(integer Type goal)`.
 //!
 //! Terms: `x`, `1`, `'symbol`, `"text"`, `#t`, `#f`, `nil`, `(cons a b)`, `(list a ...)`, `Leaf`,
@@ -15,8 +16,8 @@ use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex};
 
 use kanrel_core::ir::{
-    Body, BodyBuilder, Commit, Goal, GoalId, IfStuck, IntegerGoal, Location, Relation, Signature,
-    Trigger, VarInfo,
+    Body, BodyBuilder, Commit, FactsBuilder, Goal, GoalId, IfStuck, IntegerGoal, Location,
+    Relation, Signature, Trigger, VarInfo,
 };
 use kanrel_core::term::{Atom, Class, Constructor, ConstructorInfo, Equality, TermId, Value, Var};
 
@@ -192,6 +193,16 @@ impl<'a> Builder<'a> {
                 then: self.goals(then.items()?, can_cut)?,
                 otherwise: self.goal(otherwise, can_cut)?,
             },
+            ("tabled", [goal]) => Goal::Tabled(self.goal(goal, false)?),
+            ("facts", [rows, arguments @ ..]) => {
+                let (rows, arguments) = (self.term(rows)?, self.terms(arguments)?);
+                let (terms, mut facts) =
+                    (&self.body.terms, FactsBuilder::new("rows", arguments.len()));
+                for row in terms.items(rows).0 {
+                    facts.push(terms, &terms.items(row).0).ok()?;
+                }
+                Goal::Facts(facts.finish(), arguments)
+            }
             ("scope", [goal]) => Goal::Scope(self.goal(goal, true)?),
             ("collect", [template, goal, list]) => Goal::Collect {
                 template: self.term(template)?,

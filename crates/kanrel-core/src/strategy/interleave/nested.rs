@@ -1,0 +1,76 @@
+//! A search of one goal inside other work, whose answers are branches that go on elsewhere.
+
+use super::advance::Advancer;
+use super::tree::{Kind, ROOT, Stream};
+use crate::Error;
+use crate::machine::{Machine, Root, Roots};
+use crate::meter::Collectable;
+use crate::term::word::Word;
+
+pub(crate) struct Nested(Advancer);
+
+#[derive(Clone, Copy)]
+pub(crate) enum Progress {
+    /// A branch that has returned to depth zero: its continuation and its bindings.
+    Answer {
+        frame: Word,
+        store: Word,
+    },
+    End,
+    /// It has used its steps, or the machine needs attention.
+    Paused,
+}
+
+impl Nested {
+    /// Starts at `frame`, with the machine's store and depth. The trail must be empty.
+    pub fn new(machine: &Machine, frame: Word, is_sequential: bool) -> Self {
+        let branch = Stream::branch(Kind::Leaf, 0, frame, machine, machine.heap.top);
+        let mut advancer = Advancer::new(branch, false);
+        if is_sequential {
+            let scope = advancer.tree.node(Kind::Scope, 0, [branch, Stream::end(0)]);
+            advancer.tree.set(ROOT, scope);
+        }
+        Self(advancer)
+    }
+
+    /// Runs until there is news, or until the step `until`.
+    pub fn advance(&mut self, machine: &mut Machine, until: u64) -> Result<Progress, Error> {
+        let (advancer, first_step) = (&mut self.0, machine.steps);
+        loop {
+            if advancer.is_idle() {
+                advancer.tree[ROOT].delay = 0;
+                let root = advancer.tree[ROOT];
+                if root.kind == Kind::End {
+                    return Ok(Progress::End);
+                } else if root.has_answer() {
+                    let [answer, rest] = advancer.tree.split(root);
+                    advancer.tree.set(ROOT, rest);
+                    let (frame, store) = (answer.frame(), answer.store);
+                    return Ok(Progress::Answer { frame, store });
+                } else if root.is_ready {
+                    advancer.grant_turn();
+                }
+                advancer.ask(1);
+            }
+            let is_due = machine.steps >= until || machine.heap.top >= machine.alarm;
+            if is_due && machine.steps != first_step {
+                return Ok(Progress::Paused);
+            }
+            advancer.advance(machine, until)?;
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        512 + self.0.tree.memory()
+    }
+
+    pub fn after_collection(&mut self) {
+        self.0.tree.forget_writes();
+    }
+}
+
+impl Roots for Nested {
+    fn each(&mut self, only_recent: bool, visit: &mut impl FnMut(Root)) {
+        self.0.tree.each(only_recent, visit);
+    }
+}

@@ -1,0 +1,206 @@
+//! The work that is left to do on the tables.
+//!
+//! Tables that have called each other share an agenda, and only a reader of one of them makes it
+//! move. So an endless table that the query has left behind costs the others nothing.
+
+use std::collections::VecDeque;
+
+use super::branches::BranchId;
+use super::conditions::ConditionId;
+use super::space::{Space, TableId};
+use crate::Error;
+use crate::code::Mask;
+use crate::facts::Cursor;
+
+#[derive(Clone, Copy)]
+pub(super) struct Task {
+    /// The table whose answers it looks for.
+    pub owner: TableId,
+    pub work: Work,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Work {
+    /// Runs the owner's goal.
+    Start,
+    Go(BranchId),
+    /// Tries these clauses of a choice.
+    Clauses(BranchId, Mask),
+    /// Tries the rows of a look-up from here on.
+    Rows(BranchId, Cursor),
+    /// Resumes a caller with each of a table's answers from this position on.
+    Feed(BranchId, TableId, u32),
+    Decide(ConditionId),
+}
+
+impl Task {
+    pub fn new(owner: TableId, work: Work) -> Self {
+        Self { owner, work }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct AgendaId(u32);
+
+/// Invariant: an incomplete table shares its agenda with the incomplete ones that it has called.
+#[derive(Default)]
+pub(super) struct Agenda {
+    /// First in, first out, which is what makes the solver fair.
+    pub queue: VecDeque<Task>,
+    /// Its tables, some of which may be complete by now.
+    pub tables: Vec<TableId>,
+    /// How many are not.
+    pub incomplete: usize,
+    /// The conditions that have gone to sleep, the oldest first. Some may have woken.
+    pub sleepers: VecDeque<ConditionId>,
+    /// The work that may be spent on looking for complete tables.
+    pub credit: i64,
+    /// What a branch raised. Nothing runs after that.
+    pub error: Option<Error>,
+    /// Where its work went, if the running task merged it into another.
+    merged_into: Option<AgendaId>,
+}
+
+impl Agenda {
+    pub fn adopt(&mut self, table: TableId) {
+        self.tables.push(table);
+        self.incomplete += 1;
+    }
+
+    fn size(&self) -> usize {
+        self.queue.len() + self.tables.len() + self.sleepers.len()
+    }
+}
+
+impl std::ops::Index<AgendaId> for Space {
+    type Output = Agenda;
+
+    #[inline]
+    fn index(&self, agenda: AgendaId) -> &Agenda {
+        &self.agendas[agenda.0 as usize]
+    }
+}
+
+impl std::ops::IndexMut<AgendaId> for Space {
+    #[inline]
+    fn index_mut(&mut self, agenda: AgendaId) -> &mut Agenda {
+        &mut self.agendas[agenda.0 as usize]
+    }
+}
+
+impl Space {
+    pub fn new_agenda(&mut self) -> AgendaId {
+        let id = self.free_agendas.pop().unwrap_or_else(|| {
+            self.agendas.push(Agenda::default());
+            AgendaId(self.agendas.len() as u32 - 1)
+        });
+        self[id].merged_into = None;
+        id
+    }
+
+    /// The agenda that has the work of this one, which was in use when the running task began.
+    #[inline]
+    pub fn successor(&self, mut agenda: AgendaId) -> AgendaId {
+        while let Some(larger) = self[agenda].merged_into {
+            agenda = larger;
+        }
+        agenda
+    }
+
+    /// A table's agenda, unless it is complete.
+    #[inline]
+    pub fn agenda_of(&self, table: TableId) -> Option<AgendaId> {
+        Some(self[table].filling.as_ref()?.agenda)
+    }
+
+    #[inline]
+    pub fn enqueue(&mut self, task: Task) {
+        let Some(filling) = &mut self[task.owner].filling else {
+            return self.discard(task);
+        };
+        filling.tasks += 1;
+        let agenda = filling.agenda;
+        self[agenda].queue.push_back(task);
+    }
+
+    /// The next task for a table that is not complete.
+    #[inline]
+    pub fn dequeue(&mut self, agenda: AgendaId) -> Option<Task> {
+        loop {
+            let task = self[agenda].queue.pop_front()?;
+            if let Some(filling) = &mut self[task.owner].filling {
+                filling.tasks -= 1;
+                return Some(task);
+            }
+            self.discard(task);
+        }
+    }
+
+    pub fn discard(&mut self, task: Task) {
+        match task.work {
+            Work::Start => {}
+            Work::Go(branch)
+            | Work::Clauses(branch, _)
+            | Work::Rows(branch, _)
+            | Work::Feed(branch, ..) => self.branches.remove(branch),
+            Work::Decide(condition) => self.drop_condition(condition),
+        }
+    }
+
+    /// Notes that `caller` cannot be complete before `callee` is.
+    pub fn depend(&mut self, caller: TableId, callee: TableId) {
+        let (Some(other), Some(filling)) = (self.agenda_of(callee), &mut self[caller].filling)
+        else {
+            return;
+        };
+        let own = filling.agenda;
+        if caller != callee && filling.callees.last() != Some(&callee) {
+            filling.callees.push(callee);
+        }
+        if own != other {
+            self.merge(own, other);
+        }
+    }
+
+    /// Moves the smaller agenda into the larger.
+    fn merge(&mut self, mut kept: AgendaId, mut gone: AgendaId) {
+        if self[kept].size() < self[gone].size() {
+            (kept, gone) = (gone, kept);
+        }
+        let moved = std::mem::take(&mut self[gone]);
+        self[gone].merged_into = Some(kept);
+        self.free_agendas.push(gone);
+        for &table in &moved.tables {
+            if let Some(filling) = &mut self[table].filling {
+                filling.agenda = kept;
+            }
+        }
+        let agenda = &mut self[kept];
+        agenda.queue.extend(moved.queue);
+        agenda.tables.extend(moved.tables);
+        agenda.incomplete += moved.incomplete;
+        agenda.sleepers.extend(moved.sleepers);
+        agenda.error = agenda.error.take().or(moved.error);
+    }
+
+    /// Frees an agenda whose tables are all complete.
+    pub fn retire(&mut self, id: AgendaId) {
+        let agenda = std::mem::take(&mut self[id]);
+        agenda.queue.into_iter().for_each(|task| self.discard(task));
+        for sleeper in agenda.sleepers {
+            self.wake(sleeper);
+        }
+        self.free_agendas.push(id);
+    }
+
+    /// Gives work to all that wait for a table's next answer.
+    #[inline]
+    pub fn wake_callers(&mut self, table: TableId) {
+        while let Some(task) = (self[table].filling.as_mut()).and_then(|table| table.idle.pop()) {
+            self.enqueue(task);
+        }
+        while let Some(id) = (self[table].filling.as_mut()).and_then(|table| table.sleepers.pop()) {
+            self.wake(id);
+        }
+    }
+}

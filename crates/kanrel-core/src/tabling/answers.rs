@@ -1,0 +1,153 @@
+//! The answers of one table, each once, in the order found.
+
+use std::sync::Arc;
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use smallvec::SmallVec;
+
+use super::space::room;
+use crate::term::canon::{Canon, Cell, hash_cells};
+use crate::term::word::Word;
+use crate::term::{TermId, Var};
+use crate::{Answer, Constraint};
+
+/// A value for each variable of the call, and then the constraints on their holes.
+pub(super) type Row = SmallVec<[Cell; 8]>;
+
+/// A table this small is searched without hashing.
+const FEW: u32 = 4;
+
+/// Invariant: holes are numbered as they are met, so that variants are the same row.
+pub(super) struct Answers {
+    width: usize,
+    len: u32,
+    cells: Vec<Cell>,
+    rows: HashTable<u32>,
+    /// The answers that have constraints, by their position.
+    constrained: Vec<(u32, Arc<Answer>)>,
+    constrained_bytes: usize,
+}
+
+pub(super) enum Stored<'a> {
+    Plain(&'a [Cell]),
+    /// Its value is the list of the variables' values.
+    Constrained(&'a Arc<Answer>),
+}
+
+impl Answers {
+    /// A position must fit a word.
+    const MAX: u32 = 1 << 28;
+
+    pub fn new(variables: usize) -> Self {
+        Self {
+            width: variables + 1,
+            len: 0,
+            cells: Vec::new(),
+            rows: HashTable::new(),
+            constrained: Vec::new(),
+            constrained_bytes: 0,
+        }
+    }
+
+    #[inline]
+    pub fn len(&self) -> u32 {
+        self.len
+    }
+
+    pub fn variables(&self) -> usize {
+        self.width - 1
+    }
+
+    /// Whether no other answer can be new: the call has no variable, and it holds.
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.width == 1 && self.len > 0
+    }
+
+    #[inline]
+    pub fn get(&self, position: u32) -> Stored<'_> {
+        match self.cells[position as usize * self.width..][..self.width] {
+            [ref values @ .., Cell::NIL] => Stored::Plain(values),
+            _ => {
+                let index = (self.constrained).partition_point(|&(other, _)| other < position);
+                Stored::Constrained(&self.constrained[index].1)
+            }
+        }
+    }
+
+    /// Adds a row, with its answer if it has constraints, and tells whether it was new.
+    #[inline]
+    pub fn add(&mut self, row: &[Cell], answer: Option<Answer>) -> bool {
+        let (cells, width) = (&self.cells, self.width);
+        let row_at = |position: u32| &cells[position as usize * width..][..width];
+        // Rows are too short for a call of `memcmp` to pay.
+        let is_same = |&position: &u32| row_at(position).iter().eq(row);
+        let hash = |&position: &u32| hash_cells(row_at(position).iter().copied());
+        if self.len < FEW {
+            if (0..self.len).any(|position| is_same(&position)) {
+                return false;
+            }
+        } else {
+            for position in self.rows.len() as u32..FEW {
+                self.rows.insert_unique(hash(&position), position, hash);
+            }
+            match (self.rows).entry(hash_cells(row.iter().copied()), is_same, hash) {
+                Entry::Occupied(_) => return false,
+                Entry::Vacant(slot) => _ = slot.insert(self.len),
+            }
+        }
+        self.cells.extend_from_slice(row);
+        if let Some(answer) = answer {
+            self.constrained_bytes += 256 + 20 * answer.value.terms().len();
+            self.constrained.push((self.len, Arc::new(answer)));
+        }
+        self.len = room(Some(self.len + 1).filter(|&len| len < Self::MAX));
+        true
+    }
+
+    /// Drops what only served to find duplicates.
+    pub fn close(&mut self) {
+        self.rows = HashTable::new();
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        4 * self.cells.len() + 6 * self.rows.capacity() + self.constrained_bytes
+    }
+}
+
+/// The row of an answer whose value is a list. The order of its constraints leaves no trace.
+pub(super) fn row_of(answer: &Answer, canon: &mut Canon) -> Row {
+    let terms = answer.value.terms();
+    let import = |canon: &mut Canon, term: TermId| room(canon.import(terms, term));
+    let (number, hole) = (|kind| Cell(Word::int(kind)), |var: &Var| Cell::hole(var.0));
+    let mut constraints = Vec::new();
+    for constraint in &answer.constraints {
+        let parts = match constraint {
+            Constraint::Differ(pairs) => {
+                let pair = |&(left, right): &(TermId, TermId)| {
+                    let mut sides = [import(canon, left), import(canon, right)];
+                    sides.sort_unstable();
+                    room(canon.add(Word::PAIR, &sides))
+                };
+                let mut pairs: Vec<Cell> = pairs.iter().map(pair).collect();
+                pairs.sort_unstable();
+                pairs
+            }
+            Constraint::HasClass(var, class) => vec![number(0), hole(var), number(*class as i32)],
+            Constraint::Absent { needle, haystack } => {
+                vec![number(1), hole(haystack), import(canon, *needle)]
+            }
+            Constraint::Waiting { .. } => {
+                unreachable!("waiting goals run before an answer is kept")
+            }
+        };
+        constraints.push(room(canon.list(&parts)));
+    }
+    constraints.sort_unstable();
+    let (values, _) = terms.items(answer.value.root());
+    let mut row: Row = (values.iter()).map(|&value| import(canon, value)).collect();
+    row.push(room(canon.list(&constraints)));
+    row
+}

@@ -1,0 +1,204 @@
+//! Conditions, scopes and collections inside tabled goals.
+//!
+//! They need to know when their goal has no more answers, so each is a search of its own, in the
+//! query's order. It reads tables as the query does, and sleeps when it has to wait for one.
+
+use super::agenda::{Task, Work};
+use super::branches::BranchId;
+use super::space::{Space, TableId};
+use super::{Role, Strategy};
+use crate::Error;
+use crate::code::Control;
+use crate::ir::Commit;
+use crate::machine::{EntryRef, Machine, Root, Roots};
+use crate::strategy::{Nested, Progress};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct ConditionId(u32);
+
+struct Condition {
+    search: Nested,
+    commit: Commit,
+    /// Where to go if there is no answer.
+    otherwise: Option<BranchId>,
+    sleep: Option<Sleep>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sleep {
+    pub owner: TableId,
+    pub awaited: TableId,
+}
+
+/// Invariant: each has one task, unless it is running or asleep. Sleep counts as a task of its owner.
+#[derive(Default)]
+pub(super) struct Conditions {
+    slots: Vec<Option<Box<Condition>>>,
+    free: Vec<ConditionId>,
+    bytes: usize,
+    /// The table that the running condition works for, and the one that it has had to wait for.
+    pub running: Option<(TableId, Option<TableId>)>,
+}
+
+impl Conditions {
+    pub fn sleep(&self, id: ConditionId) -> Option<Sleep> {
+        self.slots[id.0 as usize].as_ref()?.sleep
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn after_collection(&mut self) {
+        for condition in self.slots.iter_mut().flatten() {
+            condition.search.after_collection();
+        }
+    }
+
+    fn put(&mut self, id: ConditionId, condition: Box<Condition>) {
+        self.bytes += size_of::<Condition>() + condition.search.bytes();
+        self.slots[id.0 as usize] = Some(condition);
+    }
+
+    fn take(&mut self, id: ConditionId) -> Box<Condition> {
+        let condition = self.slots[id.0 as usize].take();
+        let condition = condition.expect("a condition lasts as long as its task");
+        self.bytes -= size_of::<Condition>() + condition.search.bytes();
+        condition
+    }
+}
+
+impl Roots for Conditions {
+    fn each(&mut self, only_recent: bool, visit: &mut impl FnMut(Root)) {
+        for condition in self.slots.iter_mut().flatten() {
+            condition.search.each(only_recent, visit);
+        }
+    }
+}
+
+impl Space {
+    /// Hands the running branch, which has reached `control`, to a search of its own.
+    pub fn begin_condition(
+        &mut self,
+        machine: &mut Machine,
+        entry: EntryRef,
+        control: &'static Control,
+    ) -> ConditionId {
+        machine.depth = 0;
+        let (goal, commit, otherwise) = match control {
+            // What follows the condition is left to the solver, since it may well be recursive.
+            Control::If {
+                condition,
+                commit,
+                then,
+                otherwise,
+                ..
+            } => {
+                let otherwise = self.branches.park(machine, otherwise);
+                machine.continuation = machine.park(then);
+                machine.push_settle();
+                (&**condition, *commit, Some(otherwise))
+            }
+            _ => (entry, Commit::All, None),
+        };
+        let frame = machine.park(goal);
+        machine.commit(machine.committed);
+        let is_sequential = machine.tabling.strategy != Strategy::Interleaving;
+        let condition = Condition {
+            search: Nested::new(machine, frame, is_sequential),
+            commit,
+            otherwise,
+            sleep: None,
+        };
+        let conditions = &mut self.conditions;
+        let id = conditions.free.pop().unwrap_or_else(|| {
+            conditions.slots.push(None);
+            ConditionId(conditions.slots.len() as u32 - 1)
+        });
+        conditions.put(id, Box::new(condition));
+        id
+    }
+
+    /// Runs a condition until it answers, ends, waits or reaches the step `until`.
+    pub fn decide(
+        &mut self,
+        machine: &mut Machine,
+        owner: TableId,
+        id: ConditionId,
+        until: u64,
+    ) -> Result<(), Error> {
+        let mut condition = self.conditions.take(id);
+        self.conditions.running = Some((owner, None));
+        self.trade_with(machine);
+        let progress = condition.search.advance(machine, until);
+        self.trade_with(machine);
+        let awaited = self.conditions.running.take().and_then(|(_, table)| table);
+        let (next, is_over) = match progress {
+            Ok(Progress::Answer { frame, store }) => {
+                if let Some(otherwise) = condition.otherwise.take() {
+                    self.branches.remove(otherwise);
+                }
+                let answer = self.branches.add(frame, store);
+                (Some(answer), condition.commit == Commit::First)
+            }
+            Ok(Progress::End) => (condition.otherwise.take(), true),
+            Ok(Progress::Paused) => (None, false),
+            Err(_) => (None, true),
+        };
+        if let Some(branch) = next {
+            self.enqueue(Task::new(owner, Work::Go(branch)));
+        }
+        self.conditions.put(id, condition);
+        match awaited {
+            _ if is_over => self.drop_condition(id),
+            Some(awaited) => self.put_to_sleep(id, Sleep { owner, awaited }),
+            None => self.enqueue(Task::new(owner, Work::Decide(id))),
+        }
+        progress.map(drop)
+    }
+
+    /// Lends the space to the solver's machine, or takes it back.
+    fn trade_with(&mut self, machine: &mut Machine) {
+        if let Role::Solver(lent) = &mut machine.tabling.role {
+            std::mem::swap(self, lent);
+        }
+    }
+
+    fn put_to_sleep(&mut self, id: ConditionId, sleep: Sleep) {
+        let (Some(owner), Some(_)) = (self.agenda_of(sleep.owner), self.agenda_of(sleep.awaited))
+        else {
+            return self.enqueue(Task::new(sleep.owner, Work::Decide(id)));
+        };
+        self[owner].sleepers.push_back(id);
+        if let Some(owner) = &mut self[sleep.owner].filling {
+            owner.tasks += 1;
+        }
+        if let Some(awaited) = &mut self[sleep.awaited].filling
+            && awaited.sleepers.last() != Some(&id)
+        {
+            awaited.sleepers.push(id);
+        }
+        if let Some(condition) = &mut self.conditions.slots[id.0 as usize] {
+            condition.sleep = Some(sleep);
+        }
+    }
+
+    /// Gives a condition its task back, if it is asleep.
+    pub fn wake(&mut self, id: ConditionId) {
+        let slot = self.conditions.slots[id.0 as usize].as_mut();
+        let Some(Sleep { owner, .. }) = slot.and_then(|condition| condition.sleep.take()) else {
+            return;
+        };
+        if let Some(filling) = &mut self[owner].filling {
+            filling.tasks -= 1;
+        }
+        self.enqueue(Task::new(owner, Work::Decide(id)));
+    }
+
+    pub fn drop_condition(&mut self, id: ConditionId) {
+        if let Some(otherwise) = self.conditions.take(id).otherwise {
+            self.branches.remove(otherwise);
+        }
+        self.conditions.free.push(id);
+    }
+}

@@ -1,0 +1,216 @@
+//! The tables of one query, and how calls and answers get into them.
+
+use std::collections::hash_map;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::agenda::{Agenda, AgendaId, Task, Work};
+use super::answers::{Answers, Row};
+use super::branches::Branches;
+use super::conditions::{ConditionId, Conditions};
+use crate::Answer;
+use crate::code::FIRST;
+use crate::ir::{Relation, Signature};
+use crate::machine::{Encoder, EntryRef, Exhausted, Holes, Machine, Origin};
+use crate::term::Atom;
+use crate::term::canon::{Canon, Cell};
+use crate::term::word::Word;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct TableId(pub u32);
+
+/// One call of a tabled goal, up to the names of its variables.
+pub(super) struct Table {
+    pub goal: EntryRef,
+    /// The list of the call's arguments.
+    pub call: Cell,
+    pub answers: Answers,
+    /// The positions at which iterative deepening has had to wait for an answer.
+    pub pauses: Vec<u32>,
+    /// What it needs until it is complete.
+    pub filling: Option<Box<Filling>>,
+}
+
+pub(super) struct Filling {
+    pub agenda: AgendaId,
+    /// The tasks that work for it, without the idle ones.
+    pub tasks: u32,
+    /// The tables that it has called.
+    pub callees: SmallVec<[TableId; 4]>,
+    /// The callers that have had all its answers so far.
+    pub idle: Vec<Task>,
+    /// The conditions that may be asleep, waiting for it.
+    pub sleepers: Vec<ConditionId>,
+}
+
+#[derive(Default)]
+pub(super) struct Space {
+    pub canon: Canon,
+    pub tables: Vec<Table>,
+    /// Tables by the address of their goal's entry, and their call.
+    calls: FxHashMap<(usize, Cell), TableId>,
+    /// Keeps those entries alive.
+    owners: FxHashMap<usize, Relation>,
+    pub agendas: Vec<Agenda>,
+    pub free_agendas: Vec<AgendaId>,
+    pub branches: Branches,
+    pub conditions: Conditions,
+    /// The memory of the tables' answers, pauses and fillings.
+    pub table_bytes: usize,
+}
+
+impl std::ops::Index<TableId> for Space {
+    type Output = Table;
+
+    #[inline]
+    fn index(&self, table: TableId) -> &Table {
+        &self.tables[table.0 as usize]
+    }
+}
+
+impl std::ops::IndexMut<TableId> for Space {
+    #[inline]
+    fn index_mut(&mut self, table: TableId) -> &mut Table {
+        &mut self.tables[table.0 as usize]
+    }
+}
+
+/// Ends the search, as a full heap does, if something did not fit.
+#[inline]
+pub(super) fn room<T>(made: Option<T>) -> T {
+    made.unwrap_or_else(|| std::panic::resume_unwind(Box::new(Exhausted)))
+}
+
+impl Space {
+    /// The table for `goal` on the running entry's arguments, and the variables of those.
+    /// If another table is the caller, it now depends on this one.
+    pub fn call(
+        &mut self,
+        machine: &mut Machine,
+        goal: EntryRef,
+        caller: Option<TableId>,
+    ) -> (TableId, Holes) {
+        let arguments: Holes = (0..goal.slots)
+            .map(|slot| machine.registers.get(FIRST + slot))
+            .collect();
+        let (cells, holes) = self.encode(machine, &arguments);
+        let call = room(self.canon.list(&cells));
+        let address = std::ptr::from_ref(goal).addr();
+        let table = match self.calls.entry((address, call)) {
+            hash_map::Entry::Occupied(known) => *known.get(),
+            hash_map::Entry::Vacant(slot) => {
+                let table = *slot.insert(TableId(self.tables.len() as u32));
+                self.open(goal, call, holes.len(), caller);
+                let owner = || goal.owner.as_ref().and_then(|owner| owner.upgrade());
+                (self.owners.entry(address))
+                    .or_insert_with(|| owner().expect("a running entry's owner is pinned"));
+                table
+            }
+        };
+        if let Some(caller) = caller {
+            self.depend(caller, table);
+        }
+        (table, holes)
+    }
+
+    fn open(&mut self, goal: EntryRef, call: Cell, variables: usize, caller: Option<TableId>) {
+        let table = TableId(self.tables.len() as u32);
+        let agenda = caller.and_then(|caller| self.agenda_of(caller));
+        let agenda = agenda.unwrap_or_else(|| self.new_agenda());
+        self.tables.push(Table {
+            goal,
+            call,
+            answers: Answers::new(variables),
+            pauses: Vec::new(),
+            filling: Some(Box::new(Filling {
+                agenda,
+                tasks: 0,
+                callees: SmallVec::new(),
+                idle: Vec::new(),
+                sleepers: Vec::new(),
+            })),
+        });
+        self.table_bytes += size_of::<Filling>();
+        self[agenda].adopt(table);
+        self.enqueue(Task::new(table, Work::Start));
+    }
+
+    /// The cells of some terms, and the variables behind their holes.
+    #[inline]
+    pub fn encode(&mut self, machine: &mut Machine, terms: &[Word]) -> (Row, Holes) {
+        let mut interner = Interner {
+            canon: &mut self.canon,
+            holes: Holes::new(),
+            numbers: FxHashMap::default(),
+        };
+        let mut cells = Row::new();
+        for &term in terms {
+            cells.push(room(machine.encode(term, &mut interner).ok()));
+        }
+        (cells, interner.holes)
+    }
+
+    #[inline]
+    pub fn add_answer(&mut self, id: TableId, row: &[Cell], answer: Option<Answer>) {
+        let answers = &mut self.tables[id.0 as usize].answers;
+        let before = answers.bytes();
+        let is_new = answers.add(row, answer);
+        self.table_bytes += answers.bytes() - before;
+        if is_new {
+            let is_full = answers.is_full();
+            self.wake_callers(id);
+            if is_full {
+                self.complete(id);
+            }
+        }
+    }
+
+    /// The relation that a table's goal is part of.
+    pub fn signature(&self, table: TableId) -> &Signature {
+        self.owners[&std::ptr::from_ref(self[table].goal).addr()].signature()
+    }
+
+    pub fn bytes(&self) -> usize {
+        let tables = self.tables.len() * (size_of::<Table>() + 48) + self.table_bytes;
+        let agendas = size_of_val(self.agendas.as_slice());
+        let branches = self.branches.len() * (2 * size_of::<Task>());
+        tables + agendas + branches + self.canon.bytes() + self.conditions.bytes()
+    }
+}
+
+struct Interner<'a> {
+    canon: &'a mut Canon,
+    holes: Holes,
+    /// The numbers of the holes after the first few.
+    numbers: FxHashMap<Word, u32>,
+}
+
+impl Encoder for Interner<'_> {
+    type Miss = Exhausted;
+    const ORIGIN: Origin = Origin::Tables;
+
+    #[inline]
+    fn atom(&mut self, word: Word, atom: impl FnOnce() -> Atom) -> Cell {
+        self.canon.atom(word, atom)
+    }
+
+    fn hole(&mut self, var: Word) -> Result<Cell, Exhausted> {
+        const FEW: usize = 8;
+        let next = self.holes.len() as u32;
+        let number = match self.holes.iter().take(FEW).position(|&hole| hole == var) {
+            Some(number) => number as u32,
+            None if self.holes.len() < FEW => next,
+            None => *self.numbers.entry(var).or_insert(next),
+        };
+        if number == next {
+            self.holes.push(var);
+        }
+        Ok(Cell::hole(number))
+    }
+
+    #[inline]
+    fn compound(&mut self, tag: u32, parts: &[Cell]) -> Result<Cell, Exhausted> {
+        self.canon.add(tag, parts).ok_or(Exhausted)
+    }
+}
