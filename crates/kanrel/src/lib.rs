@@ -42,11 +42,13 @@ extern crate self as kanrel;
 #[macro_use]
 mod repeat;
 
+pub mod binary;
 pub mod build;
 pub mod fd;
 pub mod impure;
 pub mod lazy;
 pub mod list;
+pub mod peano;
 
 #[doc(hidden)]
 #[path = "private.rs"]
@@ -61,6 +63,7 @@ mod goal;
 mod integer;
 mod logic;
 mod macros;
+mod natural;
 mod operators;
 mod per_type;
 mod prompt;

@@ -1,0 +1,74 @@
+//! What the library's two kinds of natural number have in common.
+
+/// Conversions from and to Rust's integers, for a type with `from_u128` and `to_u128`.
+macro_rules! integer_conversions {
+    ($number:ident) => {
+        $crate::natural::integer_conversions!(@unsigned $number: u8 u16 u32 u64 u128 usize);
+        $crate::natural::integer_conversions!(@signed $number: i8 i16 i32 i64 i128 isize);
+
+        impl $crate::Numeral for $number {
+            fn from_literal(literal: u128) -> Self {
+                Self::from_u128(literal)
+            }
+        }
+
+        impl std::fmt::Debug for $number {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                std::fmt::Display::fmt(self, f)
+            }
+        }
+
+        impl PartialOrd for $number {
+            fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+                Some(self.cmp(other))
+            }
+        }
+    };
+    (@unsigned $number:ident: $($integer:ident)*) => {$(
+        impl From<$integer> for $number {
+            fn from(value: $integer) -> Self {
+                Self::from_u128(value as u128)
+            }
+        }
+
+        $crate::natural::integer_conversions!(@back $number: $integer);
+    )*};
+    (@signed $number:ident: $($integer:ident)*) => {$(
+        impl TryFrom<$integer> for $number {
+            type Error = std::num::TryFromIntError;
+
+            fn try_from(value: $integer) -> Result<Self, Self::Error> {
+                u128::try_from(value).map(Self::from_u128)
+            }
+        }
+
+        $crate::natural::integer_conversions!(@back $number: $integer);
+    )*};
+    (@back $number:ident: $integer:ident) => {
+        impl TryFrom<&$number> for $integer {
+            type Error = std::num::TryFromIntError;
+
+            fn try_from(number: &$number) -> Result<Self, Self::Error> {
+                $crate::natural::narrowed(number.to_u128())
+            }
+        }
+
+        impl TryFrom<$number> for $integer {
+            type Error = std::num::TryFromIntError;
+
+            fn try_from(number: $number) -> Result<Self, Self::Error> {
+                Self::try_from(&number)
+            }
+        }
+    };
+}
+pub(crate) use integer_conversions;
+
+/// A value as a narrower integer. `None` stands for one that no integer can hold.
+pub(crate) fn narrowed<T: TryFrom<u128>>(
+    value: Option<u128>,
+) -> Result<T, std::num::TryFromIntError> {
+    // This error has no constructor but a conversion that fails.
+    let too_large = || u8::try_from(u16::MAX).expect_err("a byte cannot hold it");
+    (value.and_then(|value| T::try_from(value).ok())).ok_or_else(too_large)
+}
