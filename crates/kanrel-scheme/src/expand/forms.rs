@@ -31,11 +31,13 @@ pub(crate) enum Special {
     /// `(%run count clause)`.
     Run,
     Matche,
+    RecordType,
+    Struct,
 }
 
 impl Special {
     /// Each form's name, and how it is written.
-    pub const ALL: [(&str, Self, &str); 22] = [
+    pub const ALL: [(&str, Self, &str); 24] = [
         ("quote", Self::Quote, "(quote datum)"),
         ("quasiquote", Self::Quasiquote, "(quasiquote datum)"),
         (
@@ -82,6 +84,8 @@ impl Special {
             "(require module ...), at top level",
         ),
         ("import", Self::Require, ""),
+        ("define-record-type", Self::RecordType, "(define-record-type name (make field ...) test? (field get [set!]) ...) or (define-record-type name (fields field ...))"),
+        ("struct", Self::Struct, "(struct name (field ...)), with no parent"),
         ("provide", Self::Provide, "(provide name ...), at top level"),
         ("%clause", Self::Clause, "a list of names, then goals"),
         ("%run", Self::Run, "(run count (name ...) goal ...)"),

@@ -1,6 +1,6 @@
 ;; Boxes, and mutable hash tables under the names of R6RS and of Racket.
 
-(define %box (list 'box))
+(define %box (list 'box #t))
 (define (box value) (%record %box value))
 (define (box? value) (%record? %box value))
 (define (unbox box) (%record-ref %box box 0))

@@ -36,8 +36,6 @@ struct Foreign {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Original {
     Value(Identity),
-    /// A vector, which equals any other that is written alike.
-    Written(String),
     Shape(Shape),
 }
 
@@ -46,6 +44,8 @@ enum Original {
 pub(crate) struct Foreigners {
     atoms: FxHashMap<Original, Atom>,
     originals: Vec<Original>,
+    /// The objects among them, by how they are written.
+    objects: FxHashMap<String, Vec<Value>>,
 }
 
 /// Adds values to one arena, and keeps their sharing.
@@ -134,15 +134,22 @@ impl<'a> Encoder<'a> {
 
     fn opaque(&self, value: &Value) -> Outcome<Atom> {
         let (text, original) = (self.host.text_of(value)?, Original::Value(value.identity()));
-        let key = match value.as_vector() {
-            Some(_) if !text.contains("#<") => Original::Written(text.clone()),
-            _ => original.clone(),
-        };
+        // Two objects are one term if they are `equal?`. Those are always written alike.
+        let mut key = original.clone();
+        if matches!(value, Value::Object(_)) {
+            let alike = &mut self.host.foreigners.borrow_mut().objects;
+            let alike = alike.entry(text.clone()).or_default();
+            self.host.charge(alike.len())?;
+            match alike.iter().find(|other| other.is_equal(value)) {
+                Some(first) => key = Original::Value(first.identity()),
+                None => alike.push(value.clone()),
+            }
+        }
         Ok(self.foreign(key, original, text))
     }
 
     fn foreign(&self, key: Original, original: Original, text: String) -> Atom {
-        let Foreigners { atoms, originals } = &mut *self.host.foreigners.borrow_mut();
+        let Foreigners { atoms, originals, .. } = &mut *self.host.foreigners.borrow_mut();
         let atom = atoms.entry(key).or_insert_with(|| {
             originals.push(original);
             Atom::opaque(Foreign {

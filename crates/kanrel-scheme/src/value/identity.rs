@@ -70,10 +70,7 @@ impl Value {
                         pending.push((a.car.clone(), b.car.clone()));
                     }
                 }
-                _ => {
-                    let Some((a, b)) = left.as_vector().zip(right.as_vector()) else {
-                        return false;
-                    };
+                (Self::Object(a), Self::Object(b)) if a.is_like(b) => {
                     let (a, b) = (a.fields.borrow(), b.fields.borrow());
                     if a.len() != b.len() {
                         return false;
@@ -82,6 +79,7 @@ impl Value {
                         pending.extend(a.iter().cloned().zip(b.iter().cloned()));
                     }
                 }
+                _ => return false,
             }
             match pending.pop() {
                 Some(next) => (left, right) = next,

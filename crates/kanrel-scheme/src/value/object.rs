@@ -17,7 +17,8 @@ pub(crate) struct Object {
 
 pub(crate) enum ObjectKind {
     Vector,
-    /// Of the type that this value identifies: a list that starts with the type's name.
+    /// Of the type that this value identifies: a list of the type's name and, if `equal?` compares
+    /// the fields, `#t`.
     Record(Value),
 }
 
@@ -43,6 +44,17 @@ impl Value {
         match self {
             Self::Object(object) if matches!(object.kind, ObjectKind::Vector) => Some(object),
             _ => None,
+        }
+    }
+}
+
+impl Object {
+    /// Whether `equal?` goes on to compare the fields of the two.
+    pub fn is_like(&self, other: &Self) -> bool {
+        match (&self.kind, &other.kind) {
+            (ObjectKind::Vector, ObjectKind::Vector) => true,
+            (ObjectKind::Record(a), ObjectKind::Record(b)) => a.is_eqv(b) && a.items().nth(1).is_some_and(Value::is_true),
+            _ => false,
         }
     }
 }

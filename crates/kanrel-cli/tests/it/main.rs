@@ -1,0 +1,34 @@
+//! Runs the `kanrel` binary.
+
+mod limits;
+mod repl;
+mod run;
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+#[derive(Debug)]
+struct Outcome {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+fn command(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_kanrel"));
+    command.args(arguments).env_remove("CLICOLOR_FORCE");
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+/// Runs the command with `input` as its standard input.
+fn kanrel(arguments: &[&str], input: &str) -> Outcome {
+    let mut child = command(arguments).spawn().unwrap();
+    let _may_not_be_read = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    Outcome {
+        status: output.status.code().expect("an exit status, not a signal"),
+        stdout: String::from_utf8(output.stdout).unwrap(),
+        stderr: String::from_utf8(output.stderr).unwrap(),
+    }
+}

@@ -1,0 +1,36 @@
+//! The goals that faster-miniKanren lacks.
+
+use kanrel_core::{ErrorKind, Options, Strategy, Waiting};
+use kanrel_scheme::Source;
+
+use crate::{error, session_with};
+
+#[test]
+fn under_every_strategy() {
+    for strategy in [Strategy::Interleaving, Strategy::DepthFirst, Strategy::IterativeDeepening] {
+        let mut options = Options::default();
+        (options.strategy, options.max_steps) = (strategy, Some(10_000_000));
+        let (session, output) = session_with(options);
+        session.load(&Source::new("goals.scm", include_str!("../programs/goals.scm"))).unwrap();
+        assert_eq!((output.text(), session.tally().passed), (String::new(), 16), "{strategy:?}");
+    }
+}
+
+#[test]
+fn waiting_goals_can_be_reported() {
+    let mut options = Options::default();
+    options.waiting = Waiting::Report;
+    let (session, output) = session_with(options);
+    session.load(&Source::new("test.scm", "(run* (q) (freezeo q fail))")).unwrap();
+    assert_eq!(output.text(), "(_.0 (waiting (freezeo _.0)))\n");
+}
+
+#[test]
+fn a_negation_that_never_runs_is_an_error() {
+    assert_eq!(error("(run* (q) (noto (== q 1)))").kind(), ErrorKind::Stuck);
+}
+
+#[test]
+fn a_cut_needs_a_scope() {
+    assert!(error("(run* (q) cut)").message().contains("scope"));
+}
