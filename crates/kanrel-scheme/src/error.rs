@@ -66,9 +66,9 @@ impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
         match stop {
             Stop::Error(error) => error,
-            Stop::Escape(_) => invalid(
-                "re-entering a continuation is not supported: one from `call/cc` can only escape, and not from a goal",
-            ),
+            Stop::Escape(_) => {
+                invalid("calling a continuation to escape from a goal is not supported")
+            }
             _ => invalid("a logic variable is used outside the goal that introduced it"),
         }
     }

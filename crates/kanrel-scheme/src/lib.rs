@@ -15,7 +15,10 @@
 //! A form passes through `read`, `expand` and `eval`. The goals of a query then pass through
 //! `stage`, which turns them into IR, and its answers come back through `reify`.
 
-#![allow(clippy::mutable_key_type, reason = "keys hash and compare by identity, never by what can change")]
+#![allow(
+    clippy::mutable_key_type,
+    reason = "keys hash and compare by identity, never by what can change"
+)]
 
 mod code;
 mod error;

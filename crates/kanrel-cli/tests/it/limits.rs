@@ -9,25 +9,45 @@ const GROWS: &str = "(defrel (grow x) (conde ((grow (cons 1 x))) ((grow (cons 2 
 
 #[test]
 fn answers_are_written_before_a_limit_is_named() {
-    for (limit, value, word) in [("--timeout", "0.5", "time"), ("--max-steps", "1000", "step"), ("--max-memory", "16M", "memory")] {
+    for (limit, value, word) in [
+        ("--timeout", "0.5", "time"),
+        ("--max-steps", "1000", "step"),
+        ("--max-memory", "16M", "memory"),
+    ] {
         let outcome = kanrel(&["run", "-", limit, value], GROWS);
-        assert_eq!((outcome.status, &*outcome.stdout), (3, "found\n"), "{outcome:?}");
-        assert!(outcome.stderr.contains(&format!("{word} limit")), "{outcome:?}");
+        assert_eq!(
+            (outcome.status, &*outcome.stdout),
+            (3, "found\n"),
+            "{outcome:?}"
+        );
+        assert!(
+            outcome.stderr.contains(&format!("{word} limit")),
+            "{outcome:?}"
+        );
     }
 }
 
 #[test]
 fn scheme_code_has_the_memory_limit_too() {
-    for program in ["(define (f) (+ 1 (f))) (f)", "(let loop ((l '(1))) (loop (append l l)))", "(make-vector 1000000000000)"] {
+    for program in [
+        "(define (f) (+ 1 (f))) (f)",
+        "(let loop ((l '(1))) (loop (append l l)))",
+        "(make-vector 1000000000000)",
+    ] {
         let outcome = kanrel(&["run", "-", "--max-memory", "40M"], program);
-        assert!(outcome.status == 3 && outcome.stderr.contains("memory limit"), "{outcome:?}");
+        assert!(
+            outcome.status == 3 && outcome.stderr.contains("memory limit"),
+            "{outcome:?}"
+        );
     }
 }
 
 #[test]
 fn an_answer_is_written_while_the_search_goes_on() {
     let query = "(define never (fresh () never)) (run* (q) (conde ((== q 1)) (never)))";
-    let mut child = command(&["run", "--timeout", "60", "-e", query]).spawn().unwrap();
+    let mut child = command(&["run", "--timeout", "60", "-e", query])
+        .spawn()
+        .unwrap();
     let first = BufReader::new(child.stdout.take().unwrap()).lines().next();
     let is_running = child.try_wait().unwrap().is_none();
     child.kill().unwrap();
@@ -38,7 +58,9 @@ fn an_answer_is_written_while_the_search_goes_on() {
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let query = "(define always (conde (succeed) (always))) (run* (q) always)";
-    let mut child = command(&["run", "--timeout", "60", "-e", query]).spawn().unwrap();
+    let mut child = command(&["run", "--timeout", "60", "-e", query])
+        .spawn()
+        .unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]));

@@ -4,9 +4,15 @@ use crate::kanrel;
 
 #[test]
 fn an_error_keeps_the_definitions() {
-    let outcome = kanrel(&["repl"], "(defrel (r q)\n  (conde ((== q 1))\n((== q 2))))\n(car 1)\n:what\n(run* (q) (r q))\n(+ 1 2)\n:quit\n4\n");
+    let outcome = kanrel(
+        &["repl"],
+        "(defrel (r q)\n  (conde ((== q 1))\n((== q 2))))\n(car 1)\n:what\n(run* (q) (r q))\n(+ 1 2)\n:quit\n4\n",
+    );
     assert_eq!((outcome.status, &*outcome.stdout), (0, "1\n2\n3\n"));
-    assert!(outcome.stderr.contains("`car` expected a pair") && outcome.stderr.contains("no command `:what`"));
+    assert!(
+        outcome.stderr.contains("`car` expected a pair")
+            && outcome.stderr.contains("no command `:what`")
+    );
 }
 
 #[test]

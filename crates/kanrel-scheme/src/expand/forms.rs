@@ -84,8 +84,16 @@ impl Special {
             "(require module ...), at top level",
         ),
         ("import", Self::Require, ""),
-        ("define-record-type", Self::RecordType, "(define-record-type name (make field ...) test? (field get [set!]) ...) or (define-record-type name (fields field ...))"),
-        ("struct", Self::Struct, "(struct name (field ...)), with no parent"),
+        (
+            "define-record-type",
+            Self::RecordType,
+            "(define-record-type name (make field ...) test? (field get [set!]) ...) or (define-record-type name (fields field ...))",
+        ),
+        (
+            "struct",
+            Self::Struct,
+            "(struct name (field ...)), with no parent",
+        ),
         ("provide", Self::Provide, "(provide name ...), at top level"),
         ("%clause", Self::Clause, "a list of names, then goals"),
         ("%run", Self::Run, "(run count (name ...) goal ...)"),

@@ -137,7 +137,9 @@ impl<'a> Expander<'a> {
             let binding = head.identifier().map(|_| self.host.resolve(head, scope));
             let expansion = match binding.transpose()? {
                 Some(Binding::Macro(rules)) => self.transcribe(&rules, &form, scope),
-                Some(Binding::Special(special @ (Special::RecordType | Special::Struct))) if form.value.as_pair().is_some() => {
+                Some(Binding::Special(special @ (Special::RecordType | Special::Struct)))
+                    if form.value.as_pair().is_some() =>
+                {
                     self.record(special, &form)
                 }
                 Some(Binding::Special(Special::Matche)) => self.matche(&form),

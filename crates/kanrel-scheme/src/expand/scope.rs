@@ -19,6 +19,7 @@ pub(crate) struct Alias {
     pub original: Value,
     pub symbol: Symbol,
     pub scope: Rc<Scope>,
+    is_bound_locally: Cell<bool>,
 }
 
 #[derive(Clone)]
@@ -34,6 +35,8 @@ pub(crate) enum Binding {
 pub(crate) struct Scope {
     bindings: RefCell<FxHashMap<Identity, Binding>>,
     parent: Option<Rc<Scope>>,
+    /// The last of its ancestors.
+    module: Option<Rc<Scope>>,
     /// The names that a module took from elsewhere, and has not defined since.
     imported: RefCell<FxHashSet<Identity>>,
     /// The operands of a module's `provide` forms.
@@ -48,7 +51,10 @@ impl Scope {
     pub fn child(self: &Rc<Self>) -> Rc<Self> {
         Rc::new(Self {
             parent: Some(Rc::clone(self)),
-            ..Self::default()
+            module: Some(Rc::clone(self.module.as_ref().unwrap_or(self))),
+            bindings: RefCell::default(),
+            imported: RefCell::default(),
+            provided: RefCell::default(),
         })
     }
 
@@ -58,6 +64,12 @@ impl Scope {
     }
 
     pub fn bind(&self, identifier: &Value, binding: Binding) {
+        if let Some(flag) = identifier
+            .is_bound_locally()
+            .filter(|_| self.parent.is_some())
+        {
+            flag.set(true);
+        }
         self.imported.borrow_mut().remove(&identifier.identity());
         let _replaced = self
             .bindings
@@ -147,6 +159,9 @@ impl Host {
     pub fn resolve(&self, identifier: &Value, scope: &Rc<Scope>) -> Outcome<Binding> {
         let (mut identifier, mut scope) = (identifier, scope);
         loop {
+            if !identifier.is_bound_locally().is_some_and(Cell::get) {
+                scope = scope.module.as_ref().unwrap_or(scope);
+            }
             if let Some(binding) = scope.own(identifier) {
                 return Ok(binding);
             }
@@ -225,6 +240,7 @@ impl Value {
             original: original.clone(),
             symbol: symbol.clone(),
             scope: Rc::clone(scope),
+            is_bound_locally: Cell::new(false),
         }))
     }
 
@@ -233,6 +249,15 @@ impl Value {
         match self {
             Self::Symbol(symbol) => Some(symbol),
             Self::Alias(alias) => Some(&alias.symbol),
+            _ => None,
+        }
+    }
+
+    /// Whether any form has bound the identifier. If none has, a look-up can skip them all.
+    fn is_bound_locally(&self) -> Option<&Cell<bool>> {
+        match self {
+            Self::Symbol(symbol) => Some(symbol.is_bound_locally()),
+            Self::Alias(alias) => Some(&alias.is_bound_locally),
             _ => None,
         }
     }
@@ -251,5 +276,11 @@ impl Value {
 impl Drop for Alias {
     fn drop(&mut self) {
         crate::value::with_room(|| drop(std::mem::take(&mut self.original)));
+    }
+}
+
+impl Drop for Scope {
+    fn drop(&mut self) {
+        crate::value::with_room(|| drop((self.parent.take(), self.bindings.take())));
     }
 }

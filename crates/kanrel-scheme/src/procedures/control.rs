@@ -2,7 +2,7 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use kanrel_core::{Error, ErrorKind};
+use kanrel_core::Error;
 
 use super::output::format;
 use super::{ANY, Action, Primitive, Reads, primitive};
@@ -34,14 +34,6 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     }),
     primitive("error", 1, ANY, Reads::World, |host, a| {
         fail(error_message(host, a)?)
-    }),
-    primitive("%try", 2, 2, Reads::World, |host, a| {
-        match host.apply(&a[0], Vec::new()) {
-            Err(Stop::Error(error)) if error.kind() == ErrorKind::Program => {
-                host.apply(&a[1], vec![Value::text(error.message())])
-            }
-            outcome => outcome,
-        }
     }),
     primitive("%finally", 2, 2, Reads::World, |host, a| {
         let outcome = host.apply(&a[0], Vec::new());

@@ -149,7 +149,9 @@ impl<'a> Encoder<'a> {
     }
 
     fn foreign(&self, key: Original, original: Original, text: String) -> Atom {
-        let Foreigners { atoms, originals, .. } = &mut *self.host.foreigners.borrow_mut();
+        let Foreigners {
+            atoms, originals, ..
+        } = &mut *self.host.foreigners.borrow_mut();
         let atom = atoms.entry(key).or_insert_with(|| {
             originals.push(original);
             Atom::opaque(Foreign {

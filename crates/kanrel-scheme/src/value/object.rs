@@ -53,7 +53,9 @@ impl Object {
     pub fn is_like(&self, other: &Self) -> bool {
         match (&self.kind, &other.kind) {
             (ObjectKind::Vector, ObjectKind::Vector) => true,
-            (ObjectKind::Record(a), ObjectKind::Record(b)) => a.is_eqv(b) && a.items().nth(1).is_some_and(Value::is_true),
+            (ObjectKind::Record(a), ObjectKind::Record(b)) => {
+                a.is_eqv(b) && a.items().nth(1).is_some_and(Value::is_true)
+            }
             _ => false,
         }
     }

@@ -1,6 +1,6 @@
 //! Interned names.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
@@ -16,6 +16,7 @@ pub(crate) struct Symbol(Rc<Entry>);
 struct Entry {
     name: Arc<str>,
     atom: OnceCell<Atom>,
+    is_bound_locally: Cell<bool>,
 }
 
 thread_local! {
@@ -29,7 +30,11 @@ impl Symbol {
                 return symbol.clone();
             }
             let (name, atom) = (Arc::<str>::from(name), OnceCell::new());
-            let symbol = Self(Rc::new(Entry { name, atom }));
+            let symbol = Self(Rc::new(Entry {
+                name,
+                atom,
+                is_bound_locally: Cell::new(false),
+            }));
             table.insert(symbol.shared_name(), symbol.clone());
             symbol
         })
@@ -37,6 +42,10 @@ impl Symbol {
 
     pub fn name(&self) -> &str {
         &self.0.name
+    }
+
+    pub fn is_bound_locally(&self) -> &Cell<bool> {
+        &self.0.is_bound_locally
     }
 
     pub fn shared_name(&self) -> Arc<str> {

@@ -4,15 +4,27 @@ use crate::check;
 
 #[test]
 fn constraints() {
-    assert_eq!(check("constraints.scm", include_str!("../conformance/constraints.scm")), 300);
+    assert_eq!(
+        check(
+            "constraints.scm",
+            include_str!("../conformance/constraints.scm")
+        ),
+        300
+    );
 }
 
 #[test]
 fn order() {
-    assert_eq!(check("order.scm", include_str!("../conformance/order.scm")), 80);
+    assert_eq!(
+        check("order.scm", include_str!("../conformance/order.scm")),
+        80
+    );
 }
 
 #[test]
 fn programs() {
-    assert_eq!(check("programs.scm", include_str!("../conformance/programs.scm")), 37);
+    assert_eq!(
+        check("programs.scm", include_str!("../conformance/programs.scm")),
+        37
+    );
 }

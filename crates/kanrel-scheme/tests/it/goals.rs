@@ -7,12 +7,25 @@ use crate::{error, session_with};
 
 #[test]
 fn under_every_strategy() {
-    for strategy in [Strategy::Interleaving, Strategy::DepthFirst, Strategy::IterativeDeepening] {
+    for strategy in [
+        Strategy::Interleaving,
+        Strategy::DepthFirst,
+        Strategy::IterativeDeepening,
+    ] {
         let mut options = Options::default();
         (options.strategy, options.max_steps) = (strategy, Some(10_000_000));
         let (session, output) = session_with(options);
-        session.load(&Source::new("goals.scm", include_str!("../programs/goals.scm"))).unwrap();
-        assert_eq!((output.text(), session.tally().passed), (String::new(), 16), "{strategy:?}");
+        session
+            .load(&Source::new(
+                "goals.scm",
+                include_str!("../programs/goals.scm"),
+            ))
+            .unwrap();
+        assert_eq!(
+            (output.text(), session.tally().passed),
+            (String::new(), 16),
+            "{strategy:?}"
+        );
     }
 }
 
@@ -21,7 +34,9 @@ fn waiting_goals_can_be_reported() {
     let mut options = Options::default();
     options.waiting = Waiting::Report;
     let (session, output) = session_with(options);
-    session.load(&Source::new("test.scm", "(run* (q) (freezeo q fail))")).unwrap();
+    session
+        .load(&Source::new("test.scm", "(run* (q) (freezeo q fail))"))
+        .unwrap();
     assert_eq!(output.text(), "(_.0 (waiting (freezeo _.0)))\n");
 }
 

@@ -24,13 +24,19 @@ fn load(files: &[(&str, &str)]) -> Result<String, Error> {
 fn the_customary_files_are_built_in() {
     let main = r#"(load "../faster-miniKanren/mk-vicare.scm") (load "mk.scm") (include "test-check.scm")
         (require "mk.rkt" minikanren) (run* (q) (== q 1))"#;
-    assert_eq!(load(&[("main.scm", main), ("mk.scm", "(error \"loaded\")")]).unwrap(), "1\n");
+    assert_eq!(
+        load(&[("main.scm", main), ("mk.scm", "(error \"loaded\")")]).unwrap(),
+        "1\n"
+    );
 }
 
 #[test]
 fn files_are_found_beside_the_one_that_names_them() {
     let files = [
-        ("main.scm", r#"(load "lib/a.scm") (define (f) (include "lib/b.scm") b) (run* (q) (== q (list a (f))))"#),
+        (
+            "main.scm",
+            r#"(load "lib/a.scm") (define (f) (include "lib/b.scm") b) (run* (q) (== q (list a (f))))"#,
+        ),
         ("lib/a.scm", r#"(load "b.scm") (define a (+ b 1))"#),
         ("lib/b.scm", "(define b 1)"),
     ];
@@ -40,12 +46,18 @@ fn files_are_found_beside_the_one_that_names_them() {
 #[test]
 fn a_module_keeps_its_own_names_and_loads_once() {
     let files = [
-        ("main.rkt", r#"#lang racket
+        (
+            "main.rkt",
+            r#"#lang racket
             (require "a.rkt" (prefix-in a: "a.rkt") (rename-in "a.rkt" [showo otro]))
             (define secret 2)
-            (run* (x y z) (showo x) (a:showo y) (otro z) (== secret 2))"#),
-        ("a.rkt", r#"(provide (except-out (all-defined-out) secret))
-            (display "once ") (define secret 1) (defrel (showo q) (== q secret))"#),
+            (run* (x y z) (showo x) (a:showo y) (otro z) (== secret 2))"#,
+        ),
+        (
+            "a.rkt",
+            r#"(provide (except-out (all-defined-out) secret))
+            (display "once ") (define secret 1) (defrel (showo q) (== q secret))"#,
+        ),
     ];
     assert_eq!(load(&files).unwrap(), "once (1 1 1)\n");
 }
@@ -62,7 +74,8 @@ fn cycles_are_errors() {
 fn a_programs_own_test_macro_counts() {
     let (session, _) = session();
     session.adopt_test_macros();
-    let program = "(define-syntax test (syntax-rules () ((_ t a b) (unless (equal? a b) (error t \"no\")))))
+    let program =
+        "(define-syntax test (syntax-rules () ((_ t a b) (unless (equal? a b) (error t \"no\")))))
         (test 1 'a 'a) (test 2 'a 'b)";
     session.load(&Source::new("test.scm", program)).unwrap();
     assert_eq!((session.tally().passed, session.tally().failed), (1, 1));
@@ -71,7 +84,9 @@ fn a_programs_own_test_macro_counts() {
 #[test]
 fn saved_forms_of_a_file_read_alike() {
     let text = "; café\n(run* [q]\n  (== q '(λ \"a\nb\")))\n";
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     let marked = format!("\u{feff}{text}");
     let variants = [
         marked.clone().into_bytes(),
@@ -84,9 +99,18 @@ fn saved_forms_of_a_file_read_alike() {
     ];
     for bytes in variants {
         let (session, output) = session();
-        session.load(&Source::from_bytes("test.scm", &bytes).unwrap()).unwrap();
+        session
+            .load(&Source::from_bytes("test.scm", &bytes).unwrap())
+            .unwrap();
         assert_eq!(output.text(), "(λ \"a\\nb\")\n");
     }
     let latin1 = Source::from_bytes("test.scm", b"'caf\xe9").unwrap();
-    assert!(session().0.load(&latin1).unwrap_err().message().contains("Latin-1"));
+    assert!(
+        session()
+            .0
+            .load(&latin1)
+            .unwrap_err()
+            .message()
+            .contains("Latin-1")
+    );
 }

@@ -57,7 +57,10 @@ fn run(program: &str) -> String {
 /// The error that a program ends with.
 #[track_caller]
 fn error(program: &str) -> Error {
-    session().0.load(&Source::new("test.scm", program)).expect_err(program)
+    session()
+        .0
+        .load(&Source::new("test.scm", program))
+        .expect_err(program)
 }
 
 /// Runs the `test` forms of a program, and gives their number.

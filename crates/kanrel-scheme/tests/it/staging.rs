@@ -54,7 +54,9 @@ const BODY: &str = "(conde ((== a '()) (== b c))
 fn a_lambda_is_the_same_relation_as_a_defrel() {
     let query = "(run* (q) (appendo '(1) '(2) q) (appendo q q '(1 2 1 2)))";
     let by_defrel = reachable(staged(&format!("(defrel (appendo a b c) {BODY}) {query}")));
-    let by_lambda = reachable(staged(&format!("(define appendo (lambda (a b c) {BODY})) {query}")));
+    let by_lambda = reachable(staged(&format!(
+        "(define appendo (lambda (a b c) {BODY})) {query}"
+    )));
     assert_eq!(by_defrel.len(), 2);
     assert_eq!(format!("{by_defrel:?}"), format!("{by_lambda:?}"));
 }
@@ -62,12 +64,31 @@ fn a_lambda_is_the_same_relation_as_a_defrel() {
 #[test]
 fn relations_and_variables_keep_their_names() {
     let session = session().0;
-    session.load(&Source::new("test.scm", &format!("\n(define (appendo a b c) {BODY})"))).unwrap();
+    session
+        .load(&Source::new(
+            "test.scm",
+            &format!("\n(define (appendo a b c) {BODY})"),
+        ))
+        .unwrap();
     let relation = session.relation("appendo").unwrap();
     let (signature, body) = (relation.signature(), relation.body().unwrap());
-    assert_eq!((&*signature.name, signature.location.as_ref().unwrap().line()), ("appendo", 2));
-    let name = |var| body.var_info(kanrel_core::term::Var(var)).name.clone().unwrap();
-    assert_eq!((0..6).map(name).collect::<Vec<_>>().join(" "), "a b c h t r");
+    assert_eq!(
+        (
+            &*signature.name,
+            signature.location.as_ref().unwrap().line()
+        ),
+        ("appendo", 2)
+    );
+    let name = |var| {
+        body.var_info(kanrel_core::term::Var(var))
+            .name
+            .clone()
+            .unwrap()
+    };
+    assert_eq!(
+        (0..6).map(name).collect::<Vec<_>>().join(" "),
+        "a b c h t r"
+    );
 }
 
 #[test]
@@ -79,11 +100,21 @@ fn only_project_and_effects_need_the_host() {
              (define (repeat n g) (if (= n 0) succeed (fresh () g (repeat (- n 1) g))))
              (run 1 (q) {query})"
         );
-        let goals = reachable(staged(&program)).into_iter().flat_map(|(_, goals)| goals);
-        goals.filter(|goal| matches!(goal, Goal::Host { .. })).count()
+        let goals = reachable(staged(&program))
+            .into_iter()
+            .flat_map(|(_, goals)| goals);
+        goals
+            .filter(|goal| matches!(goal, Goal::Host { .. }))
+            .count()
     };
     assert_eq!(host_goals("(fresh (x) (mapo (lambda (y) (=/= x y)) q))"), 0);
-    assert_eq!(host_goals("(repeat 100 (symbolo q)) (if flag succeed fail)"), 0);
+    assert_eq!(
+        host_goals("(repeat 100 (symbolo q)) (if flag succeed fail)"),
+        0
+    );
     assert_eq!(host_goals("(mapo symbolo q) (project (q) succeed)"), 1);
-    assert_eq!(host_goals("(mapo symbolo q) (fresh () (begin (newline) succeed))"), 1);
+    assert_eq!(
+        host_goals("(mapo symbolo q) (fresh () (begin (newline) succeed))"),
+        1
+    );
 }

@@ -15,7 +15,7 @@
   (run* (q) (fresh (x y) (freeze-groundo (list x y) (project (x y) (== q (+ x y)))) (== x 1) (== y 2)))
   '(3))
 (test "freeze-anyo"
-  (run* (q) (fresh (x y) (freeze-anyo (x y) (project (x y) (== q (map var? (list x y))))) (== y 1) (== x 1)))
+  (run* (q) (fresh (x y) (freeze-anyo (x y) (project (x y) (== q (map var? (list x y))))) (== y 1) (project () (== x 1))))
   '((#t #f)))
 
 (test "noto waits" (sorted (run* (q) (noto (membero q '(1 3))) (membero q '(1 2 3 4)))) '(2 4))

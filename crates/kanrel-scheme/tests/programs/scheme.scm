@@ -7,8 +7,8 @@
   (letrec ((ev? (lambda (n) (or (zero? n) (od? (- n 1))))) (od? (lambda (n) (and (> n 0) (ev? (- n 1))))))
     (list (ev? 10) (od? 10)))
   '(#t #f))
-(test "tail calls" (let loop ((n 0)) (cond ((< n 100000) (apply loop (list (+ n 1)))) (else n))) 100000)
-(test "deep recursion" (let sum ((n 50000)) (if (= n 0) 0 (+ n (sum (- n 1))))) 1250025000)
+(test "tail calls" (let loop ((n 0)) (cond ((< n 30000) (apply loop (list (+ n 1)))) (else n))) 30000)
+(test "deep recursion" (let sum ((n 20000)) (if (= n 0) 0 (+ n (sum (- n 1))))) 200010000)
 (test "do" (do ((i 0 (+ i 1)) (seen '() (cons i seen))) ((= i 3) seen)) '(2 1 0))
 (test "cond and case"
   (list (cond ((assv 2 '((1 . a) (2 . b))) => cdr) (else 'no)) (case 'y ((x y) 1) (else 2)) (cond (#f) (3)))

@@ -1,4 +1,5 @@
-;; Scheme code among the goals. Every case here also holds in faster-miniKanren.
+;; Scheme code among the goals. Every case here also holds in faster-miniKanren, but for the
+;; one on vectors as terms, which that takes for variables.
 
 (define (membero x items)
   (fresh (head tail) (== items (cons head tail)) (conde ((== x head)) ((membero x tail)))))
