@@ -1,11 +1,15 @@
 //! Variables, and how a branch binds them.
 //!
 //! Every binding is first written into the variable's cell, and trailed if other branches may see
-//! that cell. A strategy later undoes the trail, or moves it into the branch's trie. So a clause
-//! that fails never touches a trie.
+//! that cell. A branch that pauses shelves those bindings in a list, and writes them again when it
+//! goes on. Only when it splits do they move into its trie, so a branch that fails touches none.
 
+use super::heap::Header;
 use super::{Heap, Machine};
 use crate::term::word::Word;
+
+/// A branch that pauses with more bindings than this puts them into its trie.
+const MAX_SHELVED: usize = 16;
 
 /// A variable, and a value for its cell.
 #[derive(Clone, Copy, Debug)]
@@ -79,8 +83,8 @@ impl Machine {
     pub(super) fn attributes(&self, var: Word) -> Word {
         let [own, meta] = self.heap.words(var.0);
         let key = meta.0 >> meta::KEY_SHIFT;
-        // What the cell got since the last commit is newer than the trie, and the rest is older.
-        if key == 0 || own.0 >= self.committed {
+        // What this branch made is newer than its trie, and the rest is older.
+        if key == 0 || own.0 >= self.own {
             return own;
         }
         match self.heap.look_up(self.store, var, key) {
@@ -144,7 +148,7 @@ impl Machine {
 
     /// Undoes the trail down to `mark`, and lists the bindings that it undid, the newest first.
     #[inline(always)]
-    pub fn lift(&mut self, mark: usize, lifted: &mut Vec<Binding>) {
+    pub(super) fn lift(&mut self, mark: usize, lifted: &mut Vec<Binding>) {
         while self.trail.len() > mark
             && let Some(Binding { var, value }) = self.trail.pop()
         {
@@ -156,23 +160,20 @@ impl Machine {
         }
     }
 
-    /// Empties the trail. Variables from `own` up are this branch's alone and stay bound in place;
-    /// the other bindings move into its trie.
+    /// Empties the trail. The branch's own variables stay bound in place, and the other bindings
+    /// move into its trie.
     #[inline]
-    pub fn commit(&mut self, own: u32) {
-        if self.trail.is_empty() {
-            return;
-        }
+    pub fn commit(&mut self) {
         let unshared = self.heap.top;
         // A cell's first entry on the trail holds its lasting content. Read the news before that.
         for index in 0..self.trail.len() {
             let var = self.trail[index].var;
-            if var.0 < own {
+            if var.0 < self.own {
                 self.store = self.insert(self.store, var, self.heap.get(var.0, 0), unshared);
             }
         }
         while let Some(Binding { var, value }) = self.trail.pop() {
-            if var.0 < own {
+            if var.0 < self.own {
                 self.heap.set(var.0, 0, value);
             } else {
                 self.generations.remember(var);
@@ -180,12 +181,60 @@ impl Machine {
         }
     }
 
-    /// The branch's trie with `lifted` added.
+    /// Empties the trail as [`commit`](Self::commit) does, but gives a few bindings as a shelf.
     #[inline(always)]
-    pub fn extended(&mut self, lifted: &[Binding]) -> Word {
-        let unshared = self.heap.top;
-        lifted.iter().rfold(self.store, |store, binding| {
-            self.insert(store, binding.var, binding.value, unshared)
-        })
+    pub fn pause(&mut self) -> Word {
+        if self.own < self.generations.young {
+            let (own, generations) = (self.own, &mut self.generations);
+            self.trail.retain(|binding| {
+                if binding.var.0 >= own {
+                    generations.remember(binding.var);
+                }
+                binding.var.0 < own
+            });
+        }
+        if self.trail.len() > MAX_SHELVED {
+            self.commit();
+        }
+        self.shelve(0)
+    }
+
+    /// Undoes the trail down to `mark`, and gives a record of the bindings that it undid, the
+    /// oldest first, or null.
+    #[inline(always)]
+    pub fn shelve(&mut self, mark: usize) -> Word {
+        let count = (self.trail.len() - mark) as u32;
+        if count == 0 {
+            return Word::NULL;
+        }
+        let shelf = self.heap.allocate(8 * (count + 1));
+        self.heap.put(shelf, [Header::record(count + 1), Word::PADDING]);
+        let mut address = shelf + 8 * count;
+        for &Binding { var, value } in self.trail[mark..].iter().rev() {
+            self.heap.put(address, [var, self.heap.get(var.0, 0)]);
+            self.heap.set(var.0, 0, value);
+            address -= 8;
+        }
+        self.trail.truncate(mark);
+        Word(shelf | Word::RECORD)
+    }
+
+    /// Writes the bindings of a shelf again.
+    #[inline(always)]
+    pub fn unshelve(&mut self, shelf: Word) {
+        if shelf != Word::NULL {
+            for granule in 1..Header::granules(self.heap.get(shelf.address(), 0)) {
+                let [var, value] = self.heap.words(shelf.address() + 8 * granule);
+                self.write(var, value);
+            }
+        }
+    }
+
+    /// Makes a paused branch's bindings the current ones.
+    #[inline(always)]
+    pub fn switch_to(&mut self, store: Word, shelf: Word, own: u32) {
+        (self.store, self.own) = (store, own);
+        self.trail_below = own.max(self.generations.young);
+        self.unshelve(shelf);
     }
 }

@@ -13,7 +13,9 @@ use crate::Options;
 use crate::term::word::Word;
 
 /// The old generation may grow by this many nurseries, or by its own size, before it is collected.
-const OLD_SLACK: u32 = 5;
+const OLD_SLACK: u32 = 32;
+/// The most nurseries in a row that grow old without a collection.
+const MAX_SKIPS: u32 = 64;
 
 /// A reference into the heap that a strategy holds.
 pub(crate) enum Root<'a> {
@@ -39,6 +41,10 @@ pub(crate) struct Generations {
     pub has_worked_long: bool,
     next_full: u32,
     nursery: u32,
+    /// While much survives, collecting the young costs more than it frees. This many nurseries
+    /// are left alone before the next look, and `last_skips` were after the one before.
+    skips: u32,
+    last_skips: u32,
     /// Old variables that were bound since the last collection.
     remembered: Vec<Word>,
     always: bool,
@@ -55,7 +61,9 @@ impl Generations {
             next_collection: if options.collect_always { 0 } else { nursery },
             collections: 0,
             has_worked_long: false,
-            next_full: OLD_SLACK * nursery,
+            next_full: nursery.saturating_mul(OLD_SLACK),
+            skips: 0,
+            last_skips: 0,
             remembered: Vec::new(),
             always: options.collect_always,
             marks: Marks::default(),
@@ -90,6 +98,12 @@ impl Machine {
 
     /// Collects garbage. The trail's entries from `recent_trail` on were made since the last time.
     pub fn collect(&mut self, roots: &mut impl Roots, is_full: bool, recent_trail: usize) {
+        if !is_full && self.generations.skips > 0 {
+            self.generations.skips -= 1;
+            self.generations.remembered.clear();
+            return self.promote();
+        }
+        let old_top = self.heap.top;
         let (from, first_entry) = if is_full {
             (Heap::START, 0)
         } else {
@@ -132,16 +146,31 @@ impl Machine {
         }
 
         let generations = &mut self.generations;
-        (generations.marks, generations.young, self.heap_floor) = (marks, top, top);
+        generations.marks = marks;
         generations.collections += 1;
+        let (kept, seen) = (top - from, old_top - from);
+        if is_full {
+            let growth = if kept > seen / 2 { 2 } else { 1 };
+            let slack = generations.nursery.saturating_mul(OLD_SLACK);
+            generations.next_full = top.saturating_add(top.saturating_mul(growth).max(slack));
+        } else if kept > seen / 4 && !generations.always {
+            generations.last_skips = (4 * generations.last_skips).clamp(8, MAX_SKIPS);
+            generations.skips = generations.last_skips;
+        } else {
+            generations.last_skips = 0;
+        }
+        self.promote();
+    }
+
+    /// Makes every object old.
+    fn promote(&mut self) {
+        let (generations, top) = (&mut self.generations, self.heap.top);
+        (generations.young, self.heap_floor) = (top, top);
         generations.next_collection = if generations.always {
             0
         } else {
             top.saturating_add(generations.nursery)
         };
-        if is_full {
-            generations.next_full = top.saturating_add(top.max(OLD_SLACK * generations.nursery));
-        }
     }
 
     /// Lists, once each, the cells below `from` that may point above it.

@@ -50,8 +50,8 @@ pub(crate) struct Machine {
     pub trail: Vec<Binding>,
     /// Writing a cell below this address is recorded on the trail.
     pub trail_below: u32,
-    /// Where the heap stood when `store` last took the trail's bindings.
-    pub committed: u32,
+    /// The address from which variables are this branch's alone.
+    pub own: u32,
     /// Failure never cuts the heap back below this address.
     pub heap_floor: u32,
     /// When the heap reaches this address, the strategy must stop and look around. Zero asks it to.
@@ -87,7 +87,7 @@ impl Machine {
             store: EMPTY_STORE,
             trail: Vec::new(),
             trail_below: Heap::START,
-            committed: Heap::START,
+            own: Heap::START,
             heap_floor: Heap::START,
             alarm: generations.next_collection,
             steps: 0,

@@ -5,8 +5,9 @@
 
 use super::stretch::Runner;
 use super::tree::{Kind, Stream, Tree};
-use crate::code::{Block, Choice};
-use crate::machine::{Flow, Machine};
+use crate::code::{Block, Choice, Mask};
+use crate::machine::{EntryRef, Flow, Machine};
+use crate::term::word::Word;
 
 pub(super) enum Chosen {
     /// The branch goes on with this block, which has not run yet.
@@ -23,8 +24,6 @@ pub(super) struct Survivor {
     /// The failed clauses just before it that suspend once. Each comes first in its merge.
     before: u32,
     stream: Stream,
-    /// Where its bindings end among those lifted off the trail.
-    lifted_end: u32,
 }
 
 impl Runner {
@@ -33,19 +32,35 @@ impl Runner {
         &mut self,
         machine: &mut Machine,
         tree: &mut Tree,
+        entry: EntryRef,
         choice: &'static Choice,
+        begun: Option<(u8, Word)>,
     ) -> Chosen {
-        let mut clauses = machine.candidates(choice.all, &choice.timed_index);
+        let first = begun.map_or(0, |(clause, _)| clause);
+        let mut clauses = machine.candidates(choice.all & Mask::MAX << first, &choice.timed_index);
         let (trail, trail_below) = (machine.trail.len(), machine.trail_below);
         let (continuation, depth) = (machine.continuation, machine.depth);
         // `counted` is how much of the doomed clauses' ticks has gone into `before` or a survivor.
         let (mut before, mut counted, mut passed) = (0, 0, 0);
+        if begun.is_some() {
+            counted = choice.clauses[usize::from(first)].doomed_before;
+        }
         self.survivors.clear();
-        self.lifted.clear();
         while clauses != 0 {
-            let clause = &choice.clauses[clauses.trailing_zeros() as usize];
-            clauses &= clauses - 1;
+            let index = clauses.trailing_zeros();
+            let clause = &choice.clauses[index as usize];
             before += clause.doomed_before - counted;
+            // Once the branch has split for sure, the other clauses wait until they are needed.
+            if passed + u32::from(begun.is_some()) > 1
+                && self.need.saturating_sub(self.ticks) >> passed == 999999
+            {
+                machine.trail_below = trail_below;
+                let frame = begun.map_or_else(|| machine.park(entry), |(_, frame)| frame);
+                let mut rest = Stream::branch(Kind::Leaf, before, frame, machine, machine.heap.top);
+                rest.clause = index as u8;
+                return Chosen::Split(self.split(machine, tree, rest));
+            }
+            clauses &= clauses - 1;
             counted = clause.doomed_before + clause.doomed_ticks;
             if clauses == 0 && self.survivors.is_empty() {
                 machine.trail_below = trail_below;
@@ -57,8 +72,8 @@ impl Runner {
             machine.trail_below = heap;
             let stream = match machine.run(&clause.block) {
                 Ok(()) => {
-                    let stream = Self::park_clause(machine, &clause.block, heap);
-                    machine.lift(trail, &mut self.lifted);
+                    let mut stream = Self::park_clause(machine, &clause.block, heap);
+                    stream.shelf = machine.shelve(trail);
                     passed += 1;
                     stream
                 }
@@ -72,17 +87,14 @@ impl Runner {
                 before += stream.delay;
             } else {
                 let before = std::mem::take(&mut before);
-                self.survivors.push(Survivor {
-                    before,
-                    stream,
-                    lifted_end: self.lifted.len() as u32,
-                });
+                self.survivors.push(Survivor { before, stream });
             }
         }
         machine.trail_below = trail_below;
         let after = before + choice.doomed_ticks - counted;
         if passed > 1 {
-            Chosen::Split(self.split(machine, tree, after))
+            let rest = Stream::end(if self.is_sequential { 0 } else { after });
+            Chosen::Split(self.split(machine, tree, rest))
         } else {
             Chosen::Flow(self.go_on(machine, after))
         }
@@ -144,10 +156,7 @@ impl Runner {
             return Flow::Fail;
         };
         self.haunt(after, depth);
-        self.lifted
-            .iter()
-            .rev()
-            .for_each(|binding| machine.write(binding.var, binding.value));
+        machine.unshelve(stream.shelf);
         self.ticks += stream.delay;
         if stream.kind == Kind::Answer {
             return Flow::Return;
@@ -161,22 +170,12 @@ impl Runner {
 
     /// The merge of the clauses, nested to the right.
     #[inline(always)]
-    fn split(&mut self, machine: &mut Machine, tree: &mut Tree, after: u32) -> Stream {
-        machine.commit(self.own);
+    fn split(&mut self, machine: &mut Machine, tree: &mut Tree, mut merged: Stream) -> Stream {
+        machine.commit();
+        merged.store = machine.store;
         let depth = machine.depth;
-        let mut merged = Stream::end(if self.is_sequential { 0 } else { after });
-        while let Some(Survivor {
-            before,
-            mut stream,
-            lifted_end,
-        }) = self.survivors.pop()
-        {
-            let lifted_start = self
-                .survivors
-                .last()
-                .map_or(0, |survivor| survivor.lifted_end);
-            stream.store =
-                machine.extended(&self.lifted[lifted_start as usize..lifted_end as usize]);
+        while let Some(Survivor { before, mut stream }) = self.survivors.pop() {
+            stream.store = machine.store;
             merged = if !self.is_sequential {
                 tree.merge(stream, merged, depth).after(before)
             } else if merged.is_empty() {

@@ -23,7 +23,7 @@ use crate::{Answer, Options};
 
 /// A round asks for this fraction of the suspensions so far, which bounds the work wasted on
 /// running ahead of the last answer that is wanted.
-const ROUND_FRACTION: u64 = 16;
+const ROUND_FRACTION: u64 = 6;
 const MAX_ROUND: u64 = 1 << 22;
 
 pub(super) struct Interleaving {
@@ -56,10 +56,12 @@ impl Interleaving {
         } else {
             root
         };
-        (machine.store, machine.committed) = (branch.store, machine.heap.top);
+        machine.switch_to(branch.store, branch.shelf, branch.own);
         machine.resume(branch.frame());
         let interrupt = machine.interrupt.clone();
-        let answer = machine.answer(machine.registers.get(FIRST), &|| interrupt.check())?;
+        let answer = machine.answer(machine.registers.get(FIRST), &|| interrupt.check());
+        machine.undo(0);
+        let answer = answer?;
         let [_, rest] = tree.split(root);
         tree.set(ROOT, rest);
         Ok(answer)

@@ -6,10 +6,10 @@ use super::tree::{Kind, Stream, Tree};
 use crate::Error;
 use crate::code::{Action, Control, builtin};
 use crate::ir::Commit;
-use crate::machine::{Binding, EntryRef, Flow, Machine};
+use crate::machine::{EntryRef, Flow, Machine};
 
 /// A branch that is in the registers anyway runs this many suspensions more than it was asked for.
-const SLACK: u32 = 8;
+const SLACK: u32 = 2;
 
 /// Failed clauses that still have `ticks` suspensions to take, in turn with the running branch.
 /// They count as a merge, but get a node only if the branch stops before they are used up.
@@ -31,28 +31,26 @@ pub(super) enum Ending {
 pub(super) struct Runner {
     /// The suspensions of the branch's stream so far, without those of the ghosts.
     pub ticks: u32,
-    /// The address from which variables are this branch's alone.
-    pub own: u32,
+    /// The suspensions that the branch was asked for.
+    pub need: u32,
     pub is_sequential: bool,
     /// Whether the next branch to run is first in the whole search.
     pub has_turn: bool,
     pub survivors: Vec<Survivor>,
-    pub lifted: Vec<Binding>,
     ghosts: Vec<Ghost>,
     slack: u32,
 }
 
 impl Runner {
     pub fn new(runs_ahead: bool) -> Self {
-        let (survivors, lifted, ghosts) = Default::default();
+        let (survivors, ghosts) = Default::default();
         let slack = if runs_ahead { SLACK } else { 0 };
         Self {
             ticks: 0,
-            own: 0,
+            need: 0,
             is_sequential: false,
             has_turn: false,
             survivors,
-            lifted,
             ghosts,
             slack,
         }
@@ -92,11 +90,11 @@ impl Runner {
         demand: Demand,
         poll_at: u64,
     ) -> (Stream, Ending) {
-        (self.ticks, self.own, self.is_sequential) =
-            (leaf.delay, leaf.own, demand.context.is_sequential);
-        (machine.depth, machine.store, machine.committed) =
-            (leaf.depth, leaf.store, machine.heap.top);
-        machine.trail_below = leaf.own.max(machine.generations.young);
+        (self.ticks, self.need) = (leaf.delay, demand.need);
+        (self.is_sequential, machine.depth) = (demand.context.is_sequential, leaf.depth);
+        machine.switch_to(leaf.store, leaf.shelf, leaf.own);
+        let heap = machine.heap.top;
+        let mut begun = (leaf.clause != 0).then(|| (leaf.clause, leaf.frame()));
         let has_turn = std::mem::take(&mut self.has_turn);
         let enough = demand.need + self.slack;
         let mut ending = Ending::Plain;
@@ -105,7 +103,7 @@ impl Runner {
             machine.steps += 1;
             let chosen = match &entry.action {
                 Action::Run(block) => Chosen::Block(block),
-                Action::Choose(choice) => self.choose(machine, tree, choice),
+                Action::Choose(choice) => self.choose(machine, tree, entry, choice, begun.take()),
                 _ if entry.has_effects() && !(has_turn && self.ticks == 0) => {
                     let mut waiting = self.suspend(machine, entry);
                     waiting.is_ready = true;
@@ -144,17 +142,16 @@ impl Runner {
                     machine.pop()
                 }
                 Flow::Return => {
-                    machine.commit(self.own);
-                    break Stream::branch(Kind::Answer, 0, machine.continuation, machine, self.own);
+                    break Stream::paused(Kind::Answer, machine.continuation, machine);
                 }
                 Flow::Fail => {
                     // The collector still traces from this branch's old variables, to cells
                     // that were bound without the trail.
-                    let is_remembered = self.own < machine.generations.young;
+                    let is_remembered = machine.own < machine.generations.young;
                     let heap = if is_remembered {
                         machine.heap.top
                     } else {
-                        machine.committed
+                        heap
                     };
                     machine.retract(0, heap);
                     break Stream::end(0);
@@ -185,8 +182,7 @@ impl Runner {
     #[inline(always)]
     fn suspend(&mut self, machine: &mut Machine, entry: EntryRef) -> Stream {
         let frame = machine.park(entry);
-        machine.commit(self.own);
-        Stream::branch(Kind::Leaf, 0, frame, machine, self.own)
+        Stream::paused(Kind::Leaf, frame, machine)
     }
 
     /// A branch that starts at `entry`, with the running entry's arguments.
@@ -203,7 +199,7 @@ impl Runner {
         control: &'static Control,
         ending: &mut Ending,
     ) -> Stream {
-        machine.commit(self.own);
+        machine.commit();
         let unshared = machine.heap.top;
         match control {
             Control::If {
@@ -245,12 +241,12 @@ impl Runner {
                 tree.node(
                     Kind::Scope,
                     machine.depth,
-                    [Self::begin(machine, goal, self.own), Stream::end(0)],
+                    [Self::begin(machine, goal, machine.own), Stream::end(0)],
                 )
             }
             Control::Cut => {
                 *ending = Ending::Cut;
-                Stream::branch(Kind::Answer, 0, machine.continuation, machine, self.own)
+                Stream::branch(Kind::Answer, 0, machine.continuation, machine, machine.own)
             }
             Control::Raise(error) => {
                 *ending = Ending::Raise(machine.raised(error.as_ref()));

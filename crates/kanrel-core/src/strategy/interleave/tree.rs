@@ -40,10 +40,14 @@ pub(super) struct Stream {
     /// Whether what follows the delay is known: an end, an answer, or a branch that waits for
     /// its exact turn. It is up to the nodes above to go on from there.
     pub is_ready: bool,
+    /// For a branch that has begun a choice, the first clause that it has not tried.
+    pub clause: u8,
     pub depth: u32,
     /// A branch's frame, or the index of a node's two children.
     link: u32,
     pub store: Word,
+    /// The branch's bindings that are not in its store yet.
+    pub shelf: Word,
     /// The address from which variables are this branch's alone.
     pub own: u32,
 }
@@ -55,9 +59,11 @@ impl Stream {
             delay,
             kind: Kind::End,
             is_ready: true,
+            clause: 0,
             depth: 0,
             link: 0,
             store: EMPTY_STORE,
+            shelf: Word::NULL,
             own: 0,
         }
     }
@@ -70,10 +76,22 @@ impl Stream {
             delay,
             kind,
             is_ready: kind == Kind::Answer,
+            clause: 0,
             depth,
             link: frame.0,
             store,
+            shelf: Word::NULL,
             own,
+        }
+    }
+
+    /// The running branch, paused at `frame`.
+    #[inline(always)]
+    pub fn paused(kind: Kind, frame: Word, machine: &mut Machine) -> Self {
+        let shelf = machine.pause();
+        Self {
+            shelf,
+            ..Self::branch(kind, 0, frame, machine, machine.own)
         }
     }
 
@@ -185,13 +203,11 @@ impl Tree {
         *self.children_mut(2 * link) = children;
         self.written[link as usize / 64] |= 1 << (link % 64);
         Stream {
-            delay: 0,
             kind,
             is_ready: kind == Kind::Cons,
             depth,
             link,
-            store: EMPTY_STORE,
-            own: 0,
+            ..Stream::end(0)
         }
     }
 
@@ -336,6 +352,7 @@ impl Roots for Tree {
                 let mut frame = stream.frame();
                 visit(Root::Object(&mut frame));
                 stream.link = frame.0;
+                visit(Root::Object(&mut stream.shelf));
                 visit(Root::Store(&mut stream.store));
                 visit(Root::Boundary(&mut stream.own));
             }
