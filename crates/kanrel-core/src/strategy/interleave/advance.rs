@@ -110,8 +110,7 @@ impl Advancer {
                 context,
             });
         }
-        // Nothing after the first child's answer is needed yet.
-        let need = first.delay.min(need / 2);
+        let need = need / 2;
         if !second.is_ready && second.delay < need {
             return Some(Demand {
                 place: place + 1,
