@@ -208,7 +208,8 @@ impl Machine {
             return Word::NULL;
         }
         let shelf = self.heap.allocate(8 * (count + 1));
-        self.heap.put(shelf, [Header::record(count + 1), Word::PADDING]);
+        self.heap
+            .put(shelf, [Header::record(count + 1), Word::PADDING]);
         let mut address = shelf + 8 * count;
         for &Binding { var, value } in self.trail[mark..].iter().rev() {
             self.heap.put(address, [var, self.heap.get(var.0, 0)]);

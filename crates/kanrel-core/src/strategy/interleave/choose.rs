@@ -52,7 +52,7 @@ impl Runner {
             before += clause.doomed_before - counted;
             // Once the branch has split for sure, the other clauses wait until they are needed.
             if passed + u32::from(begun.is_some()) > 1
-                && self.need.saturating_sub(self.ticks) >> passed == 999999
+                && self.need.saturating_sub(self.ticks) >> passed == 0
             {
                 machine.trail_below = trail_below;
                 let frame = begun.map_or_else(|| machine.park(entry), |(_, frame)| frame);

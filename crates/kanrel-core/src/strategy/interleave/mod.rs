@@ -23,7 +23,7 @@ use crate::{Answer, Options};
 
 /// A round asks for this fraction of the suspensions so far, which bounds the work wasted on
 /// running ahead of the last answer that is wanted.
-const ROUND_FRACTION: u64 = 12;
+const ROUND_FRACTION: u64 = 10;
 const MAX_ROUND: u64 = 1 << 22;
 
 pub(super) struct Interleaving {

@@ -9,7 +9,7 @@ use crate::ir::Commit;
 use crate::machine::{EntryRef, Flow, Machine};
 
 /// A branch that is in the registers anyway runs this many suspensions more than it was asked for.
-const SLACK: u32 = 2;
+const SLACK: u32 = 4;
 
 /// Failed clauses that still have `ticks` suspensions to take, in turn with the running branch.
 /// They count as a merge, but get a node only if the branch stops before they are used up.
