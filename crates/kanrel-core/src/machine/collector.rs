@@ -13,7 +13,9 @@ use crate::Options;
 use crate::term::word::Word;
 
 /// The old generation may grow by this many nurseries, or by its own size, before it is collected.
-const OLD_SLACK: u32 = 32;
+const OLD_SLACK: u32 = 5;
+/// While most new objects survive, it may grow by this many, or by twice its size.
+const GROWING_SLACK: u32 = 40;
 /// The most nurseries in a row that grow old without a collection.
 const MAX_SKIPS: u32 = 64;
 
@@ -39,7 +41,8 @@ pub(crate) struct Generations {
     pub collections: u64,
     /// Set when a step took so long that the clock should be read.
     pub has_worked_long: bool,
-    next_full: u32,
+    /// What the last full collection kept.
+    kept: u32,
     nursery: u32,
     /// While much survives, collecting the young costs more than it frees. This many nurseries
     /// are left alone before the next look, and `last_skips` were after the one before.
@@ -61,7 +64,7 @@ impl Generations {
             next_collection: if options.collect_always { 0 } else { nursery },
             collections: 0,
             has_worked_long: false,
-            next_full: nursery.saturating_mul(OLD_SLACK),
+            kept: 0,
             skips: 0,
             last_skips: 0,
             remembered: Vec::new(),
@@ -88,12 +91,22 @@ impl Machine {
     pub fn needs_full_collection(&self) -> bool {
         let Generations {
             young,
-            next_full,
+            kept,
+            nursery,
+            last_skips,
             always,
             collections,
             ..
         } = self.generations;
-        young >= next_full || self.pins.needs_sweep(self.heap.top) || always && collections % 3 == 0
+        let slack = match last_skips {
+            0 => kept.max(nursery.saturating_mul(OLD_SLACK)),
+            _ => kept
+                .saturating_mul(2)
+                .max(nursery.saturating_mul(GROWING_SLACK)),
+        };
+        young.saturating_sub(kept) >= slack
+            || self.pins.needs_sweep(self.heap.top)
+            || always && collections % 3 == 0
     }
 
     /// Collects garbage. The trail's entries from `recent_trail` on were made since the last time.
@@ -150,9 +163,7 @@ impl Machine {
         generations.collections += 1;
         let (kept, seen) = (top - from, old_top - from);
         if is_full {
-            let growth = if kept > seen / 2 { 2 } else { 1 };
-            let slack = generations.nursery.saturating_mul(OLD_SLACK);
-            generations.next_full = top.saturating_add(top.saturating_mul(growth).max(slack));
+            generations.kept = top;
         } else if kept > seen / 4 && !generations.always {
             generations.last_skips = (4 * generations.last_skips).clamp(8, MAX_SKIPS);
             generations.skips = generations.last_skips;
