@@ -23,7 +23,7 @@ pub(super) struct Branches {
 impl Machine {
     /// Starts a run of the solver, during which nothing older is changed for good.
     pub(super) fn begin_on(&mut self, store: Word) {
-        (self.store, self.committed, self.trail_below) = (store, self.heap.top, self.heap.top);
+        (self.store, self.own, self.trail_below) = (store, self.heap.top, self.heap.top);
         // The solver has no use for depths. From here a count cannot wrap either way.
         self.depth = u32::MAX / 2;
     }
@@ -34,7 +34,7 @@ impl Branches {
     #[inline]
     pub fn park(&mut self, machine: &mut Machine, entry: EntryRef) -> BranchId {
         let frame = machine.park(entry);
-        machine.commit(machine.committed);
+        machine.commit();
         self.add(frame, machine.store)
     }
 

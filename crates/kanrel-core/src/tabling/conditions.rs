@@ -102,7 +102,7 @@ impl Space {
             _ => (entry, Commit::All, None),
         };
         let frame = machine.park(goal);
-        machine.commit(machine.committed);
+        machine.commit();
         let is_sequential = machine.tabling.strategy != Strategy::Interleaving;
         let condition = Condition {
             search: Nested::new(machine, frame, is_sequential),

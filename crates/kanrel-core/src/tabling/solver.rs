@@ -231,7 +231,7 @@ impl Solver {
             Flow::Goto(entry) => entry,
             Flow::Return => machine.pop(),
             Flow::Fail => {
-                machine.retract(0, machine.committed);
+                machine.retract(0, machine.own);
                 return None;
             }
         };
@@ -343,7 +343,7 @@ impl Solver {
             return Flow::Fail;
         };
         // Hidden variables could pile up for ever, in answers that say nothing new.
-        machine.retract(0, machine.committed);
+        machine.retract(0, machine.own);
         for case in cases {
             machine.begin_on(EMPTY_STORE);
             machine.continuation = Word::NULL;
@@ -357,7 +357,7 @@ impl Solver {
                 let entry = machine.pop();
                 (self.local).push(Work::Go(space.branches.park(machine, entry)));
             } else {
-                machine.retract(0, machine.committed);
+                machine.retract(0, machine.own);
             }
         }
         machine.begin_on(EMPTY_STORE);

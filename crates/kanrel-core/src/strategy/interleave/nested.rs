@@ -45,7 +45,9 @@ impl Nested {
                 } else if root.has_answer() {
                     let [answer, rest] = advancer.tree.split(root);
                     advancer.tree.set(ROOT, rest);
-                    let (frame, store) = (answer.frame(), answer.store);
+                    machine.switch_to(answer.store, answer.shelf, answer.own);
+                    machine.commit();
+                    let (frame, store) = (answer.frame(), machine.store);
                     return Ok(Progress::Answer { frame, store });
                 } else if root.is_ready {
                     advancer.grant_turn();
