@@ -45,6 +45,9 @@ pub struct Options {
     pub waiting: Waiting,
     /// How many threads search. The answers and their order do not depend on it.
     pub jobs: usize,
+    /// The steps that a search takes alone before other threads join. With zero, it hands over
+    /// whatever it can: for testing.
+    pub parallel_after: u64,
     /// Lets branches run ahead of their turn, which is faster and changes no answer.
     pub run_ahead: bool,
     /// The bytes allocated between two collections. The default fits a second-level cache.
@@ -64,6 +67,7 @@ impl Default for Options {
             max_memory: None,
             waiting: Waiting::default(),
             jobs: 1,
+            parallel_after: 20_000,
             run_ahead: true,
             nursery: 768 << 10,
             collect_always: false,
@@ -88,6 +92,31 @@ impl CancelHandle {
     }
 }
 
+/// Why a search that may use several threads keeps to one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OneThread {
+    /// Only interleaving search runs in parallel.
+    Strategy,
+    /// It has reached a tabled relation, or a callback that must run in its turn.
+    Effects,
+    /// It is being traced, explained or profiled.
+    Observed,
+    /// The system would not start more threads.
+    Refused,
+}
+
+impl std::fmt::Display for OneThread {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Strategy => "only interleaving search runs in parallel",
+            Self::Effects => "tabling and host code run on one thread",
+            Self::Observed => "an observed search runs on one thread",
+            Self::Refused => "the system would not start more threads",
+        })
+    }
+}
+
 /// What a search has done so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -102,4 +131,8 @@ pub struct Stats {
     pub peak_memory: usize,
     /// Time spent searching.
     pub elapsed: Duration,
+    /// The threads that have searched. A short search uses one, however many it may.
+    pub threads: usize,
+    /// Why the search keeps to one thread, if it may use more and cannot.
+    pub one_thread: Option<OneThread>,
 }

@@ -6,7 +6,7 @@ use crate::ir::Relation;
 use crate::machine::{Exhausted, Machine};
 use crate::meter::Meter;
 use crate::strategy::{self, Driver};
-use crate::{Answer, Error, ErrorKind, Limit, Options, Stats};
+use crate::{Answer, Error, ErrorKind, Limit, OneThread, Options, Stats, Strategy};
 
 /// A lazy iterator over the answers of a query.
 ///
@@ -61,6 +61,15 @@ impl Iterator for Search {
                 return Some(Err(query.wrong_arity(1)));
             }
             State::New(query) => {
+                let options = &mut self.meter.options;
+                if options.jobs > 1 {
+                    if options.strategy != Strategy::Interleaving {
+                        self.meter.stats.one_thread = Some(OneThread::Strategy);
+                    } else if self.log.is_some() {
+                        self.meter.stats.one_thread = Some(OneThread::Observed);
+                        options.jobs = 1;
+                    }
+                }
                 let mut machine = Machine::new(&self.meter.options);
                 let driver = strategy::start(&mut machine, query, &self.meter.options);
                 Box::new(Running { machine, driver })

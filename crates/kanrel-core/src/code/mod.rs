@@ -320,6 +320,10 @@ pub(crate) enum Control {
 }
 
 impl Entry {
+    pub fn raises(&self) -> bool {
+        matches!(self.action, Action::Control(Control::Raise(_)))
+    }
+
     /// Whether it must not run ahead of its turn.
     pub fn has_effects(&self) -> bool {
         match &self.action {

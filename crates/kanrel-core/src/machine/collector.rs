@@ -113,7 +113,6 @@ impl Machine {
     pub fn collect(&mut self, roots: &mut impl Roots, is_full: bool, recent_trail: usize) {
         if !is_full && self.generations.skips > 0 {
             self.generations.skips -= 1;
-            self.generations.remembered.clear();
             return self.promote();
         }
         let old_top = self.heap.top;
@@ -127,10 +126,7 @@ impl Machine {
 
         let mut marks = std::mem::take(&mut self.generations.marks);
         let top = marks.plan(from);
-        roots.each(!is_full, &mut |root| match root {
-            Root::Object(word) | Root::Store(word) => *word = marks.forward(*word),
-            Root::Boundary(address) => *address = marks.forward_address(*address),
-        });
+        marks.forward_roots(roots, !is_full);
         for var in self.generations.remembered.drain(..) {
             self.heap
                 .set(var.0, 0, marks.forward(self.heap.get(var.0, 0)));
@@ -174,7 +170,8 @@ impl Machine {
     }
 
     /// Makes every object old.
-    fn promote(&mut self) {
+    pub fn promote(&mut self) {
+        self.generations.remembered.clear();
         let (generations, top) = (&mut self.generations, self.heap.top);
         (generations.young, self.heap_floor) = (top, top);
         generations.next_collection = if generations.always {
@@ -225,15 +222,7 @@ impl Machine {
             .values()
             .for_each(|&(term, _)| _ = marker.visit(term));
         (self.residents.from(from)).for_each(|copy| _ = marker.visit(copy));
-        roots.each(only_recent, &mut |root| {
-            match root {
-                Root::Object(word) => *word = marker.visit(*word),
-                Root::Store(store) => marker.visit_store(*store),
-                Root::Boundary(_) => return,
-            }
-            marker.drain();
-        });
-        marker.drain();
+        marker.visit_roots(roots, only_recent);
         if marker.blank_dead_entries() {
             let mut seen = Marks::default();
             seen.reset(from, marker.heap.top);
@@ -246,7 +235,29 @@ impl Machine {
     }
 }
 
+impl Marker<'_> {
+    /// Marks everything that the roots, and the objects visited so far, lead to.
+    pub(super) fn visit_roots(&mut self, roots: &mut impl Roots, only_recent: bool) {
+        roots.each(only_recent, &mut |root| {
+            match root {
+                Root::Object(word) => *word = self.visit(*word),
+                Root::Store(store) => self.visit_store(*store),
+                Root::Boundary(_) => return,
+            }
+            self.drain();
+        });
+        self.drain();
+    }
+}
+
 impl Marks {
+    pub(super) fn forward_roots(&self, roots: &mut impl Roots, only_recent: bool) {
+        roots.each(only_recent, &mut |root| match root {
+            Root::Object(word) | Root::Store(word) => *word = self.forward(*word),
+            Root::Boundary(address) => *address = self.forward_address(*address),
+        });
+    }
+
     /// Calls `put` with the new address and the new content of each marked granule, in order.
     #[inline(always)]
     pub(super) fn slide<H>(

@@ -13,6 +13,7 @@ mod frame;
 mod heap;
 mod host;
 mod marker;
+mod parcel;
 mod pins;
 mod probes;
 mod registers;
@@ -28,6 +29,7 @@ pub(crate) use cells::{Encoder, Holes, Origin};
 pub(crate) use collector::{Root, Roots};
 pub(crate) use frame::{EntryRef, Flow};
 pub(crate) use heap::{Exhausted, Heap};
+pub(crate) use parcel::Parcel;
 pub(crate) use trie::EMPTY as EMPTY_STORE;
 
 use crate::meter::Interrupt;

@@ -40,6 +40,13 @@ pub(super) struct Census {
     pub entries: FxHashMap<usize, EntryRef>,
 }
 
+impl Census {
+    /// The relations that the entries belong to.
+    pub fn owners(&self) -> impl Iterator<Item = Relation> {
+        (self.entries.values()).filter_map(|entry| entry.owner.as_ref()?.upgrade())
+    }
+}
+
 impl Pins {
     pub fn relation(&mut self, relation: Relation) {
         self.relations.insert(relation);
@@ -60,16 +67,11 @@ impl Pins {
 
     /// Holds just what is in use.
     pub fn replace(&mut self, census: Census) {
-        let atoms = census
-            .atoms
-            .into_iter()
-            .map(|word| (word, Atom::from_word(word)))
-            .collect();
-        let owners = census
-            .entries
-            .into_values()
-            .filter_map(|entry| entry.owner.as_ref()?.upgrade());
-        (self.atoms, self.relations) = (atoms, owners.collect());
+        let atom = |&word: &Word| (word, Atom::from_word(word));
+        (self.atoms, self.relations) = (
+            census.atoms.iter().map(atom).collect(),
+            census.owners().collect(),
+        );
         self.closures.clear();
         self.kept = self.held();
     }

@@ -30,6 +30,15 @@ impl Keys {
         }
     }
 
+    pub fn last(&self) -> u32 {
+        self.last
+    }
+
+    /// Goes on after another machine's keys, so that few of its variables share one with ours.
+    pub fn pass(&mut self, last: u32) {
+        self.last = self.last.max(last);
+    }
+
     #[inline(always)]
     pub fn next(&mut self) -> u32 {
         self.last = if self.last == self.most {

@@ -1,7 +1,8 @@
 //! Walks the tree, sharing out a number of suspensions among its branches.
 
+use super::stream::{Kind, Stream};
 use super::stretch::{Ending, Runner};
-use super::tree::{Context, Kind, Place, ROOT, Stream, Tree, align};
+use super::tree::{Context, Place, ROOT, Tree, align};
 use crate::Error;
 use crate::machine::Machine;
 
@@ -12,9 +13,56 @@ const MAX_UNSUSPENDED_STEPS: u64 = 1 << 14;
 /// A demand that a stream be ready, or known to start with `need` suspensions.
 #[derive(Clone, Copy)]
 pub(super) struct Demand {
-    place: Place,
+    pub place: Place,
     pub need: u32,
     pub context: Context,
+    /// One bit for each child, by its place in the pair: it waits for another thread.
+    put_off: u8,
+}
+
+impl Demand {
+    #[inline(always)]
+    pub fn new(place: Place, need: u32, context: Context) -> Self {
+        Self {
+            place,
+            need,
+            context,
+            put_off: 0,
+        }
+    }
+
+    pub fn of_root(need: u32) -> Self {
+        Self::new(ROOT, need, Context::TOP)
+    }
+
+    #[inline(always)]
+    pub fn is_met_by(&self, stream: &Stream) -> bool {
+        stream.is_ready | (stream.delay >= self.need)
+    }
+
+    /// What this demand on a merge asks of its two children.
+    #[inline(always)]
+    pub fn shares(&self, merge: &Stream) -> [Self; 2] {
+        let need = self.need - merge.delay;
+        let context = Context {
+            floor: merge.depth,
+            is_sequential: false,
+        };
+        [
+            Self::new(merge.first(), need.div_ceil(2), context),
+            Self::new(merge.second(), need / 2, context),
+        ]
+    }
+}
+
+/// Why [`Advancer::advance`] returned.
+pub(super) enum Pause {
+    /// The demands are met, or the machine needs attention.
+    Plain,
+    /// The demand in hand is on a remote stream.
+    Remote(Demand),
+    /// What is left of the demands waits for other threads.
+    PutOff,
 }
 
 pub(super) struct Advancer {
@@ -39,17 +87,31 @@ impl Advancer {
         self.demands.is_empty()
     }
 
-    /// Asks the root for `need` suspensions.
-    pub fn ask(&mut self, need: u32) {
-        self.demands.push(Demand {
-            place: ROOT,
-            need,
-            context: Context::TOP,
-        });
+    pub fn ask(&mut self, demand: Demand) {
+        self.demands.push(demand);
     }
 
-    /// Lets the branch that everything waits for take its turn. It is the first all the way down.
-    pub fn grant_turn(&mut self) {
+    pub fn give_up(&mut self) {
+        self.demands.clear();
+    }
+
+    /// Whether the stream in hand is at or below this place, which is `level` below the first demand.
+    pub fn is_inside(&self, place: Place, level: usize) -> bool {
+        (self.demands.get(level)).is_some_and(|demand| demand.place == place)
+    }
+
+    /// Leaves the demand in hand unmet, and tells whether there is another to go on with.
+    pub fn put_off(&mut self) -> bool {
+        let place = self.demands.pop().map_or(0, |demand| demand.place);
+        let outer = self.demands.last_mut();
+        outer
+            .map(|outer| outer.put_off |= 1 << (place % 2))
+            .is_some()
+    }
+
+    /// Lets the branch that everything waits for take its turn, and gives it. It is the first all
+    /// the way down.
+    pub fn grant_turn(&mut self) -> Stream {
         let mut place = ROOT;
         while self.tree[place].kind != Kind::Leaf {
             self.tree[place].is_ready = false;
@@ -57,80 +119,93 @@ impl Advancer {
         }
         self.tree[place].is_ready = false;
         self.runner.has_turn = true;
+        self.tree[place]
     }
 
-    /// Works on the demands until they are met or the machine needs attention.
+    /// Works on the demands. All but the last on the stack are unmet.
     #[inline(never)]
-    pub fn advance(&mut self, machine: &mut Machine, poll_at: u64) -> Result<(), Error> {
+    pub fn advance(&mut self, machine: &mut Machine, poll_at: u64) -> Result<Pause, Error> {
         let Some(mut demand) = self.demands.pop() else {
-            return Ok(());
+            return Ok(Pause::Plain);
         };
         loop {
-            let stream = &self.tree[demand.place];
-            let inner = if stream.is_ready || stream.delay >= demand.need {
+            if demand.is_met_by(&self.tree[demand.place]) {
                 match self.demands.pop() {
                     Some(outer) => demand = outer,
-                    None => return Ok(()),
+                    None => return Ok(Pause::Plain),
                 }
-                continue;
-            } else if stream.kind == Kind::Merge {
-                self.visit_merge(demand, machine)
-            } else if stream.kind == Kind::Leaf {
-                self.run_branch(demand, machine, poll_at)?;
-                if machine.steps >= poll_at || machine.heap.top >= machine.alarm {
-                    self.demands.push(demand);
-                    return Ok(());
+            }
+            let stream = loop {
+                let stream = &self.tree[demand.place];
+                if stream.kind != Kind::Merge {
+                    break stream;
                 }
-                continue;
-            } else {
-                self.visit_control(demand, machine)
+                let wants = |share: &Demand| {
+                    !share.is_met_by(&self.tree[share.place])
+                        && demand.put_off >> (share.place % 2) & 1 == 0
+                };
+                let share = match demand.shares(stream) {
+                    [first, _] if wants(&first) => first,
+                    [_, second] if wants(&second) => second,
+                    _ => break stream,
+                };
+                self.demands.push(std::mem::replace(&mut demand, share));
             };
-            if let Some(inner) = inner {
-                self.demands.push(demand);
-                demand = inner;
+            match stream.kind {
+                Kind::Merge => {
+                    if self.combine(demand, machine) {
+                        demand.put_off = 0;
+                    } else if demand.put_off != 0 && !demand.is_met_by(&self.tree[demand.place]) {
+                        let Some(mut outer) = self.demands.pop() else {
+                            return Ok(Pause::PutOff);
+                        };
+                        outer.put_off |= 1 << (demand.place % 2);
+                        demand = outer;
+                    }
+                }
+                Kind::Leaf => {
+                    self.run_branch(demand, machine, poll_at)?;
+                    if machine.steps >= poll_at || machine.heap.top >= machine.alarm {
+                        self.demands.push(demand);
+                        return Ok(Pause::Plain);
+                    }
+                }
+                Kind::Remote => {
+                    self.demands.push(demand);
+                    return Ok(Pause::Remote(demand));
+                }
+                _ => {
+                    if let Some(inner) = self.visit_control(demand, machine) {
+                        self.demands.push(std::mem::replace(&mut demand, inner));
+                    }
+                }
             }
         }
     }
 
-    /// Gives the child that must go further, or else takes from both what they have.
+    /// Takes from both children of a merge what they have. Tells whether that took the node apart.
     #[inline(always)]
-    fn visit_merge(&mut self, demand: Demand, machine: &Machine) -> Option<Demand> {
-        let node = self.tree[demand.place];
-        let (place, need) = (node.first(), demand.need - node.delay);
-        let context = Context {
-            floor: node.depth,
-            is_sequential: false,
-        };
-        let pair = self.tree.children_mut(place);
-        let [first, second] = &*pair;
-        if !first.is_ready && first.delay < need.div_ceil(2) {
-            return Some(Demand {
-                place,
-                need: need.div_ceil(2),
-                context,
-            });
+    fn combine(&mut self, demand: Demand, machine: &Machine) -> bool {
+        let tree = &mut self.tree;
+        let (first, second) = (tree[demand.place].first(), tree[demand.place].second());
+        let mut delays = (tree[first].delay, tree[second].delay);
+        let taken = align(&mut delays.0, &mut delays.1);
+        (tree[first].delay, tree[second].delay) = delays;
+        let node = &mut tree[demand.place];
+        node.delay += taken;
+        node.link ^= taken % 2;
+        if !tree[first ^ (taken % 2)].is_ready {
+            return false;
         }
-        let need = need / 2;
-        if !second.is_ready && second.delay < need {
-            return Some(Demand {
-                place: place + 1,
-                need,
-                context,
-            });
-        }
-        let delay = node.delay + align(pair);
-        if pair[0].is_ready {
-            let [first, second] = self.tree.take(node);
-            let merged = self.tree.merge(first, second, node.depth).after(delay);
-            let merged = self.tree.place(merged, demand.context, machine);
-            self.tree.set(demand.place, merged);
-        } else {
-            self.tree[demand.place].delay = delay;
-        }
-        None
+        let node = tree[demand.place];
+        let [first, second] = tree.take(node);
+        let merged = tree.merge(first, second, node.depth).after(node.delay);
+        let merged = tree.place(merged, demand.context, machine);
+        tree.set(demand.place, merged);
+        true
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn run_branch(
         &mut self,
         demand: Demand,
@@ -166,12 +241,12 @@ impl Advancer {
             if node.kind == Kind::Scope {
                 return;
             }
-            let alternative = std::mem::replace(&mut self.tree[node.first() + 1], Stream::end(0));
+            let alternative = std::mem::replace(&mut self.tree[node.second()], Stream::end(0));
             self.tree.discard(alternative);
         }
     }
 
-    /// The same as [`visit_merge`](Self::visit_merge), for the nodes that run only their first child.
+    /// Gives the demand on the first child of a node that runs no other, or else takes what it has.
     #[inline(never)]
     fn visit_control(&mut self, demand: Demand, machine: &Machine) -> Option<Demand> {
         let tree = &mut self.tree;
@@ -188,11 +263,7 @@ impl Advancer {
         tree[place] = child;
         let is_sole = node.kind == Kind::Append && tree[place + 1].is_empty();
         if !is_sole && !child.is_ready && child.delay < need {
-            return Some(Demand {
-                place,
-                need,
-                context,
-            });
+            return Some(Demand::new(place, need, context));
         }
         let delay = node.delay + std::mem::take(&mut tree[place].delay);
         if !is_sole && child.kind != Kind::End && !child.has_answer() {

@@ -3,8 +3,9 @@
 //! A clause that fails leaves just its count of suspensions. If only one passes, the search has
 //! not really branched, and that one goes on with its variables still its own.
 
+use super::stream::{Kind, Stream};
 use super::stretch::Runner;
-use super::tree::{Kind, Stream, Tree};
+use super::tree::Tree;
 use crate::code::{Block, Choice, Mask};
 use crate::machine::{EntryRef, Flow, Machine};
 use crate::term::word::Word;

@@ -7,15 +7,18 @@
 mod advance;
 mod choose;
 mod nested;
+mod parallel;
+mod stream;
 mod stretch;
 mod tree;
 
-use advance::Advancer;
+use advance::{Advancer, Demand, Pause};
 pub(crate) use nested::{Nested, Progress};
-use tree::{Kind, ROOT, Stream};
+use parallel::Crew;
+use stream::{Kind, Stream};
+use tree::ROOT;
 
 use super::{Driver, Stop};
-use crate::code::FIRST;
 use crate::ir::Relation;
 use crate::machine::{Heap, Machine};
 use crate::meter::{Collectable, Meter};
@@ -33,6 +36,7 @@ pub(super) struct Interleaving {
     /// The suspension at which the round ends.
     horizon: u64,
     runs_ahead: bool,
+    crew: Option<Crew>,
 }
 
 impl Interleaving {
@@ -44,6 +48,7 @@ impl Interleaving {
             elapsed: 0,
             horizon: 0,
             runs_ahead: options.run_ahead,
+            crew: (options.jobs > 1).then(|| Crew::new(options)),
         }
     }
 
@@ -57,9 +62,7 @@ impl Interleaving {
             root
         };
         machine.switch_to(branch.store, branch.shelf, branch.own);
-        machine.resume(branch.frame());
-        let interrupt = machine.interrupt.clone();
-        let answer = machine.answer(machine.registers.get(FIRST), &|| interrupt.check());
+        let answer = machine.final_answer(branch.frame());
         machine.undo(0);
         let answer = answer?;
         let [_, rest] = tree.split(root);
@@ -81,8 +84,17 @@ impl Driver for Interleaving {
                         Some(answer) => return Ok(Some(answer)),
                         None => continue,
                     }
-                } else if root.is_ready {
-                    self.advancer.grant_turn();
+                }
+                let takes_turn = root.is_ready;
+                if takes_turn {
+                    let branch = self.advancer.grant_turn();
+                    let entry = machine.heap.frame_entry(branch.frame());
+                    if let Some(crew) = &mut self.crew
+                        && entry.has_effects()
+                        && !entry.raises()
+                    {
+                        crew.close(meter);
+                    }
                 }
                 if self.horizon <= self.elapsed {
                     let round = if self.runs_ahead {
@@ -92,12 +104,20 @@ impl Driver for Interleaving {
                     };
                     self.horizon = self.elapsed + round + 1;
                 }
-                self.advancer.ask((self.horizon - self.elapsed) as u32);
+                let need = (self.horizon - self.elapsed) as u32;
+                if !takes_turn && let Some(crew) = &mut self.crew {
+                    meter.poll(machine, &mut self.advancer.tree)?;
+                    if crew.advance(machine, &mut self.advancer, meter, need) {
+                        continue;
+                    }
+                }
+                self.advancer.ask(Demand::of_root(need));
             }
             meter.poll(machine, &mut self.advancer.tree)?;
-            self.advancer
-                .advance(machine, meter.poll_at)
-                .map_err(Stop::raised)?;
+            let pause = self.advancer.advance(machine, meter.poll_at);
+            if let Pause::Remote(_) = pause.map_err(Stop::raised)? {
+                self.advancer.give_up();
+            }
         }
     }
 

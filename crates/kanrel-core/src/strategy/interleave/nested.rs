@@ -1,7 +1,8 @@
 //! A search of one goal inside other work, whose answers are branches that go on elsewhere.
 
-use super::advance::Advancer;
-use super::tree::{Kind, ROOT, Stream};
+use super::advance::{Advancer, Demand};
+use super::stream::{Kind, Stream};
+use super::tree::ROOT;
 use crate::Error;
 use crate::machine::{Machine, Root, Roots};
 use crate::meter::Collectable;
@@ -52,7 +53,7 @@ impl Nested {
                 } else if root.is_ready {
                     advancer.grant_turn();
                 }
-                advancer.ask(1);
+                advancer.ask(Demand::of_root(1));
             }
             let is_due = machine.steps >= until || machine.heap.top >= machine.alarm;
             if is_due && machine.steps != first_step {

@@ -2,7 +2,8 @@
 
 use super::advance::Demand;
 use super::choose::{Chosen, Survivor};
-use super::tree::{Kind, Stream, Tree};
+use super::stream::{Kind, Stream};
+use super::tree::Tree;
 use crate::Error;
 use crate::code::{Action, Control, builtin};
 use crate::ir::Commit;

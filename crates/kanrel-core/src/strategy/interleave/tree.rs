@@ -5,130 +5,10 @@
 //! stream to a goal has no node: an answer carries its continuation, and `depth` says how many
 //! conjuncts were pending where each node was made.
 
-use crate::machine::{EMPTY_STORE, Machine, Root, Roots};
+use super::parallel::Remote;
+use super::stream::{Kind, Stream};
+use crate::machine::{Machine, Root, Roots};
 use crate::meter::Collectable;
-use crate::term::word::Word;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
-    /// A branch that can run: its frame.
-    Leaf,
-    /// A branch that has returned: its continuation.
-    Answer,
-    /// No more answers.
-    End,
-    /// An `Answer`, then another stream.
-    Cons,
-    /// Two streams in turn.
-    Merge,
-    /// One stream, then the other: the merge of depth-first search.
-    Append,
-    /// A condition, and the branch to take if it has no answer.
-    IfAll,
-    /// The same, keeping only the first answer.
-    IfFirst,
-    /// A stream that is searched depth-first, and that cuts prune.
-    Scope,
-}
-
-/// Invariant: an answer's depth is that of the node above it. A deeper one has reached the
-/// conjunct that waits for it, and is [placed](Tree::place) as a branch that runs that conjunct.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Stream {
-    pub delay: u32,
-    pub kind: Kind,
-    /// Whether what follows the delay is known: an end, an answer, or a branch that waits for
-    /// its exact turn. It is up to the nodes above to go on from there.
-    pub is_ready: bool,
-    /// For a branch that has begun a choice, the first clause that it has not tried.
-    pub clause: u8,
-    pub depth: u32,
-    /// A branch's frame, or the index of a node's two children.
-    link: u32,
-    pub store: Word,
-    /// The branch's bindings that are not in its store yet.
-    pub shelf: Word,
-    /// The address from which variables are this branch's alone.
-    pub own: u32,
-}
-
-impl Stream {
-    #[inline(always)]
-    pub const fn end(delay: u32) -> Self {
-        Self {
-            delay,
-            kind: Kind::End,
-            is_ready: true,
-            clause: 0,
-            depth: 0,
-            link: 0,
-            store: EMPTY_STORE,
-            shelf: Word::NULL,
-            own: 0,
-        }
-    }
-
-    /// A branch with the machine's depth and store.
-    #[inline(always)]
-    pub fn branch(kind: Kind, delay: u32, frame: Word, machine: &Machine, own: u32) -> Self {
-        let (depth, store) = (machine.depth, machine.store);
-        Self {
-            delay,
-            kind,
-            is_ready: kind == Kind::Answer,
-            clause: 0,
-            depth,
-            link: frame.0,
-            store,
-            shelf: Word::NULL,
-            own,
-        }
-    }
-
-    /// The running branch, paused at `frame`.
-    #[inline(always)]
-    pub fn paused(kind: Kind, frame: Word, machine: &mut Machine) -> Self {
-        let shelf = machine.pause();
-        Self {
-            shelf,
-            ..Self::branch(kind, 0, frame, machine, machine.own)
-        }
-    }
-
-    #[inline(always)]
-    pub fn frame(&self) -> Word {
-        debug_assert!(self.is_branch());
-        Word(self.link)
-    }
-
-    /// The place of its first child. The second's is the next.
-    #[inline(always)]
-    pub fn first(&self) -> Place {
-        debug_assert!(self.kind > Kind::End);
-        2 * self.link
-    }
-
-    #[inline(always)]
-    pub fn is_branch(&self) -> bool {
-        self.kind < Kind::End
-    }
-
-    #[inline(always)]
-    pub fn has_answer(&self) -> bool {
-        matches!(self.kind, Kind::Answer | Kind::Cons)
-    }
-
-    #[inline(always)]
-    pub fn is_empty(&self) -> bool {
-        self.kind == Kind::End && self.delay == 0
-    }
-
-    #[inline(always)]
-    pub fn after(mut self, delay: u32) -> Self {
-        self.delay += delay;
-        self
-    }
-}
 
 /// Where a stream lies in its tree.
 pub(super) type Place = u32;
@@ -156,6 +36,9 @@ pub(super) struct Tree {
     free: Vec<u32>,
     /// One bit for each pair that was written since the last collection.
     written: Vec<u64>,
+    remotes: Vec<Option<Remote>>,
+    /// The bytes that the search's other trees and heaps use.
+    pub elsewhere: usize,
 }
 
 impl std::ops::Index<Place> for Tree {
@@ -181,6 +64,8 @@ impl Tree {
             streams: vec![root, Stream::end(0)],
             free: Vec::new(),
             written: vec![1],
+            remotes: Vec::new(),
+            elsewhere: 0,
         }
     }
 
@@ -191,7 +76,7 @@ impl Tree {
     }
 
     #[inline(always)]
-    pub fn children_mut(&mut self, first: Place) -> &mut [Stream; 2] {
+    fn children_mut(&mut self, first: Place) -> &mut [Stream; 2] {
         self.streams[first as usize..]
             .first_chunk_mut()
             .expect("streams come in pairs")
@@ -206,7 +91,7 @@ impl Tree {
             kind,
             is_ready: kind == Kind::Cons,
             depth,
-            link,
+            link: 2 * link,
             ..Stream::end(0)
         }
     }
@@ -222,9 +107,9 @@ impl Tree {
     /// Takes a node apart.
     #[inline(always)]
     pub fn take(&mut self, node: Stream) -> [Stream; 2] {
-        self.free.push(node.link);
-        let children = self.children_mut(node.first());
-        let taken = *children;
+        self.free.push(node.link / 2);
+        let children = self.children_mut(node.first() & !1);
+        let taken = [node.first(), node.second()].map(|place| children[place as usize % 2]);
         (children[0].kind, children[1].kind) = (Kind::End, Kind::End);
         taken
     }
@@ -261,9 +146,11 @@ impl Tree {
     /// Two streams in turn, as far as that can be worked out without running either.
     #[inline(always)]
     pub fn merge(&mut self, first: Stream, second: Stream, depth: u32) -> Stream {
-        let mut pair = [first, second];
-        let delay = align(&mut pair);
-        let [first, second] = pair;
+        let (mut first, mut second) = (first, second);
+        let delay = align(&mut first.delay, &mut second.delay);
+        if delay % 2 == 1 {
+            std::mem::swap(&mut first, &mut second);
+        }
         let merged = if first.kind == Kind::End {
             second
         } else if second.is_empty() {
@@ -279,7 +166,7 @@ impl Tree {
         } else {
             Stream {
                 is_ready: first.is_ready,
-                ..self.node(Kind::Merge, depth, pair)
+                ..self.node(Kind::Merge, depth, [first, second])
             }
         };
         merged.after(delay)
@@ -324,25 +211,86 @@ impl Tree {
         self.written.fill(0);
     }
 
+    /// The place of the first stream, from `place` on, that is not an answer and a rest.
+    pub fn after_answers(&self, mut place: Place) -> Place {
+        while self[place].kind == Kind::Cons {
+            place = self[place].second();
+        }
+        place
+    }
+
+    /// A stream and all that are below it.
+    pub fn below(&self, stream: Stream) -> impl Iterator<Item = Stream> {
+        let mut pending = vec![stream];
+        std::iter::from_fn(move || {
+            let stream = pending.pop()?;
+            if stream.kind > Kind::End {
+                pending.extend([self[stream.second()], self[stream.first()]]);
+            }
+            Some(stream)
+        })
+    }
+
+    /// Moves a stream here from another tree, with all that is below it.
+    pub fn transplant(&mut self, root: Stream, source: &mut Self) -> Stream {
+        let mut pending = Vec::new();
+        let mut moved = |target: &mut Self, stream: Stream, pending: &mut Vec<Place>| {
+            let link = if stream.kind == Kind::Remote {
+                target.add_remote(source.take_remote(stream)).link
+            } else if stream.kind > Kind::End {
+                let node = target.node(stream.kind, stream.depth, source.take(stream));
+                pending.extend([node.second(), node.first()]);
+                node.link
+            } else {
+                stream.link
+            };
+            Stream { link, ..stream }
+        };
+        let root = moved(self, root, &mut pending);
+        while let Some(place) = pending.pop() {
+            let stream = self[place];
+            self[place] = moved(self, stream, &mut pending);
+        }
+        root
+    }
+
+    pub fn add_remote(&mut self, remote: Remote) -> Stream {
+        let vacant = self.remotes.iter().position(Option::is_none);
+        let link = vacant.unwrap_or_else(|| {
+            self.remotes.push(None);
+            self.remotes.len() - 1
+        });
+        self.remotes[link] = Some(remote);
+        Stream {
+            kind: Kind::Remote,
+            is_ready: false,
+            link: link as u32,
+            ..Stream::end(0)
+        }
+    }
+
+    pub fn remote(&self, stream: Stream) -> &Remote {
+        (self.remotes[stream.link as usize].as_ref()).expect("a remote stream has its handle")
+    }
+
+    pub fn take_remote(&mut self, stream: Stream) -> Remote {
+        (self.remotes[stream.link as usize].take()).expect("a remote stream has its handle")
+    }
+
     /// The number of streams.
     pub fn len(&self) -> usize {
         self.streams.len() - 2 * self.free.len()
     }
 }
 
-/// Takes from two streams in turn for as long as both are known to suspend. Gives the number
-/// taken, and leaves first the stream whose turn it then is.
+/// Takes from two delays in turn for as long as both last, and gives the number taken. If that
+/// is odd, it is the second stream's turn.
 #[inline(always)]
-pub(super) fn align(pair: &mut [Stream; 2]) -> u32 {
-    let (first, second) = (pair[0].delay, pair[1].delay);
-    if first <= second {
-        (pair[0].delay, pair[1].delay) = (0, second - first);
-        2 * first
-    } else {
-        pair.swap(0, 1);
-        (pair[0].delay, pair[1].delay) = (0, first - second - 1);
-        2 * second + 1
-    }
+pub(super) fn align(first: &mut u32, second: &mut u32) -> u32 {
+    let taken = (2 * *first).min(2 * *second + 1);
+    *first -= taken.div_ceil(2);
+    *second -= taken / 2;
+    taken
 }
 
 impl Roots for Tree {
@@ -375,7 +323,7 @@ impl Roots for Tree {
 
 impl Collectable for Tree {
     fn memory(&self) -> usize {
-        self.len() * size_of::<Stream>()
+        self.len() * size_of::<Stream>() + self.elsewhere
     }
 
     fn collect(&mut self, machine: &mut Machine, is_full: bool) {

@@ -28,11 +28,16 @@ const QUICK: &[Setting] = &[
 
 /// For interleaving, the one strategy that uses threads.
 const PARALLEL: &[Setting] = &[
-    ("2 jobs", |options| options.jobs = 2),
+    ("2 jobs", |options| {
+        (options.jobs, options.parallel_after) = (2, 0)
+    }),
     ("3 jobs, with pauses and a nursery of 16 KiB", |options| {
         (options.jobs, options.max_steps, options.nursery) = (3, Some(5003), 16 << 10);
+        options.parallel_after = 0;
     }),
-    ("8 jobs", |options| options.jobs = 8),
+    ("8 jobs", |options| {
+        (options.jobs, options.parallel_after) = (8, 200)
+    }),
 ];
 
 /// For searches whose steps times bytes are at most [`SMALL`].

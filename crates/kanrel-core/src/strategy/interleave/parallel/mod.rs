@@ -1,0 +1,160 @@
+//! Interleaving search on several threads, with the same answers in the same order.
+//!
+//! A subtree's stream does not depend on its siblings, so it can move to a [shard] with a
+//! heap of its own, and leave a [`Remote`](super::stream::Kind::Remote) in its place. Asked for a
+//! number of suspensions, the shard sends back the start of its stream. The tree that asked
+//! merges it exactly as if it had been worked out there.
+
+mod piece;
+mod shard;
+mod worker;
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
+pub(super) use shard::Remote;
+use worker::{Counts, Worker};
+
+use super::advance::Advancer;
+use crate::machine::Machine;
+use crate::meter::Meter;
+use crate::{OneThread, Options};
+
+/// More threads than this are not started.
+const MAX_JOBS: usize = 256;
+const MAX_SHARDS_PER_JOB: usize = 64;
+/// Moving branches between heaps may take one part in this many of the work, and as much
+/// again as was done before the threads started: a growing tree is cheapest to divide early.
+const WORK_PER_MOVE: u64 = 10;
+
+/// The threads of one search.
+pub(super) struct Crew {
+    /// Started when the search has proved long. Empty if the system refuses.
+    pool: OnceLock<Option<ThreadPool>>,
+    team: Team,
+    /// What the asking thread has reported.
+    reported: Counts,
+}
+
+/// What the workers of a search share.
+struct Team {
+    options: Options,
+    /// The workers that could use a thread now.
+    runnable: AtomicUsize,
+    /// Set when a limit is reached: everyone hands in what they have.
+    is_stopped: AtomicBool,
+    /// Set for good when the search has effects: shards hand in everything.
+    is_closed: bool,
+    tally: Mutex<Tally>,
+}
+
+#[derive(Default)]
+struct Tally {
+    counts: Counts,
+    peak_memory: usize,
+    last_step: u64,
+    shards: usize,
+    /// What moving branches has cost, in steps.
+    spent: u64,
+}
+
+impl Team {
+    fn tally(&self) -> MutexGuard<'_, Tally> {
+        self.tally.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The steps between two looks for idle threads, and the least that is worth handing over.
+    fn grain(&self) -> u64 {
+        self.options.parallel_after / 32 + 1
+    }
+
+    /// What may be spent on a new shard now, in steps. Nothing, while every thread has work.
+    fn budget(&self) -> u64 {
+        if self.is_closed || self.runnable.load(Ordering::Relaxed) > 2 * self.options.jobs {
+            return 0;
+        }
+        let tally = self.tally();
+        if tally.shards >= MAX_SHARDS_PER_JOB * self.options.jobs {
+            0
+        } else if self.options.parallel_after == 0 {
+            u64::MAX
+        } else {
+            (self.options.parallel_after + tally.counts.steps / WORK_PER_MOVE)
+                .saturating_sub(tally.spent)
+        }
+    }
+}
+
+impl Crew {
+    pub fn new(options: &Options) -> Self {
+        let mut options = options.clone();
+        options.jobs = options.jobs.min(MAX_JOBS);
+        Self {
+            pool: OnceLock::new(),
+            reported: Counts::default(),
+            team: Team {
+                options,
+                runnable: AtomicUsize::new(1),
+                is_stopped: AtomicBool::new(false),
+                is_closed: false,
+                tally: Mutex::default(),
+            },
+        }
+    }
+
+    /// Brings the search back to the asking thread, for good.
+    pub fn close(&mut self, meter: &mut Meter) {
+        self.team.is_closed = true;
+        meter.stats.one_thread = Some(OneThread::Effects);
+    }
+
+    /// Works on the root until it has `need` suspensions, an answer, or a limit is reached.
+    /// Does nothing, and says so, if the asking thread should do that alone.
+    pub fn advance(
+        &mut self,
+        machine: &mut Machine,
+        advancer: &mut Advancer,
+        meter: &mut Meter,
+        need: u32,
+    ) -> bool {
+        let team = &self.team;
+        if machine.steps < team.options.parallel_after || team.is_closed && team.tally().shards == 0
+        {
+            return false;
+        }
+        let jobs = team.options.jobs;
+        let start = || {
+            let name = |index| format!("kanrel-{index}");
+            let threads = ThreadPoolBuilder::new().num_threads(jobs);
+            threads.thread_name(name).build().ok()
+        };
+        let Some(pool) = self.pool.get_or_init(start) else {
+            meter.stats.one_thread = Some(OneThread::Refused);
+            return false;
+        };
+        meter.stats.threads = jobs;
+        team.is_stopped.store(false, Ordering::Relaxed);
+        team.tally().last_step = machine.steps.saturating_add(meter.steps_left(machine));
+        let mut worker = Worker {
+            machine,
+            advancer,
+            meter,
+            reported: &mut self.reported,
+            team,
+        };
+        pool.install(|| worker.fulfil(need, 0, 0));
+
+        // The asking thread's machine counts for the whole search.
+        let tally = team.tally();
+        (machine.steps, machine.unifications) = (tally.counts.steps, tally.counts.unifications);
+        machine.generations.collections = tally.counts.collections;
+        self.reported = Counts {
+            memory: self.reported.memory,
+            ..tally.counts
+        };
+        meter.stats.peak_memory = meter.stats.peak_memory.max(tally.peak_memory);
+        meter.poll_at = 0;
+        true
+    }
+}

@@ -1,0 +1,201 @@
+//! Advances one tree of a parallel search, and hands parts of it to idle threads.
+
+use std::collections::VecDeque;
+use std::sync::atomic::Ordering;
+
+use rayon_core::Scope;
+
+use super::super::advance::{Advancer, Demand, Pause};
+use super::super::stream::Kind;
+use super::super::tree::{Context, ROOT};
+use super::Team;
+use super::piece::Piece;
+use super::shard::Remote;
+use crate::machine::{Heap, Machine};
+use crate::meter::{Collectable, Meter};
+
+/// The most answers of the whole query that a worker runs past.
+const FINAL_PATIENCE: u32 = 1 << 12;
+/// The most streams that one look for work to hand over visits.
+const MAX_SURVEY: usize = 256;
+/// Counting this many streams costs about one step.
+const COUNTED_PER_STEP: u64 = 128;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counts {
+    pub steps: u64,
+    pub unifications: u64,
+    pub collections: u64,
+    pub memory: usize,
+}
+
+pub(super) struct Worker<'a> {
+    pub machine: &'a mut Machine,
+    pub advancer: &'a mut Advancer,
+    pub meter: &'a mut Meter,
+    /// What it has added to the team's counts so far.
+    pub reported: &'a mut Counts,
+    pub team: &'a Team,
+}
+
+impl<'a> Worker<'a> {
+    /// Works until the root has `need` suspensions, running past at most `patience` answers.
+    pub fn fulfil(&mut self, need: u32, floor: u32, patience: u32) {
+        let context = Context {
+            floor,
+            is_sequential: false,
+        };
+        let tree = &mut self.advancer.tree;
+        let root = tree.place(tree[ROOT], context, self.machine);
+        tree.set(ROOT, root);
+        let mut demand = Demand::new(ROOT, need, context);
+        // Below this depth an answer starts no new search, so it takes no turns from the rest.
+        let mut patience = if floor <= 1 { FINAL_PATIENCE } else { patience };
+        let runnable = &self.team.runnable;
+        loop {
+            let is_waiting = rayon_core::in_place_scope(|scope| {
+                let is_waiting = self.pass(&mut demand, &mut patience, scope);
+                runnable.fetch_sub(1, Ordering::Relaxed);
+                is_waiting
+            });
+            runnable.fetch_add(1, Ordering::Relaxed);
+            if !self.report() || !is_waiting {
+                return;
+            }
+        }
+    }
+
+    /// Does all that can be done here, and tells whether more must wait for shards.
+    fn pass(&mut self, demand: &mut Demand, patience: &mut u32, scope: &Scope<'a>) -> bool {
+        let mut survey_at = 0;
+        loop {
+            if self.advancer.is_idle() {
+                let stream = self.advancer.tree[demand.place];
+                if stream.kind == Kind::Cons && stream.delay < demand.need && *patience > 0 {
+                    (demand.place, demand.need) = (stream.second(), demand.need - stream.delay);
+                    *patience -= 1;
+                    continue;
+                } else if demand.is_met_by(&stream) {
+                    return false;
+                }
+                self.advancer.ask(*demand);
+            }
+            let is_due = self.machine.steps >= survey_at;
+            let is_alarmed = self.machine.heap.top >= self.machine.alarm;
+            if (is_due || is_alarmed) && !self.poll() {
+                self.advancer.give_up();
+                return false;
+            } else if is_due {
+                self.survey(*demand, scope);
+                survey_at = self.machine.steps + self.team.grain();
+            }
+            let until = survey_at.min(self.meter.poll_at);
+            let pause = self.advancer.advance(self.machine, until);
+            // A branch raises its error only in its turn, which the asking thread alone grants.
+            if let Ok(Pause::Remote(demand)) = pause
+                && !self.visit_remote(demand, scope)
+                && !self.advancer.put_off()
+            {
+                return true;
+            } else if let Ok(Pause::PutOff) = pause {
+                return true;
+            } else if self.machine.steps >= self.meter.poll_at {
+                survey_at = 0;
+            }
+        }
+    }
+
+    /// Takes what a shard has handed in, or else sets it to work. Tells which.
+    fn visit_remote(&mut self, demand: Demand, scope: &Scope<'a>) -> bool {
+        let (tree, machine) = (&mut self.advancer.tree, &mut *self.machine);
+        let own = tree[demand.place];
+        let remote = tree.remote(own).clone();
+        let Some(stream) = remote.receive(own, tree, machine) else {
+            self.launch(demand, scope);
+            return false;
+        };
+        let stream = tree.place(stream, demand.context, machine);
+        tree.set(demand.place, stream);
+        true
+    }
+
+    fn launch(&self, mut demand: Demand, scope: &Scope<'a>) {
+        let own = self.advancer.tree[demand.place];
+        demand.need -= own.delay;
+        let remote = self.advancer.tree.remote(own);
+        remote.launch(demand, &self.machine.interrupt, self.team, scope);
+    }
+
+    /// Visits the streams with the largest demands: sets shards to work before the walk reaches
+    /// them, and makes new ones while threads are idle.
+    fn survey(&mut self, root: Demand, scope: &Scope<'a>) {
+        let mut queue = VecDeque::from([(root, 0)]);
+        for _ in 0..MAX_SURVEY {
+            let Some((demand, level)) = queue.pop_front() else {
+                return;
+            };
+            let stream = self.advancer.tree[demand.place];
+            if demand.is_met_by(&stream) {
+                continue;
+            }
+            let is_large = u64::from(demand.need - stream.delay) >= self.team.grain();
+            let can_move = is_large && !self.advancer.is_inside(demand.place, level);
+            if stream.kind == Kind::Remote || can_move && self.hand_over(demand) {
+                self.launch(demand, scope);
+            } else if stream.kind == Kind::Merge && is_large {
+                queue.extend(demand.shares(&stream).map(|share| (share, level + 1)));
+            }
+        }
+    }
+
+    /// Makes a shard of a stream, if one is wanted and the move is affordable.
+    fn hand_over(&mut self, demand: Demand) -> bool {
+        let (tree, budget) = (&mut self.advancer.tree, self.team.budget());
+        let stream = tree[demand.place];
+        let mut counted = 0;
+        let is_movable = tree.below(stream).all(|stream| {
+            counted += 1;
+            counted <= budget && stream.kind != Kind::Remote
+        });
+        if !is_movable {
+            self.team.tally().spent += counted / COUNTED_PER_STEP;
+            return false;
+        }
+        let piece = Piece::cut(stream.with_delay(0), tree, self.machine, Heap::START);
+        let remote = tree.add_remote(Remote::new(piece, self.team));
+        tree.set(demand.place, remote.after(stream.delay));
+        true
+    }
+
+    /// Does what is due between two steps, and tells whether to go on.
+    fn poll(&mut self) -> bool {
+        let goes_on =
+            self.report() && (self.meter.poll(self.machine, &mut self.advancer.tree)).is_ok();
+        if !goes_on {
+            self.team.is_stopped.store(true, Ordering::Relaxed);
+        }
+        goes_on
+    }
+
+    /// Adds its news to the team's counts, and tells whether the search may go on.
+    fn report(&mut self) -> bool {
+        let (machine, tree) = (&*self.machine, &mut self.advancer.tree);
+        tree.elsewhere = 0;
+        let now = Counts {
+            steps: machine.steps,
+            unifications: machine.unifications,
+            collections: machine.generations.collections,
+            memory: machine.memory() + tree.memory(),
+        };
+        let before = std::mem::replace(self.reported, now);
+        let tally = &mut *self.team.tally();
+        let counts = &mut tally.counts;
+        counts.steps += now.steps - before.steps;
+        counts.unifications += now.unifications - before.unifications;
+        counts.collections += now.collections - before.collections;
+        tree.elsewhere = counts.memory - before.memory;
+        counts.memory = tree.elsewhere + now.memory;
+        tally.peak_memory = tally.peak_memory.max(counts.memory);
+        counts.steps < tally.last_step && !self.team.is_stopped.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,137 @@
+//! A stream: a sequence of suspensions and answers, as far as it has been worked out.
+
+use super::tree::Place;
+use crate::machine::{EMPTY_STORE, Machine};
+use crate::term::word::Word;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kind {
+    /// A branch that can run: its frame.
+    Leaf,
+    /// A branch that has returned: its continuation.
+    Answer,
+    /// A stream that another thread's machine holds.
+    Remote,
+    /// No more answers.
+    End,
+    /// An `Answer`, then another stream.
+    Cons,
+    /// Two streams in turn.
+    Merge,
+    /// One stream, then the other: the merge of depth-first search.
+    Append,
+    /// A condition, and the branch to take if it has no answer.
+    IfAll,
+    /// The same, keeping only the first answer.
+    IfFirst,
+    /// A stream that is searched depth-first, and that cuts prune.
+    Scope,
+}
+
+/// Invariant: an answer's depth is that of the node above it. A deeper one has reached the
+/// conjunct that waits for it, and is [placed](super::tree::Tree::place) as a branch that runs that conjunct.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stream {
+    pub delay: u32,
+    pub kind: Kind,
+    /// Whether what follows the delay is known: an end, an answer, or a branch that waits for
+    /// its exact turn. It is up to the nodes above to go on from there.
+    pub is_ready: bool,
+    /// For a branch that has begun a choice, the first clause that it has not tried.
+    pub clause: u8,
+    pub depth: u32,
+    /// A branch's frame, a remote's number, or the place of a node's first child.
+    pub link: u32,
+    pub store: Word,
+    /// The branch's bindings that are not in its store yet.
+    pub shelf: Word,
+    /// The address from which variables are this branch's alone.
+    pub own: u32,
+}
+
+impl Stream {
+    #[inline(always)]
+    pub const fn end(delay: u32) -> Self {
+        Self {
+            delay,
+            kind: Kind::End,
+            is_ready: true,
+            clause: 0,
+            depth: 0,
+            link: 0,
+            store: EMPTY_STORE,
+            shelf: Word::NULL,
+            own: 0,
+        }
+    }
+
+    /// A branch with the machine's depth and store.
+    #[inline(always)]
+    pub fn branch(kind: Kind, delay: u32, frame: Word, machine: &Machine, own: u32) -> Self {
+        let (depth, store) = (machine.depth, machine.store);
+        Self {
+            delay,
+            kind,
+            is_ready: kind == Kind::Answer,
+            clause: 0,
+            depth,
+            link: frame.0,
+            store,
+            shelf: Word::NULL,
+            own,
+        }
+    }
+
+    /// The running branch, paused at `frame`.
+    #[inline(always)]
+    pub fn paused(kind: Kind, frame: Word, machine: &mut Machine) -> Self {
+        let shelf = machine.pause();
+        Self {
+            shelf,
+            ..Self::branch(kind, 0, frame, machine, machine.own)
+        }
+    }
+
+    #[inline(always)]
+    pub fn frame(&self) -> Word {
+        debug_assert!(self.is_branch());
+        Word(self.link)
+    }
+
+    /// The place of its first child.
+    #[inline(always)]
+    pub fn first(&self) -> Place {
+        debug_assert!(self.kind > Kind::End);
+        self.link
+    }
+
+    #[inline(always)]
+    pub fn second(&self) -> Place {
+        self.first() ^ 1
+    }
+
+    #[inline(always)]
+    pub fn is_branch(&self) -> bool {
+        self.kind <= Kind::Answer
+    }
+
+    #[inline(always)]
+    pub fn has_answer(&self) -> bool {
+        matches!(self.kind, Kind::Answer | Kind::Cons)
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.kind == Kind::End && self.delay == 0
+    }
+
+    pub fn with_delay(self, delay: u32) -> Self {
+        Self { delay, ..self }
+    }
+
+    #[inline(always)]
+    pub fn after(mut self, delay: u32) -> Self {
+        self.delay += delay;
+        self
+    }
+}
