@@ -1,0 +1,13 @@
+;; Measures `query` in Chez Scheme, and writes what side.rs reads.
+(lambda (runs show query)
+  (define (now)
+    (let ((time (current-time 'time-process)))
+      (+ (time-second time) (* 1e-9 (time-nanosecond time)))))
+  (let ((answers (query)))
+    (when (file-exists? "/proc/self/status")
+      (display (call-with-input-file "/proc/self/status" get-string-all)))
+    (for-each (lambda (answer) (display "answer ") (show answer) (newline)) answers))
+  (do ((done 0 (+ done 1))) ((= done runs))
+    (collect (collect-maximum-generation))
+    (let* ((start (now)) (answers (query)) (end (now)))
+      (printf "time ~,9f\n~a answers\n" (- end start) (length answers)))))

@@ -1,0 +1,10 @@
+;; Prints a reified answer as `in_scheme` in main.rs does: the value, then its sorted disequalities.
+(lambda (answer)
+  (define (joined separator texts)
+    (let ((texts (list-sort string<? texts)))
+      (fold-left (lambda (all text) (string-append all separator text)) (car texts) (cdr texts))))
+  (define (pair-text sides) (joined " != " (map (lambda (side) (format "~s" side)) sides)))
+  (define (disequality-text pairs) (joined " or " (map pair-text pairs)))
+  (if (and (list? answer) (= (length answer) 2) (pair? (cadr answer)) (eq? (caadr answer) '=/=))
+      (printf "~s; ~a" (car answer) (joined "; " (map disequality-text (cdadr answer))))
+      (write answer)))
