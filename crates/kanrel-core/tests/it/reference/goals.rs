@@ -240,6 +240,7 @@ impl Place {
             }),
             Goal::Call(relation, _) => call(&relation, terms, order, state),
             Goal::Apply(..) => match &state.bindings.resolve(&term(0)) {
+                _ if !spend(1) => Stream::Empty,
                 Term::Node(Some(Constructor::CLOSURE), parts)
                     if let Term::Atom(code) = &parts[0] =>
                 {
