@@ -45,14 +45,14 @@ fn body(options: TokenStream, function: &mut ItemFn) -> syn::Result<TokenStream>
             name_of(name)
         };
         declarations.extend(
-            quote_spanned!(ty.span()=> let #name: #ty = ::kanrel::__private::parameter(#text);),
+            quote_spanned!(ty.span()=> let #name = <#ty as ::kanrel::__private::Parameter>::declare(#text);),
         );
         translator.declare_term(name);
     }
     let result = is_function(&returned).then(|| hidden("result", returned.span()));
     if let Some(result) = &result {
         declarations.extend(quote_spanned!(returned.span()=>
-            let #result: #returned = ::kanrel::__private::parameter("result");
+            let #result = <#returned as ::kanrel::__private::Parameter>::declare("result");
         ));
     }
     let destructured = parameters.iter().filter_map(|(name, _, pattern)| {
@@ -70,13 +70,14 @@ fn body(options: TokenStream, function: &mut ItemFn) -> syn::Result<TokenStream>
     );
 
     let arguments = parameters.iter().map(
-        |(name, ty, _)| quote_spanned!(ty.span()=> ::kanrel::__private::argument::<#ty>(#name)),
+        |(name, ty, _)| quote_spanned!(ty.span()=> <#ty as ::kanrel::__private::Parameter>::argument(#name)),
     );
     let name = name_of(&function.sig.ident);
     let site =
         quote_spanned!(function.sig.ident.span()=> const { ::core::panic::Location::caller() });
     Ok(quietly(
-        quote!(::kanrel::__private::call_static::<#returned, _>(
+        quote!(<#returned as ::kanrel::__private::Outcome>::call(
+        ::kanrel::__private::instance(|| ()),
             ::kanrel::__private::RelationOptions::new(#name, #site) #(.#options())*,
             &[#(#arguments),*],
             || { #declarations #goal },

@@ -3,7 +3,8 @@
 /// Makes a struct or enum usable in relations, by implementing [`Logic`](trait@crate::Logic).
 ///
 /// The type can be generic and recursive, and every field must be `Logic`. Inside a relation, `Box`,
-/// `Rc` and `Arc` are left out: a field of type `Option<Box<T>>` is a `Term<Option<T>>`. A relation
+/// `Rc` and `Arc` are left out: a field of type `Option<Box<T>>` is a `Term<Option<T>>`, and an
+/// `Rc<str>` a `Term<String>`. A relation
 /// can make any value of the type, whether or not its fields are private.
 ///
 /// | Attribute | On | Effect |

@@ -2,8 +2,9 @@
 
 use std::ops;
 
+use crate::build::condition::constant;
 use crate::build::var;
-use crate::{Goal, Logic, Term, ToTerm};
+use crate::{Goal, Logic, Term, Terms, ToTerm};
 
 /// A totally ordered type, whose terms have `<`, `<=`, `>` and `>=` in a relation.
 #[diagnostic::on_unimplemented(
@@ -82,6 +83,26 @@ pub enum Operation {
     Div,
     Rem,
 }
+
+macro_rules! ordered_by_callback {
+    ($($type:ty),*) => {$(
+        /// The comparison waits until both sides are known.
+        impl Ordered for $type {
+            fn less(left: Term<Self>, right: Term<Self>) -> Goal {
+                (left, right).join().test(|(left, right)| left < right)
+            }
+
+            fn less_or_equal(left: Term<Self>, right: Term<Self>) -> Goal {
+                (left, right).join().test(|(left, right)| left <= right)
+            }
+
+            fn is_less(left: Term<Self>, right: Term<Self>) -> Option<bool> {
+                Some(constant(left)? < constant(right)?)
+            }
+        }
+    )*};
+}
+ordered_by_callback!(char, String);
 
 /// `left < right`
 #[track_caller]

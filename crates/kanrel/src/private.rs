@@ -2,21 +2,20 @@
 
 pub use kanrel_core::term::{TermId, TypeInfo};
 
-pub use crate::build::attribute::{RelationOptions, argument, call_static, parameter};
+pub use crate::build::attribute::{Outcome, Parameter, RelationOptions, instance};
 pub use crate::build::closure::named_closure;
 pub use crate::build::coverage::*;
-pub use crate::build::goals::{all_of, any_of, differ, fresh_dyn, unify};
-pub use crate::build::negation::not_dyn;
+pub use crate::build::goals::{OpenScope, all_of, any_of, differ, unify};
 pub use crate::build::*;
 pub use crate::coerce::{holds, lend, pass, test, to_term};
+pub use crate::logic::Part;
 pub use crate::logic::constructors::{Constructors, describe_enum, describe_struct};
-pub use crate::logic::decode::{Decoded, Decoder, displayed, reader};
+pub use crate::logic::decode::{Decoded, Decoder, displayed};
 pub use crate::logic::encode::Encoder;
 pub use crate::logic::ignored::ignored_constructor;
 pub use crate::logic::opaque::{
     Atomic, NoDebug, Probe, decode_opaque, describe_opaque, encode_opaque,
 };
-pub use crate::logic::type_of;
 pub use crate::logic::unify::equality_of;
 pub use crate::operators::{
     add, divide, less, less_or_equal, multiply, negative, remainder, subtract,

@@ -72,25 +72,30 @@ impl<T: Logic> Term<Vec<T>> {
     /// The list of these items: `[a, b]`.
     #[track_caller]
     pub fn list(items: &[Term<T>]) -> Self {
-        list(items.iter().map(|item| item.erase()).collect(), None).cast()
+        list(&erased(items), None).cast()
     }
 
-    /// The list of these items, followed by those of `tail`: `[a, b, tail @ ..]`.
+    /// The list of these items, followed by those of `tail`: `[a, b, ..tail]`.
     #[track_caller]
     pub fn list_with_tail(items: &[Term<T>], tail: Self) -> Self {
-        list(
-            items.iter().map(|item| item.erase()).collect(),
-            Some(tail.erase()),
-        )
-        .cast()
+        list(&erased(items), Some(tail.erase())).cast()
     }
 }
 
+// Iterator adaptors would be compiled anew for each type in the user's crate.
+fn erased<T: Logic>(terms: &[Term<T>]) -> Vec<AnyTerm> {
+    let mut erased = Vec::with_capacity(terms.len());
+    for term in terms {
+        erased.push(term.erase());
+    }
+    erased
+}
+
 #[track_caller]
-fn list(items: Vec<AnyTerm>, tail: Option<AnyTerm>) -> Term<()> {
+fn list(items: &[AnyTerm], tail: Option<AnyTerm>) -> Term<()> {
     frame::term(|frame| {
         let (items, tail) = (
-            frame.any_terms(&items),
+            frame.any_terms(items),
             tail.map(|tail| frame.any_term(tail)),
         );
         frame.body.terms.list(&items, tail)

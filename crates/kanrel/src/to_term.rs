@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use kanrel_core::term::Atom;
+use kanrel_core::term::{Atom, TermId, Terms};
 
 use crate::logic::encode::encode;
 use crate::{Logic, Numeral, Term, frame};
@@ -61,6 +61,9 @@ conversions! {
     [T] &Term<T> => T, |term| **term;
     [] str => String, |text| of_text(text);
     [] &str => String, |text| of_text(text);
+    [] Box<str> => String, |text| of_text(text);
+    [] Rc<str> => String, |text| of_text(text);
+    [] Arc<str> => String, |text| of_text(text);
     [] &&str => String, |text| of_text(text);
     [T: Logic, V: ToTerm<T>] [V] => Vec<T>, |items| of_items(items);
     [T: Logic, V: ToTerm<T>] &[V] => Vec<T>, |items| of_items(items);
@@ -75,7 +78,12 @@ conversions! {
 
 #[track_caller]
 fn of_value<T: Logic>(value: &T) -> Term<T> {
-    frame::term(|frame| encode(&mut frame.body.terms, value))
+    of_encoded(&|terms| encode(terms, value)).cast()
+}
+
+#[track_caller]
+fn of_encoded(add: &dyn Fn(&mut Terms) -> TermId) -> Term<()> {
+    frame::term(|frame| add(&mut frame.body.terms))
 }
 
 #[track_caller]

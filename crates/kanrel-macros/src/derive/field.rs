@@ -63,7 +63,7 @@ impl<'a> Field<'a> {
                 __k::Probe::<#ty>::TYPE.note_debug();
                 __k::encode_opaque::<#ty>(#value, __encoder);
             },
-            false => quote!(#ignored __encoder.value::<#ty>(#value);),
+            false => quote!(#ignored <#ty as __k::Part>::put(#value, __encoder);),
         }
     }
 
@@ -96,7 +96,9 @@ fn strip_pointers(ty: &mut Type) {
             }
             if let Some(GenericArgument::Type(inner)) = arguments.args.first_mut() {
                 strip_pointers(inner);
-                if is_pointer {
+                if is_pointer && matches!(inner, Type::Path(inner) if inner.path.is_ident("str")) {
+                    *ty = syn::parse_quote!(::std::string::String);
+                } else if is_pointer {
                     *ty = inner.clone();
                 }
             }

@@ -252,10 +252,10 @@ impl<'a> Derived<'a> {
             Origin::Prelude => quote!(#name),
         };
         let (parameters, constructors) = (&self.parameters, self.constructors());
-        let parameters = quote!(&[#(__k::type_of::<#parameters>()),*]);
+        let parameters = quote!(&[#(<#parameters as __k::Part>::ty()),*]);
         let fields = self.variants.iter().map(|variant| {
             let types = variant.fields.iter().map(Field::stored_type);
-            quote!(&[#(__k::type_of::<#types>()),*])
+            quote!(&[#(<#types as __k::Part>::ty()),*])
         });
         match self.is_enum {
             true => quote!(__k::describe_enum(#path, #parameters, #constructors, &[#(#fields),*])),
@@ -303,7 +303,7 @@ impl<'a> Derived<'a> {
                 });
         let readers = self.variants.iter().map(|variant| {
             let types = variant.fields.iter().map(Field::stored_type);
-            quote!(&[#(__k::reader::<#types>),*])
+            quote!(&[#(<#types as __k::Part>::reader),*])
         });
         quote!(__decoder.derived(__term, #constructors, &[#(#readers),*], |__parts, __position| match __position {
             #(#arms)*

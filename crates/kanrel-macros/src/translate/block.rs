@@ -56,8 +56,10 @@ impl Translator {
             .iter()
             .any(|statement| matches!(statement, Stmt::Local(_)))
         {
-            let fresh = self.combinator("fresh", quote_spanned!(span=> || { #code #all }), span);
-            call!(span=> #fresh)
+            match self.is_relation {
+                true => call!(span=> OpenScope::open().fresh({ #code #all })),
+                false => call!(span=> fresh(|| { #code #all })),
+            }
         } else {
             quote_spanned!(span=> { #code #all })
         }
@@ -108,7 +110,13 @@ impl Translator {
                 let pattern = pattern.build();
                 out.push(call!(span=> destructure(#whole, #pattern)));
             }
-            Err(error) => out.push(error.into_compile_error()),
+            Err(error) => {
+                // With its names declared, the mistake is reported once.
+                let (names, never) = (rust_bindings(pattern), call!(span=> never()));
+                out.push(error.into_compile_error());
+                out.code.extend(quote!(#(let #names = #never;)*));
+                names.iter().for_each(|name| self.declare_term(name));
+            }
         }
     }
 
@@ -145,12 +153,10 @@ impl Translator {
     /// A goal for each item of a Rust collection.
     pub(super) fn for_each(&mut self, each: &ExprForLoop) -> TokenStream {
         let (pattern, items, span) = (&each.pat, &each.expr, each.for_token.span);
-        if let Expr::Path(path) = &**items
-            && self.mentions_term(path)
-        {
+        if matches!(**items, Expr::Path(_) | Expr::Range(_)) && self.mentions_term(items) {
             return error(
                 items,
-                "`for` runs over a Rust collection; for a list that is a term, write a recursive relation",
+                "`for` runs over Rust values, and this has a term; write a recursive relation, or compute the value outside",
             );
         }
         let goal = self.scoped(|this| {

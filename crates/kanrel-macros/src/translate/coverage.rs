@@ -1,14 +1,16 @@
 //! Has rustc check a `match` for missing and unreachable arms.
 //!
 //! A real pattern cannot look through `Box` or `Vec`. So each position that some pattern looks at
-//! becomes a column of one flat tuple, and each pattern a row that tests only the top of each
-//! column. The rows cover the tuple exactly when the patterns cover the type. The code never runs.
+//! becomes a column of one flat record, and each pattern a row that tests only the top of each
+//! column. The rows cover the record exactly when the patterns cover the type. The code never runs.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::Arm;
 
 use super::pattern::{Pattern, variant_key};
-use super::{hidden, start};
+use super::{hidden, last_name, start};
+use crate::{member_key, name_of};
 
 /// The most rows that one pattern's nested alternatives can make.
 const MAX_ROWS: usize = 4096;
@@ -32,6 +34,8 @@ enum Sight {
 struct Column {
     /// The column that it is a part of. The first has none.
     parent: Option<(usize, Step)>,
+    /// The way to it from the first, in words.
+    label: String,
     sight: Sight,
     span: Span,
 }
@@ -45,8 +49,8 @@ struct Table {
     hints: Vec<(usize, TokenStream)>,
 }
 
-/// The statement that checks arms, each given with whether it has a guard.
-pub(super) fn check(scrutinee: &Ident, arms: &[(&Pattern, bool)], span: Span) -> TokenStream {
+/// The statement that checks arms.
+pub(super) fn check(scrutinee: &Ident, arms: &[(&Pattern, &Arm)], span: Span) -> TokenStream {
     let mut table = Table::new(span);
     let rows: Vec<_> = arms
         .iter()
@@ -59,14 +63,42 @@ pub(super) fn check(scrutinee: &Ident, arms: &[(&Pattern, bool)], span: Span) ->
     if table.seen().next().is_none() {
         table.columns[0].sight = Sight::Value;
     }
-    let arms = arms.iter().zip(rows).map(|(&(pattern, is_guarded), rows)| {
+    let is_simple = table.seen().eq([0]);
+    let arms = arms.iter().zip(rows).map(|(&(pattern, arm), rows)| {
         let span = pattern.span();
-        let rows = rows.iter().map(|row| table.row(row, span));
-        let guard = is_guarded.then(|| call!(span=> never())).into_iter();
-        quote!(#(#rows)|* #(if #guard)* => {})
+        let test = |row: &Row, column| match row.iter().find(|(tested, _)| *tested == column) {
+            Some((_, top)) => top.clone(),
+            None => quote_spanned!(span=> _),
+        };
+        let rows = rows
+            .iter()
+            .map(|row| table.line(|column| test(row, column), span));
+        let guard = arm.guard.iter().map(|_| call!(span=> never()));
+        // rustc offers to add a missing arm after the last one.
+        let end = arm
+            .body
+            .to_token_stream()
+            .into_iter()
+            .last()
+            .map_or(span, |token| token.span());
+        quote_spanned!(end=> #(#rows)|* #(if #guard)* => {})
     });
-    let (declarations, value) = (table.declarations(scrutinee), table.value(span));
-    quote_spanned!(span=> if false { #declarations match #value { #(#arms)* } })
+    let (declarations, value) = (
+        table.declarations(scrutinee),
+        table.line(|column| table.peek(column), span),
+    );
+    if is_simple {
+        return quote_spanned!(span=> if false { #declarations match #value { #(#arms)* } });
+    }
+    let labels: Vec<_> = table.seen().map(|column| table.label(column)).collect();
+    let types: Vec<_> = table
+        .seen()
+        .map(|column| format_ident!("T{column}"))
+        .collect();
+    let record = quote!(#[allow(nonstandard_style, dead_code)] struct __Match<#(#types),*> { #(#labels: #types),* });
+    // A row of the table is no use as an arm, and rustc makes no offer after an arm of a macro's.
+    let last = quote!(#[allow(unreachable_patterns)] _ if false => {});
+    quote_spanned!(span=> if false { #declarations { #record match (#value) { #(#arms)* #last } } })
 }
 
 /// The statement that gives the scrutinee the type of these patterns, and checks no more.
@@ -85,6 +117,7 @@ impl Table {
         Self {
             columns: vec![Column {
                 parent: None,
+                label: String::new(),
                 sight: Sight::Unseen,
                 span,
             }],
@@ -118,9 +151,20 @@ impl Table {
             Pattern::Range(range) => (Sight::Value, range.to_token_stream(), vec![]),
             Pattern::Structure { path, top, fields } => {
                 let variant = variant_key(path.as_ref());
-                let parts = fields
-                    .iter()
-                    .map(|&(member, ref field)| (Step::Field { variant, member }, field));
+                let parts = fields.iter().map(|(member, field)| {
+                    let owner = path
+                        .as_ref()
+                        .map_or_else(|| "field".into(), |path| name_of(last_name(path)));
+                    let label = format!("{owner}_{}", member.to_token_stream()).replace("r#", "");
+                    (
+                        Step::Field {
+                            variant,
+                            member: member_key(member),
+                        },
+                        label,
+                        field,
+                    )
+                });
                 (
                     if path.is_some() {
                         Sight::Value
@@ -136,10 +180,9 @@ impl Table {
                     items.iter().map(|_| quote!(_)),
                     tail.as_ref().map(|_| quote!(..)),
                 );
-                let parts = items
-                    .iter()
-                    .enumerate()
-                    .map(|(position, item)| (Step::Item(position), item));
+                let parts = items.iter().enumerate().map(|(position, item)| {
+                    (Step::Item(position), format!("item_{position}"), item)
+                });
                 (
                     Sight::Slice,
                     quote_spanned!(*span=> [#(#blanks,)* #rest]),
@@ -154,8 +197,8 @@ impl Table {
             self.columns[column].sight = sight;
             rows[0].push((column, top));
         }
-        for (step, part) in parts.into_iter().filter(|(_, part)| !part.is_blank()) {
-            let column = self.column(column, step, part.span());
+        for (step, label, part) in parts.into_iter().filter(|(.., part)| !part.is_blank()) {
+            let column = self.column(column, step, &label, part.span());
             let tails = self.rows(part, column);
             let product = rows
                 .iter()
@@ -165,7 +208,12 @@ impl Table {
         rows
     }
 
-    fn column(&mut self, parent: usize, step: Step, span: Span) -> usize {
+    fn column(&mut self, parent: usize, step: Step, label: &str, span: Span) -> usize {
+        let label = if parent == 0 {
+            label.to_owned()
+        } else {
+            format!("{}_{label}", self.columns[parent].label)
+        };
         let parent = Some((parent, step));
         self.columns
             .iter()
@@ -173,6 +221,7 @@ impl Table {
             .unwrap_or_else(|| {
                 self.columns.push(Column {
                     parent,
+                    label,
                     sight: Sight::Unseen,
                     span,
                 });
@@ -220,23 +269,31 @@ impl Table {
         }
     }
 
-    fn value(&self, span: Span) -> TokenStream {
-        tuple(self.seen().map(|column| self.peek(column)).collect(), span)
-    }
-
-    fn row(&self, row: &Row, span: Span) -> TokenStream {
-        let test = |column| match row.iter().find(|(tested, _)| *tested == column) {
-            Some((_, top)) => top.clone(),
-            None => quote_spanned!(span=> _),
+    /// What a column is called in the report of a missing arm: `value`, `Node_0`, `item_1_Person_name`.
+    fn label(&self, column: usize) -> Ident {
+        let unique = |column: usize| {
+            self.columns[..column]
+                .iter()
+                .all(|other| other.label != self.columns[column].label)
         };
-        tuple(self.seen().map(test).collect(), span)
+        match &self.columns[column].label {
+            label if label.is_empty() => format_ident!("value"),
+            label if unique(column) && label != "value" => format_ident!("{label}"),
+            label => format_ident!("{label}_{column}"),
+        }
     }
-}
 
-fn tuple(parts: Vec<TokenStream>, span: Span) -> TokenStream {
-    match &parts[..] {
-        [only] => only.clone(),
-        _ => quote_spanned!(span=> (#(#parts),*)),
+    /// A value or a pattern with a part for each column that is looked at.
+    fn line(&self, part: impl Fn(usize) -> TokenStream, span: Span) -> TokenStream {
+        if self.seen().eq([0]) {
+            return part(0);
+        }
+        let (labels, parts) = (
+            self.seen().map(|column| self.label(column)),
+            self.seen().map(part),
+        );
+        let name = Ident::new("__Match", Span::call_site());
+        quote_spanned!(span=> #name { #(#labels: #parts),* })
     }
 }
 

@@ -35,8 +35,7 @@ impl Translator {
             (Expr::Binary(binary), None) if let Some(goal) = self.binary_goal(expr, binary) => goal,
             (Expr::Unary(unary), None) if matches!(unary.op, UnOp::Not(_)) => {
                 let goal = self.goal(&unary.expr);
-                let not = self.combinator("not", quote_spanned!(span=> || #goal), span);
-                call!(span=> #not)
+                call!(span=> not(|| #goal))
             }
             (_, None) => match self.operand(expr) {
                 (code, Form::Error) => code,

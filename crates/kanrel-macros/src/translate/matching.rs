@@ -65,11 +65,7 @@ impl Translator {
         };
         let (term, name) = (self.term(scrutinee), hidden("scrutinee", start(scrutinee)));
         let check = if kind == Kind::Match {
-            let arms: Vec<_> = patterns
-                .iter()
-                .zip(arms)
-                .map(|(pattern, arm)| (pattern, arm.guard.is_some()))
-                .collect();
+            let arms = Vec::from_iter(patterns.iter().zip(arms));
             coverage::check(&name, &arms, start(scrutinee))
         } else {
             coverage::types_of(&name, &Vec::from_iter(&patterns))
@@ -81,7 +77,7 @@ impl Translator {
         let arms = arms
             .iter()
             .zip(&patterns)
-            .map(|(arm, pattern)| self.scoped(|this| this.arm(arm, pattern, sink)));
+            .map(|(arm, pattern)| self.scoped(|this| this.arm(&name, arm, pattern, sink)));
         let choice = match kind {
             Kind::Matche => call!(span=> Match::overlapping(#name) #(#arms)* .finish()),
             _ => call!(span=> Match::new(#name) #(#arms)* .finish()),
@@ -89,7 +85,7 @@ impl Translator {
         quote_spanned!(span=> { #(#repeats)* let #name = #term; #check #choice })
     }
 
-    fn arm(&mut self, arm: &Arm, pattern: &Pattern, sink: Sink) -> TokenStream {
+    fn arm(&mut self, scrutinee: &Ident, arm: &Arm, pattern: &Pattern, sink: Sink) -> TokenStream {
         let span = start(&arm.pat);
         let head: Ident = hidden("arm", span);
         let (variables, pattern) = (self.bind(pattern), pattern.build());
@@ -99,9 +95,13 @@ impl Translator {
             .map(|(_, guard)| self.condition(guard))
             .collect::<Vec<_>>();
         let goal = self.outcome(&arm.body, sink);
-        let build = quote_spanned!(span=> |#head| { #variables #head.takes(#pattern); #(#head.guard(#guard);)* #goal });
-        let arm = self.combinator("arm", build, span);
-        quote_spanned!(span=> .#arm)
+        let build =
+            quote_spanned!(span=> #variables #head.takes(#pattern); #(#head.guard(#guard);)*);
+        if !self.is_relation {
+            return quote_spanned!(span=> .arm(|#head| { #build #goal }));
+        }
+        let (open, body) = (call!(span=> Arm::open(#scrutinee)), hidden("body", span));
+        quote_spanned!(span=> .close_arm({ let mut #head = #open; #build let #body = #goal; (#head, #body) }))
     }
 }
 

@@ -32,7 +32,8 @@ pub use self::partial::match_partial;
 pub struct Translator {
     /// The local names, innermost last, and whether each is a term or a plain Rust value.
     locals: Vec<(Ident, bool)>,
-    /// Whether there are no Rust values around, which the code might move.
+    /// Whether the code is a relation's body. That never recurses while it is built, so its scopes
+    /// need no closure to guard the stack, and the user's crate compiles faster.
     is_relation: bool,
 }
 
@@ -44,19 +45,6 @@ impl Translator {
         Self {
             is_relation: true,
             ..Self::default()
-        }
-    }
-
-    /// A call of the combinator that takes this closure. Where the closure can move nothing, the
-    /// combinator's `dyn` form saves the user's crate a copy of its code.
-    fn combinator(&self, name: &str, closure: TokenStream, span: Span) -> TokenStream {
-        let name = Ident::new(
-            &format!("{name}{}", if self.is_relation { "_dyn" } else { "" }),
-            span,
-        );
-        match self.is_relation {
-            true => quote_spanned!(span=> #name(&mut #closure)),
-            false => quote_spanned!(span=> #name(#closure)),
         }
     }
 

@@ -7,7 +7,7 @@ use syn::parse::Parser;
 use super::matching::scrutinee_and_arms;
 use super::pattern::{Pattern, variant_key};
 use super::{coverage, hidden, last_name, quietly, start};
-use crate::name_of;
+use crate::{member_key, name_of};
 
 pub fn match_partial(input: TokenStream) -> syn::Result<TokenStream> {
     let (scrutinee, arms) = scrutinee_and_arms.parse2(input)?;
@@ -121,7 +121,7 @@ fn steps(pattern: &Pattern, value: &Ident, depth: usize) -> syn::Result<TokenStr
                 .unwrap_or_default();
             let mut code = quote!(#value.is_variant(#name)?;);
             for (member, field) in fields {
-                let field = steps(field, &part, depth + 1)?;
+                let (member, field) = (member_key(member), steps(field, &part, depth + 1)?);
                 code.extend(quote!(let #part = #value.part::<#variant, #member, _>()?; #field));
             }
             code

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{Error, Lit, Pat, PatRange, Path, RangeLimits};
+use syn::{Error, Lit, Member, Pat, PatRange, Path, RangeLimits};
 
 use super::block::new_variable;
 use super::{Translator, is_capitalised, last_name, start};
@@ -23,7 +23,7 @@ pub(super) enum Pattern {
     Structure {
         path: Option<Path>,
         top: TokenStream,
-        fields: Vec<(u64, Pattern)>,
+        fields: Vec<(Member, Pattern)>,
     },
     List {
         span: Span,
@@ -82,7 +82,7 @@ impl Pattern {
                 let fields = record
                     .fields
                     .iter()
-                    .map(|field| Ok((member_key(&field.member), Self::parse(&field.pat)?)));
+                    .map(|field| Ok((field.member.clone(), Self::parse(&field.pat)?)));
                 Self::Structure {
                     path: Some(path.clone()),
                     top: quote_spanned!(record.brace_token.span=> #path { #(#members: _,)* #rest }),
@@ -117,7 +117,7 @@ impl Pattern {
         let top = quote_spanned!(span=> #path(#(#blanks,)* #rest));
         let fields = (0..)
             .zip(fields)
-            .map(|(position, field)| Ok((position, Self::parse(field)?)));
+            .map(|(position, field)| Ok((Member::from(position), Self::parse(field)?)));
         Ok(Self::Structure {
             path: path.cloned(),
             top,
@@ -247,18 +247,17 @@ impl Pattern {
                     .iter()
                     .filter(|(_, field)| !matches!(field, Self::Wildcard(_)))
                     .map(|(member, field)| {
-                        let field = field.build();
+                        let (member, field) = (member_key(member), field.build());
                         quote_spanned!(span=> .with::<#member, _>(#field))
                     });
                 call!(span=> Destructure::<_, #variant>::new(#name) #(#fields)* .finish())
             }
             Self::List { span, items, tail } => {
-                let items = items.iter().map(Self::build);
-                let tail = match tail.as_deref().map(Self::build) {
-                    Some(tail) => quote!(::core::option::Option::Some(#tail)),
-                    None => quote!(::core::option::Option::None),
-                };
-                call!(*span=> Pattern::list([#(#items),*], #tail))
+                let end = tail
+                    .as_deref()
+                    .map_or_else(|| call!(*span=> Pattern::empty()), Self::build);
+                let cons = |tail, head| call!(*span=> Pattern::cons(#head, #tail));
+                items.iter().map(Self::build).rfold(end, cons)
             }
         }
     }

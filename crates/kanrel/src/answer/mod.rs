@@ -95,6 +95,8 @@ impl<T> Answer<T> {
 
 impl<T: Logic> Answer<T> {
     /// The plain Rust value, or an error that names a hole.
+    ///
+    /// A value of over 2^28 parts, which a small answer can stand for by sharing, is an error too.
     pub fn ground(&self) -> Result<T, Error> {
         decode(self.inner.value.terms(), self.inner.value.root())
     }

@@ -57,28 +57,32 @@ impl<T: Logic> Parameter for Term<T> {
     }
 }
 
-/// An argument of a `#[relation]`.
-pub fn argument<P: Parameter>(term: P) -> AnyTerm {
-    term.argument()
-}
-
-/// Declares the next parameter of the body that is being built.
-pub fn parameter<P: Parameter>(name: &str) -> P {
-    P::declare(name)
-}
-
 /// A type that a `#[relation]` can return.
 #[diagnostic::on_unimplemented(
     message = "a relation returns `Goal` or a `Term<..>`, and `{Self}` is neither",
     label = "expected `Goal` or `Term<{Self}>`"
 )]
-pub trait Outcome {
+pub trait Outcome: Sized {
     /// The number of arguments that it adds to a call.
     const RESULTS: usize;
 
     /// What a call with these arguments gives.
     #[track_caller]
     fn of_call(relation: &ir::Relation, arguments: &[AnyTerm]) -> Self;
+
+    /// Calls an instance of the `#[relation]` whose body `body` builds.
+    #[track_caller]
+    fn call(
+        instance: TypeId,
+        options: RelationOptions,
+        arguments: &[AnyTerm],
+        body: fn() -> Goal,
+    ) -> Self {
+        Self::of_call(
+            cached(instance, options, arguments.len() + Self::RESULTS, body),
+            arguments,
+        )
+    }
 }
 
 impl Outcome for Goal {
@@ -102,44 +106,24 @@ impl<T: Logic> Outcome for Term<T> {
     }
 }
 
-/// Calls the `#[relation]` whose body `body` builds. Each instance of a generic function has a
-/// closure type of its own, and so a relation of its own.
-#[track_caller]
-pub fn call_static<O: Outcome, B>(options: RelationOptions, arguments: &[AnyTerm], body: B) -> O
-where
-    B: Fn() -> Goal + Send + Sync + 'static,
-{
-    const {
-        assert!(
-            size_of::<B>() == 0,
-            "the body of a relation captures nothing"
-        )
-    };
-    O::of_call(
-        cached(
-            TypeId::of::<B>(),
-            options,
-            arguments.len() + O::RESULTS,
-            Box::new(body),
-        ),
-        arguments,
-    )
+/// What tells one instance of a generic function from another: the type of a closure in it.
+pub fn instance<Closure: 'static>(_: Closure) -> TypeId {
+    TypeId::of::<Closure>()
 }
 
-type Build = Box<dyn Fn() -> Goal + Send + Sync>;
-
+/// The relation of an instance, whose body is built when a search first needs it.
 fn cached(
-    id: TypeId,
+    instance: TypeId,
     options: RelationOptions,
     arity: usize,
-    body: Build,
+    body: fn() -> Goal,
 ) -> &'static ir::Relation {
     static RELATIONS: PerType<ir::Relation> = PerType::new();
     let RelationOptions { name, site, wrap } = options;
-    RELATIONS.get_by_id(id, || {
+    RELATIONS.get_by_id(instance, || {
         let signature = Signature::new(name, arity, Some(location(site)));
         wrap(ir::Relation::lazy(signature, move || {
-            Ok(frame::build_at(site, Kind::Relation, &mut &body)?.body)
+            Ok(frame::build_at(site, Kind::Relation, &mut || body())?.body)
         }))
     })
 }

@@ -3,7 +3,7 @@
 use kanrel_core::ir;
 use kanrel_core::term::Var;
 
-use crate::frame::{self, Draft, with_frame};
+use crate::frame::{self, Draft, Frame, with_frame};
 use crate::logic::type_of;
 use crate::term::AnyTerm;
 use crate::{Goal, Logic, Term, ToTerm};
@@ -111,9 +111,30 @@ pub fn fresh(inner: impl FnOnce() -> Goal) -> Goal {
     fresh_dyn(&mut once(inner))
 }
 
-/// [`fresh`] without a copy of its code in the caller's crate.
+/// A scope that is opened and closed by two calls, with no closure around what is between them.
+pub struct OpenScope(());
+
+impl OpenScope {
+    /// Makes the variables from now on belong to a new scope.
+    pub fn open() -> Self {
+        with_frame(Frame::open_scope);
+        Self(())
+    }
+
+    /// Closes the scope around a goal.
+    #[track_caller]
+    pub fn fresh(self, goal: Goal) -> Goal {
+        introduce(Self::close(), goal)
+    }
+
+    /// Closes the innermost scope, and gives its variables.
+    pub(crate) fn close() -> Vec<Var> {
+        with_frame(Frame::close_scope).unwrap_or_default()
+    }
+}
+
 #[track_caller]
-pub fn fresh_dyn(inner: &mut dyn FnMut() -> Goal) -> Goal {
+fn fresh_dyn(inner: &mut dyn FnMut() -> Goal) -> Goal {
     let (vars, goal) = in_scope(inner);
     introduce(vars, goal)
 }

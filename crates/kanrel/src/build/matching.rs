@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use kanrel_core::term::Var;
 
-use super::goals::{all_of, any_of, evaluate_any, in_scope, introduce};
+use super::goals::{OpenScope, all_of, any_of, evaluate_any, in_scope, introduce, once};
 use super::region::{MAX_REGIONS, Region};
 use super::{Condition, Pattern};
 use crate::frame::{self, Draft, with_frame};
@@ -78,24 +78,21 @@ impl<T: Logic> Match<T> {
     /// Adds an arm. `build` makes the pattern's variables, says what the arm takes, and returns
     /// its goal.
     #[track_caller]
-    pub fn arm(self, build: impl FnOnce(&mut Arm<T>) -> Goal) -> Self {
-        let mut build = Some(build);
-        self.arm_dyn(&mut |arm| build.take().map_or(Goal(None), |build| build(arm)))
-    }
-
-    #[doc(hidden)]
-    #[track_caller]
-    pub fn arm_dyn(mut self, build: &mut dyn FnMut(&mut Arm<T>) -> Goal) -> Self {
-        let head = ArmHead {
-            alternatives: vec![Region::default()],
-            guard: None,
-        };
+    pub fn arm(mut self, build: impl FnOnce(&mut Arm<T>) -> Goal) -> Self {
         let mut arm = Arm {
-            head,
+            head: ArmHead::new(),
             ty: PhantomData,
         };
-        let (vars, body) = in_scope(&mut || build(&mut arm));
+        let (vars, body) = in_scope(&mut once(|| build(&mut arm)));
         self.clauses.add(arm.head, vars, body);
+        self
+    }
+
+    /// Adds an arm that was started by `Arm::open`.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn close_arm(mut self, (arm, body): (Arm<T>, Goal)) -> Self {
+        self.clauses.add(arm.head, OpenScope::close(), body);
         self
     }
 
@@ -109,7 +106,26 @@ impl<T: Logic> Match<T> {
     }
 }
 
+impl ArmHead {
+    fn new() -> Self {
+        Self {
+            alternatives: vec![Region::default()],
+            guard: None,
+        }
+    }
+}
+
 impl<T> Arm<T> {
+    /// Starts an arm, and a scope for its variables.
+    #[doc(hidden)]
+    pub fn open(_scrutinee: Term<T>) -> Self {
+        OpenScope::open();
+        Self {
+            head: ArmHead::new(),
+            ty: PhantomData,
+        }
+    }
+
     /// Gives the arm's pattern.
     pub fn takes(&mut self, pattern: Pattern<T>) {
         self.head.alternatives = pattern.alternatives;
@@ -221,9 +237,9 @@ impl Clauses {
     /// Like `confine`, but the variables that it makes go to `vars`.
     #[track_caller]
     fn confine_in(&self, regions: Vec<Region>, vars: &mut Vec<Var>) -> Goal {
-        with_frame(|frame| frame.open_scope());
+        OpenScope::open();
         let goal = self.confine(regions);
-        with_frame(|frame| vars.extend(frame.close_scope()));
+        vars.extend(OpenScope::close());
         goal
     }
 

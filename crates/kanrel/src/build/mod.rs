@@ -29,7 +29,7 @@ pub(crate) mod construct;
 pub(crate) mod coverage;
 pub(crate) mod goals;
 mod matching;
-pub(crate) mod negation;
+mod negation;
 mod pattern;
 mod region;
 pub(crate) mod relation;

@@ -18,9 +18,8 @@ pub fn not(inner: impl FnOnce() -> Goal) -> Goal {
     not_dyn(&mut once(inner))
 }
 
-/// [`not`] without a copy of its code in the caller's crate.
 #[track_caller]
-pub fn not_dyn(inner: &mut dyn FnMut() -> Goal) -> Goal {
+fn not_dyn(inner: &mut dyn FnMut() -> Goal) -> Goal {
     let place = Some(location(std::panic::Location::caller()));
     let (vars, goal) = in_scope(inner);
     let goal = if vars.is_empty() {

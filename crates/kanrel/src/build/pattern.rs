@@ -70,17 +70,18 @@ impl<T: Logic> Pattern<T> {
 }
 
 impl<T> Pattern<Vec<T>> {
-    /// `[a, b]`, or with a `tail`, `[a, b, tail @ ..]`.
+    /// `[]`
+    pub fn empty() -> Self {
+        Self::new(vec![Region::atom(Atom::NIL)])
+    }
+
+    /// `[head, tail @ ..]`
     #[track_caller]
-    pub fn list(
-        items: impl IntoIterator<Item = Pattern<T>, IntoIter: DoubleEndedIterator>,
-        tail: Option<Self>,
-    ) -> Self {
-        let mut list = tail.map_or_else(|| vec![Region::atom(Atom::NIL)], |tail| tail.alternatives);
-        for item in items.into_iter().rev() {
-            list = product(&Head::Pair, vec![item.alternatives, list]);
-        }
-        Self::new(list)
+    pub fn cons(head: Pattern<T>, tail: Self) -> Self {
+        Self::new(product(
+            &Head::Pair,
+            vec![head.alternatives, tail.alternatives],
+        ))
     }
 }
 

@@ -62,17 +62,20 @@ atomic!(
     }
 );
 
-atomic!(
-    String,
-    TypeInfo::new("String", vec![], Shape::Text),
-    |text| Atom::text(text),
-    |atom| {
-        match atom.view() {
-            AtomView::Text(text) => Some(text.to_owned()),
-            _ => None,
-        }
-    }
-);
+macro_rules! text {
+    ($($type:ty),*) => {$(
+        atomic!(
+            $type,
+            TypeInfo::new(stringify!($type), vec![], Shape::Text),
+            |text| Atom::text(text),
+            |atom| match atom.view() {
+                AtomView::Text(text) => Some(text.into()),
+                _ => None,
+            }
+        );
+    )*};
+}
+text!(String, Box<str>, Rc<str>, Arc<str>);
 
 fn integer_atom<I: Copy + TryInto<i128> + kanrel_core::term::Opaque>(value: &I) -> Atom {
     // Only the upper half of `u128` is no `i128`.

@@ -7,6 +7,9 @@ use kanrel_core::{Error, ErrorKind};
 
 use super::Logic;
 
+/// The most parts that a value can have. A small term can stand for a huge one, by sharing.
+const MAX_SIZE: u64 = 1 << 28;
+
 /// Whether a term's top could be read.
 pub type Decoded = Result<(), Obstacle>;
 
@@ -44,8 +47,7 @@ pub struct Reader {
     name: &'static str,
 }
 
-/// The reader of `T`.
-pub fn reader<T: Logic>() -> Reader {
+pub(super) fn reader<T: Logic>() -> Reader {
     Reader {
         decode: T::decode,
         id: TypeId::of::<T>(),
@@ -132,7 +134,17 @@ impl<'a> Decoder<'a> {
     }
 
     fn run(&mut self, root: TermId, fillers: &mut [Filler<'_>]) -> Result<(), Error> {
+        // Only a term with shared parts takes many more steps than its arena has terms.
+        let mut unchecked_steps = 4 * self.terms.len();
         while let Some(task) = self.tasks.pop() {
+            if unchecked_steps == 0 && unshared_size(self.terms, root) > MAX_SIZE {
+                let message = format!(
+                    "`{}` has over {MAX_SIZE} parts once what it shares is copied",
+                    excerpt(self.terms, root)
+                );
+                return Err(Error::new(ErrorKind::Overflow, message));
+            }
+            unchecked_steps = unchecked_steps.wrapping_sub(1);
             let value = match task {
                 Task::Assemble(assemble, detail) => assemble(&mut self.parts, detail),
                 Task::Read(reader, term) => {
@@ -141,7 +153,14 @@ impl<'a> Decoder<'a> {
                         Ok(()) => continue,
                         Err(Obstacle::Hole(hole)) => match fillers.iter_mut().find(|f| f.0 == id) {
                             Some((_, fill)) => fill(hole),
-                            None => return Err(self.hole_error(root, hole, name)),
+                            None => {
+                                return Err(not_ground(
+                                    self.terms,
+                                    root,
+                                    hole,
+                                    &format!(" of type `{name}`"),
+                                ));
+                            }
                         },
                         Err(Obstacle::Foreign) => {
                             let message = format!("`{}` is no `{name}`", excerpt(self.terms, term));
@@ -153,13 +172,6 @@ impl<'a> Decoder<'a> {
             self.parts.0.push(value);
         }
         Ok(())
-    }
-
-    fn hole_error(&mut self, root: TermId, hole: Var, name: &str) -> Error {
-        // The parts may be too deep for their own `Drop`, and nobody else can take them apart.
-        let parts = std::mem::take(&mut self.parts.0);
-        with_room_for(self.terms, || drop(parts));
-        not_ground(self.terms, root, hole, &format!(" of type `{name}`"))
     }
 }
 
@@ -210,8 +222,20 @@ pub(crate) fn decode_filling<T: Logic>(
         parts: Parts(Vec::new()),
     };
     decoder.part::<T>(root);
-    decoder.run(root, fillers)?;
+    if let Err(error) = decoder.run(root, fillers) {
+        // The parts may be too deep for their own `Drop`, and nobody else can take them apart.
+        with_room_for(terms, || drop(decoder));
+        return Err(error);
+    }
     Ok(decoder.parts.take())
+}
+
+fn unshared_size(terms: &Terms, root: TermId) -> u64 {
+    terms.fold(root, |_, parts: &[u64]| {
+        parts
+            .iter()
+            .fold(1, |size, &part| part.saturating_add(size))
+    })
 }
 
 fn not_ground(terms: &Terms, root: TermId, hole: Var, detail: &str) -> Error {

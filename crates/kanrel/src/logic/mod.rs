@@ -8,16 +8,18 @@ pub(crate) mod ignored;
 pub(crate) mod opaque;
 pub(crate) mod unify;
 
+use std::any::TypeId;
+
 use kanrel_core::term::{TermId, Type, TypeInfo};
 
 use crate::per_type::PerType;
-use decode::{Decoded, Decoder};
+use decode::{Decoded, Decoder, Reader};
 use encode::Encoder;
 
 /// A type whose values can be terms. Implement it with [`derive(Logic)`](macro@crate::Logic).
 ///
 /// It is built in for `bool`, the integers, `char`, `String`, `()`, tuples of up to 16 fields,
-/// `Option`, `Result`, `Vec`, `Box`, `Rc` and `Arc`. Converting a value to a term and back takes
+/// `Option`, `Result`, `Vec`, and `Box`, `Rc` and `Arc` of these or of `str`. Converting a value to a term and back takes
 /// linear time, and no stack however deep the value is.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be used in a relation, because it does not implement `Logic`",
@@ -43,7 +45,38 @@ pub trait Numeral: Logic {
 }
 
 /// The descriptor of a type.
-pub fn type_of<T: Logic>() -> Type {
+pub(crate) fn type_of<T: Logic>() -> Type {
+    Type::new(|| descriptor(TypeId::of::<T>(), T::describe))
+}
+
+fn descriptor(id: TypeId, describe: fn() -> TypeInfo) -> &'static TypeInfo {
     static DESCRIPTORS: PerType<TypeInfo> = PerType::new();
-    Type::new(|| DESCRIPTORS.get::<T>(T::describe))
+    DESCRIPTORS.get_by_id(id, describe)
+}
+
+/// All that derived code does with a field. Through one trait, a field that is not `Logic` gets one
+/// error, not three.
+pub trait Part: Sized {
+    /// Its descriptor.
+    fn ty() -> Type;
+
+    /// How it is decoded.
+    fn reader() -> Reader;
+
+    /// Encodes it in its turn.
+    fn put<'a>(&'a self, encoder: &mut Encoder<'a>);
+}
+
+impl<T: Logic> Part for T {
+    fn ty() -> Type {
+        type_of::<T>()
+    }
+
+    fn reader() -> Reader {
+        decode::reader::<T>()
+    }
+
+    fn put<'a>(&'a self, encoder: &mut Encoder<'a>) {
+        encoder.value(self);
+    }
 }

@@ -6,7 +6,7 @@ use kanrel_core::ir::{Relation, Signature};
 use kanrel_core::term::Equality;
 
 use super::Logic;
-use crate::build::attribute::parameter;
+use crate::build::attribute::Parameter;
 use crate::build::relation::body_of;
 use crate::build::{all, eq, var};
 use crate::{Goal, Term};
@@ -65,8 +65,8 @@ pub fn equality_of<T: Unify<Field = F>, F: Logic>() -> Equality {
 fn on_field_lists<F: Logic>(name: String, compare: fn(Term<F>, Term<F>) -> Goal) -> Relation {
     Relation::lazy(Signature::new(name, 2, None), move || {
         body_of(&mut || {
-            let left: Term<Vec<F>> = parameter("left");
-            let right: Term<Vec<F>> = parameter("right");
+            let left: Term<Vec<F>> = Parameter::declare("left");
+            let right: Term<Vec<F>> = Parameter::declare("right");
             let (a, b) = (var(), var());
             all([eq(left, [a]), eq(right, [b]), compare(a, b)])
         })

@@ -91,6 +91,7 @@ agree!(strings, word: String = ["", "a", "b", "c"].map(String::from), word.as_st
 agree!(characters, letter: char = 'W'..'g', letter, {
     'c' => 0,
     'a'..'e' | 'X'..='Z' => 1,
+    other if other > 'e' || other <= 'W' => 3,
     _ => 2,
 });
 

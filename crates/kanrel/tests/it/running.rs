@@ -116,6 +116,27 @@ fn a_value_a_million_deep_fits_a_default_stack() {
     assert_eq!(deep.into_length(), MILLION);
 }
 
+#[derive(Logic, Debug)]
+struct Fork(Option<Box<(Fork, Fork)>>);
+
+#[relation]
+fn full(depth: Term<Peano>) -> Term<Fork> {
+    match depth {
+        Peano::Zero => Fork(None),
+        Peano::Next(less) => {
+            let half = full(less);
+            Fork(Some((half, half)))
+        }
+    }
+}
+
+#[test]
+fn a_value_that_only_sharing_keeps_small_is_refused() {
+    assert!(query!(|fork| fork == full(8)).first().unwrap().is_some());
+    let error = query!(|fork| fork == full(60)).first().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Overflow, "{error}");
+}
+
 #[test]
 fn long_chains_of_goals_fit_a_default_stack() {
     let conjunction =

@@ -118,6 +118,16 @@ fn derived_types_of_every_shape_come_back_as_they_went() {
     prints_as_debug(&(elsewhere::SEALED, Binding::<Unit>('n')));
 }
 
+#[derive(Logic, Debug, PartialEq, Eq)]
+struct Symbol(Rc<str>, Option<Box<str>>);
+
+#[test]
+fn shared_text_is_a_string_in_a_relation() {
+    let name: Rc<str> = "f".into();
+    let found = query!(|symbol| symbol == Symbol(name, Some("g"))).values();
+    assert_eq!(found.unwrap(), [Symbol(name, Some("g".into()))]);
+}
+
 #[derive(Logic, Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Person {
     name: String,
