@@ -12,9 +12,11 @@ mod relation;
 mod translate;
 
 use proc_macro::TokenStream;
-use syn::{DeriveInput, Expr, ItemFn, parse_macro_input};
+use proc_macro2::{Span, TokenStream as Tokens};
+use syn::parse::Parser;
+use syn::{Block, DeriveInput, ItemFn, parse_macro_input};
 
-use crate::translate::{Statements, Translator, quietly};
+use crate::translate::{Translator, quietly, refuse_cfg};
 
 #[proc_macro_derive(Logic, attributes(logic))]
 pub fn derive_logic(input: TokenStream) -> TokenStream {
@@ -36,21 +38,24 @@ pub fn relation(options: TokenStream, item: TokenStream) -> TokenStream {
 
 #[proc_macro]
 pub fn query(input: TokenStream) -> TokenStream {
-    let input = parse_macro_input!(input as Expr);
-    quietly(Translator::default().query(&input)).into()
+    expression(input, |input| {
+        Ok(Translator::default().query(&syn::parse2(input)?))
+    })
 }
 
 #[proc_macro]
 pub fn goal(input: TokenStream) -> TokenStream {
-    let Statements(statements) = parse_macro_input!(input);
-    let span = proc_macro2::Span::call_site();
-    quietly(Translator::default().statements(&statements, span, None)).into()
+    expression(input, |input| {
+        let statements = Block::parse_within.parse2(input)?;
+        Ok(Translator::default().statements(&statements, Span::call_site(), None))
+    })
 }
 
 #[proc_macro]
 pub fn term(input: TokenStream) -> TokenStream {
-    let input = parse_macro_input!(input as Expr);
-    quietly(Translator::default().term(&input)).into()
+    expression(input, |input| {
+        Ok(Translator::default().term(&syn::parse2(input)?))
+    })
 }
 
 #[proc_macro]
@@ -59,8 +64,9 @@ pub fn matche(input: TokenStream) -> TokenStream {
     if input.is_empty() {
         return input;
     }
-    let span = proc_macro2::Span::call_site();
-    quietly(Translator::default().matche(input.into(), span, None)).into()
+    expression(input, |input| {
+        Ok(Translator::default().matche(input, Span::call_site(), None))
+    })
 }
 
 #[proc_macro]
@@ -68,7 +74,16 @@ pub fn match_partial(input: TokenStream) -> TokenStream {
     report(translate::match_partial(input.into()))
 }
 
-fn report(expansion: syn::Result<proc_macro2::TokenStream>) -> TokenStream {
+/// Expands a macro whose input has the syntax of relations.
+fn expression(input: TokenStream, translate: fn(Tokens) -> syn::Result<Tokens>) -> TokenStream {
+    let refusals = refuse_cfg(input.clone().into());
+    if !refusals.is_empty() {
+        return quote::quote!({ #refusals }).into();
+    }
+    report(translate(input.into()).map(quietly))
+}
+
+fn report(expansion: syn::Result<Tokens>) -> TokenStream {
     expansion
         .unwrap_or_else(syn::Error::into_compile_error)
         .into()

@@ -8,7 +8,7 @@ use syn::spanned::Spanned;
 use syn::{Error, FnArg, ItemFn, Pat, ReturnType, Signature, Token, Type};
 
 use crate::name_of;
-use crate::translate::{Translator, hidden, quietly};
+use crate::translate::{Translator, hidden, quietly, refuse_cfg};
 
 /// What can stand in `#[relation(..)]`. Each is a method of `kanrel`'s `RelationOptions`.
 const OPTIONS: &[&str] = &[];
@@ -27,7 +27,8 @@ pub fn expand(options: TokenStream, mut function: ItemFn) -> TokenStream {
         sig,
         block,
     } = function;
-    let block = quote_spanned!(block.brace_token.span=> { #body });
+    let refusals = refuse_cfg(quote!(#block));
+    let block = quote_spanned!(block.brace_token.span=> { #refusals #body });
     quote!(#(#attrs)* #recovery #[track_caller] #vis #sig #block)
 }
 

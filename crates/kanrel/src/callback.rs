@@ -118,7 +118,7 @@ impl<T: Logic> Term<T> {
     ///
     /// let mut found = query!(|list: Vec<char>| {
     ///     let n: usize;
-    ///     n.expand(list, |n, list| eq(list, vec![var(); n])) && n == 3 && list == ['a', .._]
+    ///     n.expand(list, |n, list| eq(list, vec![var(); n])) && n == 3 && list == ['a', ..]
     /// });
     /// assert_eq!(found.values()?, [['a'; 3]]);
     /// # Ok::<(), kanrel::Error>(())

@@ -21,7 +21,7 @@
 //!
 //! #[relation]
 //! fn head_or_zero(list: Term<Vec<i32>>, out: Term<i32>) -> Goal {
-//!     scope((list == [out, .._] && cut()) || out == 0)
+//!     scope((list == [out, ..] && cut()) || out == 0)
 //! }
 //!
 //! // The cut prunes its own scope. The caller's alternatives are left.
@@ -45,8 +45,9 @@ pub fn scope(goal: Goal) -> Goal {
 
 /// Drops the alternatives that are left since the nearest [`scope`] around it was entered.
 ///
-/// That scope must be in the same relation, with no condition, [`collect`] or delay in between.
-/// Otherwise the query yields an error.
+/// The goals that [`once`], [`if_then_else`] and [`collect`] run depth-first are scopes too. The
+/// scope must be in the same relation, with no negation, condition or delay in between. Otherwise
+/// the query yields an error.
 #[track_caller]
 pub fn cut() -> Goal {
     frame::leaf(|_| ir::Goal::Cut)

@@ -46,7 +46,7 @@ pub use kanrel_macros::Logic;
 /// |---|---|
 /// | `_` | A new variable. |
 /// | `Some(x)`, `Point { x, y: 0 }`, `Point { x, ..p }`, `(a, b)` | Constructors. No `Box::new` is needed. |
-/// | `[a, b]`, `[head, ..tail]` | Lists. In a pattern, the second is `[head, tail @ ..]`. |
+/// | `[a, b]`, `[a, ..]`, `[head, ..tail]` | Lists. In a pattern, the last is `[head, tail @ ..]`. |
 /// | `p.x`, `pair.0` | A field of a struct or tuple. |
 /// | `a + b`, `-`, `*`, `/`, `%` | [`Arithmetic`](crate::Arithmetic). |
 /// | `name(a)` | Calls a relation that returns a term. |
@@ -56,7 +56,12 @@ pub use kanrel_macros::Logic;
 /// | any other Rust expression | Its value, which is only borrowed. See [`ToTerm`](crate::ToTerm). |
 ///
 /// A name that starts with a capital is taken for a constructor or constant. Macros, closures that
-/// are given to methods, and calls of `Type::new` and `Type::from..` are plain Rust.
+/// are given to methods, and calls of `Type::new` and `Type::from..` are plain Rust. The arguments
+/// of any other function are converted to the types that it takes, so call a generic one outside.
+///
+/// A missing arm is a compile error, and an unreachable one a warning. For nested patterns, the
+/// report lists the parts side by side: `__Match { value: Node(_, _), Node_0: Leaf(_) }` says that
+/// `Node(Leaf(_), _)` is not covered.
 ///
 /// # Functional style
 ///
@@ -152,7 +157,12 @@ pub use kanrel_macros::matche;
 
 /// Rust's `match` on a [`Partial`](crate::Partial) value. Each name is bound to a `Partial` too.
 ///
-/// A hole fits only a name or `_`, so such an arm must come last. Guards and bodies are plain Rust.
+/// A hole fits only a name or `_`, so such an arm must come last. Guards and bodies are plain Rust. The arguments
+/// of any other function are converted to the types that it takes, so call a generic one outside.
+///
+/// A missing arm is a compile error, and an unreachable one a warning. For nested patterns, the
+/// report lists the parts side by side: `__Match { value: Node(_, _), Node_0: Leaf(_) }` says that
+/// `Node(Leaf(_), _)` is not covered.
 ///
 /// ```
 /// use kanrel::prelude::*;

@@ -2,21 +2,11 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
-use syn::parse::{Parse, ParseStream};
-use syn::{Block, Expr, ExprForLoop, ExprMacro, Local, Pat, Stmt};
+use syn::{Expr, ExprForLoop, ExprMacro, Local, Pat, Stmt};
 
 use super::pattern::{Pattern, rust_bindings};
 use super::{Sink, Translator, error, hidden, start, term_type};
 use crate::name_of;
-
-/// The inside of a block.
-pub struct Statements(pub Vec<Stmt>);
-
-impl Parse for Statements {
-    fn parse(input: ParseStream) -> syn::Result<Self> {
-        Block::parse_within(input).map(Self)
-    }
-}
 
 /// The code of a block so far, and the names of the goals that it has made.
 #[derive(Default)]

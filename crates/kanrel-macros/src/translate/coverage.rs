@@ -21,11 +21,12 @@ enum Step {
     Item(usize),
 }
 
-/// How a column's value is looked at.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sight {
+/// How a column's value is looked at. Where its patterns disagree, the last of these wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Sight {
     /// It is not: only its parts are.
     Unseen,
+    Number,
     Value,
     Text,
     Slice,
@@ -95,7 +96,7 @@ pub(super) fn check(scrutinee: &Ident, arms: &[(&Pattern, &Arm)], span: Span) ->
         .seen()
         .map(|column| format_ident!("T{column}"))
         .collect();
-    let record = quote!(#[allow(nonstandard_style, dead_code)] struct __Match<#(#types),*> { #(#labels: #types),* });
+    let record = quote_spanned!(span=> #[allow(nonstandard_style, dead_code)] struct __Match<#(#types),*> { #(#labels: #types),* });
     // A row of the table is no use as an arm, and rustc makes no offer after an arm of a macro's.
     let last = quote!(#[allow(unreachable_patterns)] _ if false => {});
     quote_spanned!(span=> if false { #declarations { #record match (#value) { #(#arms)* #last } } })
@@ -143,11 +144,7 @@ impl Table {
                 let tops = rows.iter().map(|row| &row[0].1);
                 return vec![vec![(column, quote!(#(#tops)|*))]];
             }
-            Pattern::Constant { value, is_text } => (
-                if *is_text { Sight::Text } else { Sight::Value },
-                value.clone(),
-                vec![],
-            ),
+            Pattern::Constant { value, sight } => (*sight, value.clone(), vec![]),
             Pattern::Range(range) => (Sight::Value, range.to_token_stream(), vec![]),
             Pattern::Structure { path, top, fields } => {
                 let variant = variant_key(path.as_ref());
@@ -194,7 +191,7 @@ impl Table {
         if sight == Sight::Unseen {
             self.hints.push((column, top));
         } else {
-            self.columns[column].sight = sight;
+            self.columns[column].sight = sight.max(self.columns[column].sight);
             rows[0].push((column, top));
         }
         for (step, label, part) in parts.into_iter().filter(|(.., part)| !part.is_blank()) {
@@ -264,6 +261,7 @@ impl Table {
         let (name, Column { sight, span, .. }) = (self.name(column), &self.columns[column]);
         match sight {
             Sight::Unseen | Sight::Value => call!(*span=> value_of(#name)),
+            Sight::Number => call!(*span=> number_of(#name)),
             Sight::Text => call!(*span=> text_of(#name)),
             Sight::Slice => call!(*span=> slice_of(#name)),
         }
@@ -292,8 +290,7 @@ impl Table {
             self.seen().map(|column| self.label(column)),
             self.seen().map(part),
         );
-        let name = Ident::new("__Match", Span::call_site());
-        quote_spanned!(span=> #name { #(#labels: #parts),* })
+        quote_spanned!(span=> __Match { #(#labels: #parts),* })
     }
 }
 

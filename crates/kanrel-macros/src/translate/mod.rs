@@ -24,7 +24,6 @@ use proc_macro2::{Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, Path, Type};
 
-pub use self::block::Statements;
 pub use self::partial::match_partial;
 
 /// Knows which names are terms at the point that is being translated.
@@ -93,6 +92,28 @@ pub fn quietly(expr: TokenStream) -> TokenStream {
         #[allow(unused_qualifications, unused_braces, clippy::all, clippy::pedantic, clippy::nursery)]
         () => #expr,
     })
+}
+
+/// An error for each `#[cfg]` in the syntax of a relation, where it would have no effect.
+pub fn refuse_cfg(tokens: TokenStream) -> TokenStream {
+    let mut follows_hash = false;
+    let refuse = |token: TokenTree| {
+        let is_attribute = std::mem::replace(
+            &mut follows_hash,
+            matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '#'),
+        );
+        let TokenTree::Group(group) = token else {
+            return TokenStream::new();
+        };
+        match group.stream().into_iter().next() {
+            Some(TokenTree::Ident(name)) if is_attribute && name == "cfg" => error(
+                &group,
+                "a relation cannot hold `#[cfg]`: write `if cfg!(..)`",
+            ),
+            _ => refuse_cfg(group.stream()),
+        }
+    };
+    tokens.into_iter().map(refuse).collect()
 }
 
 /// A name that the user's code cannot see.

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::parse::Parser;
 
+use super::coverage::Sight;
 use super::matching::scrutinee_and_arms;
 use super::pattern::{Pattern, variant_key};
 use super::{coverage, hidden, last_name, quietly, start};
@@ -86,7 +87,7 @@ fn steps(pattern: &Pattern, value: &Ident, depth: usize) -> syn::Result<TokenStr
         }
         Pattern::Constant {
             value: text,
-            is_text: true,
+            sight: Sight::Text,
         } => fits(
             quote!(<::std::string::String>::as_str(&#value.constant(false)?)),
             text.clone(),

@@ -5,6 +5,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{Error, Lit, Member, Pat, PatRange, Path, RangeLimits};
 
 use super::block::new_variable;
+use super::coverage::Sight;
 use super::{Translator, is_capitalised, last_name, start};
 use crate::{key, member_key, name_of};
 
@@ -14,7 +15,7 @@ pub(super) enum Pattern {
     /// A literal, a constant or a variant without fields.
     Constant {
         value: TokenStream,
-        is_text: bool,
+        sight: Sight,
     },
     Range(Box<PatRange>),
     Or(Vec<Pattern>),
@@ -35,9 +36,9 @@ pub(super) enum Pattern {
 impl Pattern {
     pub fn parse(pattern: &Pat) -> syn::Result<Self> {
         let span = start(pattern);
-        let constant = |is_text| Self::Constant {
+        let constant = |sight| Self::Constant {
             value: pattern.to_token_stream(),
-            is_text,
+            sight,
         };
         Ok(match pattern {
             Pat::Wild(_) => Self::Wildcard(span),
@@ -49,14 +50,18 @@ impl Pattern {
                 ));
             }
             Pat::Ident(binding) => match &binding.subpat {
-                None if is_capitalised(&binding.ident) => constant(false),
+                None if is_capitalised(&binding.ident) => constant(Sight::Value),
                 None => Self::Binding(binding.ident.clone(), Box::new(Self::Wildcard(span))),
                 Some((_, inner)) => {
                     Self::Binding(binding.ident.clone(), Box::new(Self::parse(inner)?))
                 }
             },
-            Pat::Lit(literal) => constant(matches!(literal.lit, Lit::Str(_))),
-            Pat::Path(_) => constant(false),
+            Pat::Lit(literal) => constant(match literal.lit {
+                Lit::Str(_) => Sight::Text,
+                Lit::Int(_) => Sight::Number,
+                _ => Sight::Value,
+            }),
+            Pat::Path(_) => constant(Sight::Value),
             Pat::Range(range) if range.start.is_some() && range.end.is_some() => {
                 Self::Range(Box::new(range.clone()))
             }

@@ -55,6 +55,12 @@ fn has_an_unknown_option(x: Term<u8>) -> Goal {
     x == 1
 }
 
+#[relation]
+fn is_configured(x: Term<u8>) -> Goal {
+    #[cfg(windows)]
+    is_configured(x);
+}
+
 fn main() {
     let _ = query!(|(a, b)| a == b);
 }

@@ -21,7 +21,7 @@ use crate::logic::type_of;
 /// ```
 /// use kanrel::prelude::*;
 ///
-/// let answer = query!(|list: Vec<Option<u8>>| list == [Some(1), _, .._]).next().unwrap()?;
+/// let answer = query!(|list: Vec<Option<u8>>| list == [Some(1), _, ..]).next().unwrap()?;
 /// let (items, tail) = answer.partial().items();
 /// assert_eq!(items[0].ground()?, Some(1));
 /// assert_eq!(items[1].hole().unwrap().to_string(), "_0");

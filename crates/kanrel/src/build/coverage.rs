@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::Field;
-use crate::Term;
+use crate::{Numeral, Term};
 
 /// A value of any type.
 pub fn never<T>() -> T {
@@ -22,6 +22,34 @@ pub fn value_of<T>(_: Term<T>) -> T {
 
 /// A string, as literal patterns see it.
 pub fn text_of(_: Term<String>) -> &'static str {
+    never()
+}
+
+/// A type whose values integer literals can match.
+#[diagnostic::on_unimplemented(
+    message = "a number cannot match a term of `{Self}`",
+    label = "this is matched against a number"
+)]
+pub trait Number {
+    /// The type that rustc checks the literals as.
+    type Literal;
+}
+
+impl<T: Numeral> Number for T {
+    type Literal = u128;
+}
+
+macro_rules! integer {
+    ($type:ident) => {
+        impl Number for $type {
+            type Literal = Self;
+        }
+    };
+}
+for_each_integer!(integer);
+
+/// A number, as literal patterns see it.
+pub fn number_of<T: Number>(_: Term<T>) -> T::Literal {
     never()
 }
 

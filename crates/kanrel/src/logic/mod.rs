@@ -38,7 +38,8 @@ pub trait Logic: Sized + 'static {
     fn decode(decoder: &mut Decoder<'_>, term: TermId) -> Decoded;
 }
 
-/// A number type of your own, which integer literals can stand for in a relation.
+/// A number type of your own, which integer literals can stand for in a relation and in
+/// its patterns.
 pub trait Numeral: Logic {
     /// The number that a literal stands for.
     fn from_literal(literal: u128) -> Self;
@@ -56,6 +57,11 @@ fn descriptor(id: TypeId, describe: fn() -> TypeInfo) -> &'static TypeInfo {
 
 /// All that derived code does with a field. Through one trait, a field that is not `Logic` gets one
 /// error, not three.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a field of a `Logic` type, because it does not implement `Logic`",
+    label = "this needs a `Logic` type",
+    note = "add `#[derive(Logic)]` to it, or mark the field `#[logic(opaque)]` to make it an atom"
+)]
 pub trait Part: Sized {
     /// Its descriptor.
     fn ty() -> Type;

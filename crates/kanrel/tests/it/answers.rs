@@ -66,18 +66,24 @@ fn a_partial_answer_is_walked_with_patterns() {
         "other Some(0)"
     );
     assert_eq!(
-        classify(&partial(
-            query!(|e| e == Call { callee: Name("id"), arguments: [_, .._] })
-        )),
+        classify(&partial(query!(|e| e
+            == Call {
+                callee: Name("id"),
+                arguments: [_, ..]
+            }))),
         "call, then _1"
     );
 }
 
 #[test]
 fn holes_are_printed_through_the_users_display() {
-    let call = partial(
-        query!(|e| { let f; e == Expr::Call { callee: f, arguments: [f, Expr::Number(1), .._] } }),
-    );
+    let call = partial(query!(|e| {
+        let f;
+        e == Expr::Call {
+            callee: f,
+            arguments: [f, Expr::Number(1), ..],
+        }
+    }));
     let named = |hole| Expr::Name(format!("?{hole}"));
     let error = call.fill().with(named).finish().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::NotGround);

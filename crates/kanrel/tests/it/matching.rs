@@ -2,7 +2,7 @@
 
 use kanrel::prelude::*;
 
-use crate::support::{COLOURS, Colour, shown, sorted};
+use crate::support::{COLOURS, Colour, Peano, peano, shown, sorted};
 
 #[derive(Logic, Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Shape {
@@ -140,6 +140,21 @@ fn a_wildcard_arm_never_yields_what_an_earlier_arm_takes() {
         _ => true,
     });
     assert_eq!(sorted(rest), [Colour::Green, Colour::Blue]);
+}
+
+#[test]
+fn literals_match_a_number_type_of_your_own() {
+    let size = |n: Term<Peano>, out: Term<char>| {
+        goal!(
+            out == match n {
+                0 | 2 => 'e',
+                1 => 'o',
+                _ => 'm',
+            }
+        )
+    };
+    assert_eq!(sorted(query!(|n| size(n, 'e'))), [0, 2].map(peano));
+    assert_eq!(shown(query!(|n| size(n, 'm'))), ["Next(Next(Next(_0)))"]);
 }
 
 #[test]
