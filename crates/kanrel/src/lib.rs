@@ -73,7 +73,7 @@ mod to_term;
 
 pub use kanrel_core::export::Export;
 pub use kanrel_core::ir::Location;
-pub use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, Stats, Strategy, Waiting};
+pub use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, OneThread, Stats, Strategy, Waiting};
 
 pub use answer::{Answer, Constraint, Filling, Hole, Partial};
 pub use build::closure::{Closure, Rel};
