@@ -30,5 +30,5 @@ mod tabling;
 
 pub use answer::{Answer, Constraint};
 pub use error::{Error, ErrorKind, Limit};
-pub use options::{CancelHandle, OneThread, Options, Stats, Strategy, Waiting};
+pub use options::{CancelHandle, OneThread, Options, Sampling, Stats, Strategy, Waiting};
 pub use search::Search;

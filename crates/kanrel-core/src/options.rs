@@ -29,12 +29,25 @@ pub enum Waiting {
     Report,
 }
 
+/// The settings of a random search, which gives answers without end, repeats included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sampling {
+    /// The same seed gives the same answers.
+    pub seed: u64,
+    /// The most constructors, list cells, atoms and holes in an answer's value.
+    pub max_size: usize,
+    /// Aims at the simplest answer, instead of at a random size.
+    pub is_minimal: bool,
+}
+
 /// The settings of a search.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// The order of the search. Fixed once the search has started.
     pub strategy: Strategy,
+    /// Searches at random, in place of the strategy.
+    pub sampling: Option<Sampling>,
     /// Stops after this many steps. Asking for another answer grants as many again.
     pub max_steps: Option<u64>,
     /// Stops after this much time spent searching. Asking for another answer grants as much again.
@@ -62,6 +75,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             strategy: Strategy::default(),
+            sampling: None,
             max_steps: None,
             max_time: None,
             max_memory: None,

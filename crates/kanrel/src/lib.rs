@@ -59,6 +59,7 @@ mod callback;
 mod coerce;
 mod enumerate;
 mod frame;
+mod generate;
 mod goal;
 mod integer;
 mod logic;
@@ -78,6 +79,7 @@ pub use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, OneThread, Stats, S
 pub use answer::{Answer, Constraint, Filling, Hole, Partial};
 pub use build::closure::{Closure, Rel};
 pub use enumerate::enumerate;
+pub use generate::{Generator, Samples};
 pub use goal::Goal;
 pub use integer::Integer;
 pub use logic::ignored::Ignored;

@@ -8,6 +8,7 @@ mod cells;
 mod collector;
 mod constraint;
 mod dispatch;
+mod extent;
 mod facts;
 mod frame;
 mod heap;
@@ -27,6 +28,7 @@ mod visits;
 pub(crate) use bindings::Binding;
 pub(crate) use cells::{Encoder, Holes, Origin};
 pub(crate) use collector::{Root, Roots};
+pub(crate) use extent::Extent;
 pub(crate) use frame::{EntryRef, Flow};
 pub(crate) use heap::{Exhausted, Heap};
 pub(crate) use parcel::Parcel;
@@ -68,6 +70,8 @@ pub(crate) struct Machine {
     agenda: constraint::Agenda,
     pins: pins::Pins,
     waiting: Waiting,
+    /// Whether the search is random, and so has a say in labelling.
+    is_sampling: bool,
     /// Stops work that is too long to wait for the end of its step.
     pub interrupt: Interrupt,
     /// What callbacks have cost since the clock was last read.
@@ -100,6 +104,7 @@ impl Machine {
             agenda: constraint::Agenda::default(),
             pins: pins::Pins::default(),
             waiting: options.waiting,
+            is_sampling: options.sampling.is_some(),
             interrupt: Interrupt::new(options),
             host_work: 0,
             tabling: Tabling::new(options),

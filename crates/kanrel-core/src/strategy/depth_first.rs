@@ -1,5 +1,6 @@
 //! Depth-first search: every binding is made in place, and undone by the trail.
 
+use super::random::Dice;
 use super::{Driver, Stop};
 use crate::Answer;
 use crate::code::{Action, Choice, Control, FIRST, Mask, builtin};
@@ -48,6 +49,8 @@ pub(super) struct DepthFirst {
     /// The lowest that the choice points and the trail have been since the last collection.
     oldest_touched: (usize, usize),
     pub bound: Bound,
+    /// What orders the clauses in a random search. Read only if the search is bounded.
+    pub dice: Option<Box<Dice>>,
 }
 
 impl DepthFirst {
@@ -62,6 +65,7 @@ impl DepthFirst {
             current: Word::NULL,
             oldest_touched: (0, 0),
             bound,
+            dice: None,
         };
         search.restart(machine, query);
         search
@@ -141,7 +145,8 @@ impl DepthFirst {
                 Word::NULL => Flow::Fail,
                 frame => Flow::Goto(machine.resume(frame)),
             };
-            let Some(entry) = self.run_steps::<BOUNDED>(machine, flow, meter.poll_at) else {
+            let poll_at = meter.poll_at.min(self.bound.last_step);
+            let Some(entry) = self.run_steps::<BOUNDED>(machine, flow, poll_at) else {
                 return Ok(Outcome::Exhausted);
             };
             self.current = machine.park(entry);
@@ -207,6 +212,12 @@ impl DepthFirst {
             machine.steps += 1;
             let block = match &entry.action {
                 Action::Run(block) => machine.run(block).is_ok().then_some(block),
+                // Where order decides the answers, it is kept.
+                Action::Choose(choice)
+                    if BOUNDED && self.dice.is_some() && self.bound.allowance != UNBOUNDED =>
+                {
+                    self.choose_at_random(machine, entry, choice, retry)
+                }
                 Action::Choose(choice) => self.choose(machine, entry, choice, retry),
                 Action::Control(Control::Answer | Control::Raise(_)) => return Some(entry),
                 action => {
@@ -268,6 +279,32 @@ impl DepthFirst {
             }
         }
         None
+    }
+
+    /// Runs the ops of the clause that the dice pick, and leaves the others for later.
+    #[inline(never)]
+    fn choose_at_random(
+        &mut self,
+        machine: &mut Machine,
+        entry: EntryRef,
+        choice: &'static Choice,
+        (frame, mut clauses): (Word, Mask),
+    ) -> Option<&'static crate::code::Block> {
+        if clauses == 0 {
+            clauses = machine.candidates(choice.all, &choice.full_index);
+        }
+        let picked =
+            (self.dice.as_mut()?).pick(machine, entry, choice, clauses, self.choices.len());
+        let block = &choice.clauses.get(picked.trailing_zeros() as usize)?.block;
+        if clauses != picked {
+            let frame = if frame == Word::NULL {
+                machine.park(entry)
+            } else {
+                frame
+            };
+            self.remember(machine, frame, clauses & !picked, machine.trail.len());
+        }
+        machine.run(block).is_ok().then_some(block)
     }
 
     #[inline(never)]

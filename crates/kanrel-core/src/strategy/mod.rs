@@ -3,6 +3,7 @@
 mod deepening;
 mod depth_first;
 mod interleave;
+mod random;
 
 pub(crate) use interleave::{Nested, Progress};
 
@@ -45,6 +46,9 @@ impl From<Error> for Stop {
 }
 
 pub(crate) fn start(machine: &mut Machine, query: Relation, options: &Options) -> Box<dyn Driver> {
+    if let Some(sampling) = options.sampling {
+        return Box::new(random::Sampler::new(machine, query, sampling));
+    }
     match options.strategy {
         Strategy::Interleaving => Box::new(interleave::Interleaving::new(machine, &query, options)),
         Strategy::DepthFirst => Box::new(depth_first::DepthFirst::new(machine, &query)),

@@ -4,6 +4,7 @@
 
 mod basic;
 mod control;
+mod integer;
 mod lazy;
 
 use std::hash::{Hash, Hasher};
@@ -16,7 +17,8 @@ use crate::error::Outcome;
 use crate::stage::Stager;
 use crate::value::{Arity, Value};
 
-pub(crate) static TABLES: &[&[GoalForm]] = &[basic::FORMS, control::FORMS, lazy::FORMS];
+pub(crate) static TABLES: &[&[GoalForm]] =
+    &[basic::FORMS, control::FORMS, integer::FORMS, lazy::FORMS];
 
 /// A procedure that makes a goal, or a goal itself if it takes no arguments.
 pub(crate) struct GoalForm {

@@ -21,6 +21,7 @@ use crate::value::{Head, Symbol, Value};
 /// Each holds only `define` and `define-syntax` forms, and those alone start a line with `(`.
 const FILES: &[&str] = &[
     include_str!("minikanren.scm"),
+    include_str!("domains.scm"),
     include_str!("syntax.scm"),
     include_str!("lists.scm"),
     include_str!("procedures.scm"),

@@ -6,6 +6,7 @@ mod design;
 mod enumerate;
 mod fd;
 mod finite;
+mod generate;
 mod impure;
 mod lazy;
 mod lists;

@@ -30,7 +30,7 @@ impl Machine {
         // Labelling ends, so it need not be fair, unless it can wake a goal that may not.
         let mut lazy = self.still_waiting(Word(0));
         lazy.retain(|&delayed| self.describe(delayed).if_stuck == IfStuck::Run);
-        if self.awaited_integers(&lazy).is_empty() {
+        if !self.is_sampling && self.awaited_integers(&lazy).is_empty() {
             self.enter(&LABEL_DEPTH_FIRST, &[Word::PADDING, list])
         } else {
             self.pick(list)

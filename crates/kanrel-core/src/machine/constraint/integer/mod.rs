@@ -10,6 +10,7 @@ mod complaint;
 mod conclude;
 mod distinct;
 mod domain;
+mod draw;
 mod interval;
 mod label;
 mod propagator;
