@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 
 use kanrel_core::ir::Relation;
 use kanrel_core::term::Value;
-use kanrel_core::{Error, Options, Sampling, Search, Stats, Waiting};
+use kanrel_core::{Error, Options, Sampling, Search, Stats, Strategy, Waiting};
 
 use self::shrink::Shrinker;
 use crate::logic::decode::decode;
@@ -25,7 +25,7 @@ impl<T: Logic> Query<T> {
     /// Every constructor, list cell and atom is one node. The query's limits carry over.
     pub fn generator(&self, max_size: usize) -> Generator<T> {
         let mut options = self.options.clone();
-        options.waiting = Waiting::Run;
+        (options.waiting, options.strategy) = (Waiting::Run, Strategy::DepthFirst);
         Generator {
             relation: fill::filled(&self.relation, type_of::<T>()),
             options,

@@ -1,6 +1,8 @@
 //! A value laid out for shrinking: its nodes in order with their types, and the edits to try.
 
+use fastrand::Rng;
 use kanrel_core::term::{Atom, AtomView, Shape, TermId, Terms, Type, Value, Var, View};
+use rustc_hash::FxHashMap;
 
 use super::fill::{character, rank};
 use crate::logic::constructors::shape_of;
@@ -33,6 +35,9 @@ pub(super) enum Edit {
     Hoist(usize),
     Atom(Atom),
 }
+
+/// The edits to make, by position.
+pub(super) type Plan = FxHashMap<usize, Edit>;
 
 /// Invariant: `nodes` are those of a ground `value`, each before its parts, left to right.
 pub(super) struct Outline {
@@ -91,10 +96,7 @@ impl Outline {
 
     /// The edits of one node, the boldest first.
     pub fn edits(&self, at: usize) -> Vec<Edit> {
-        let Node { term, ty, end } = self.nodes[at];
-        let mut below: Vec<usize> = (at + 1..end)
-            .filter(|&it| std::ptr::eq(shape_of(self.nodes[it].ty), shape_of(ty)))
-            .collect();
+        let (Node { term, ty, .. }, mut below) = (&self.nodes[at], self.stand_ins(at));
         below.sort_by_key(|&it| self.nodes[it].end - it);
         // In a long list, a few tails of each order of length are enough.
         let is_tried = |&(index, _): &(usize, usize)| {
@@ -106,10 +108,10 @@ impl Outline {
         let hoists = below.iter().copied().enumerate().filter(is_tried);
         let mut edits = vec![Edit::Hole];
         edits.extend(hoists.map(|(_, it)| Edit::Hoist(it)));
-        if let View::Atom(atom) = self.value.terms().view(term) {
+        if let View::Atom(atom) = self.value.terms().view(*term) {
             edits.extend(simpler_atoms(atom).into_iter().map(Edit::Atom));
         }
-        if let Shape::Enum(variants) = shape_of(ty) {
+        if let Shape::Enum(variants) = shape_of(*ty) {
             let bare = variants.iter().filter(|variant| variant.fields.is_empty());
             let mut terms = Terms::default();
             for variant in bare {
@@ -122,42 +124,83 @@ impl Outline {
         edits
     }
 
-    /// Whether the value is a tuple or struct that has fields besides the one around a node.
-    pub fn has_other_fields(&self, at: usize) -> bool {
-        matches!(shape_of(self.nodes[0].ty), Shape::Struct(variant) if variant.fields.len() > 1 && at > 0)
+    /// The positions of a node's parts.
+    fn parts(&self, at: usize) -> impl Iterator<Item = usize> {
+        let end = self.nodes[at].end;
+        let inside = move |part: usize| (part < end).then_some(part);
+        std::iter::successors(inside(at + 1), move |&part| inside(self.nodes[part].end))
     }
 
-    /// The value with a node edited. If `loosely`, the fields of the root that lie beside the edit
-    /// are holes, so that they can follow it.
-    pub fn edited(&self, at: usize, edit: &Edit, loosely: bool) -> Value {
-        let old = self.value.terms();
-        let mut terms = old.clone();
-        let mut holes = (0..).map(Var);
-        let mut hole = |terms: &mut Terms| terms.var(holes.next().unwrap_or(Var(0)));
-        let mut term = match edit {
-            Edit::Hole => hole(&mut terms),
-            Edit::Hoist(from) => self.nodes[*from].term,
-            Edit::Atom(atom) => terms.atom(atom.clone()),
-        };
-        let mut child = at;
-        for parent in (0..at).rev().filter(|&it| self.nodes[it].end > at) {
-            let mut parts = old.parts(self.nodes[parent].term).to_vec();
-            let mut position = parent + 1;
-            for part in &mut parts {
-                if position == child {
-                    *part = term;
-                } else if loosely && parent == 0 {
-                    *part = hole(&mut terms);
-                }
-                position = self.nodes[position].end;
-            }
-            term = match old.view(self.nodes[parent].term) {
-                View::Struct(constructor, _) => terms.structure(constructor, &parts),
-                _ => terms.pair(parts[0], parts[1]),
+    fn are_alike(&self, one: usize, other: usize) -> bool {
+        std::ptr::eq(shape_of(self.nodes[one].ty), shape_of(self.nodes[other].ty))
+    }
+
+    /// The nodes below one that have its type.
+    fn stand_ins(&self, at: usize) -> Vec<usize> {
+        let below = at + 1..self.nodes[at].end;
+        below.filter(|&it| self.are_alike(it, at)).collect()
+    }
+
+    /// If the value is a tuple or struct, holes for the fields that lie beside a node. They let
+    /// the relation make those fields follow an edit of it.
+    pub fn loosening(&self, at: usize) -> Plan {
+        let has_fields = matches!(shape_of(self.nodes[0].ty), Shape::Struct(_)) && at > 0;
+        let is_beside =
+            |&field: &usize| has_fields && !(field..self.nodes[field].end).contains(&at);
+        let fields = self.parts(0).filter(is_beside);
+        fields.map(|field| (field, Edit::Hole)).collect()
+    }
+
+    /// Several edits at once, for values whose parts can only shrink together: an expression and
+    /// its annotations, say. Each type has its own chance of being left to the relation.
+    pub fn random_plan(&self, rng: &mut Rng) -> Plan {
+        let salt = rng.u64(..);
+        let mut types = FxHashMap::default();
+        let mut plan = Plan::default();
+        for (at, node) in self.nodes.iter().enumerate().skip(1) {
+            let count = types.len() as u64;
+            let kind = *types
+                .entry(std::ptr::from_ref(shape_of(node.ty)))
+                .or_insert(count);
+            let odds = match Rng::with_seed(salt ^ kind).u8(..3) {
+                0 if !self.are_alike(at, 0) => 1,
+                1 => self.len() / 2,
+                _ => 4,
             };
-            child = parent;
+            plan.extend((rng.usize(..odds) == 0).then_some((at, Edit::Hole)));
         }
-        Value::new(terms, term)
+        for _ in 0..rng.u8(1..=3) {
+            let at = if rng.bool() {
+                0
+            } else {
+                rng.usize(..self.len())
+            };
+            if let Some(from) = rng.choice(self.stand_ins(at)) {
+                plan.insert(at, Edit::Hoist(from));
+            }
+        }
+        plan
+    }
+
+    /// The value with some nodes edited.
+    pub fn edited(&self, plan: &Plan) -> Value {
+        let (old, mut terms) = (self.value.terms(), Terms::default());
+        let mut new = vec![self.value.root(); self.len()];
+        for at in (0..self.len()).rev() {
+            let parts: Vec<TermId> = self.parts(at).map(|part| new[part]).collect();
+            new[at] = match (plan.get(&at), old.view(self.nodes[at].term)) {
+                (Some(Edit::Hole), _) | (None, View::Var(_)) => terms.var(Var(at as u32)),
+                (Some(&Edit::Hoist(from)), _) => new[from],
+                (Some(Edit::Atom(atom)), _) | (None, View::Atom(atom)) => terms.atom(atom.clone()),
+                (None, View::Pair(..)) => terms.pair(parts[0], parts[1]),
+                (None, View::Struct(constructor, _)) if parts.len() == constructor.arity() => {
+                    terms.structure(constructor, &parts)
+                }
+                // A closure has parts that no type describes.
+                (None, View::Struct(..)) => terms.import(old, self.nodes[at].term, Terms::var),
+            };
+        }
+        Value::new(terms, new[0])
     }
 }
 

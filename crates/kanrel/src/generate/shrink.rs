@@ -1,16 +1,19 @@
 //! Shrinking: edits propose simpler values, and the relation completes or refuses each.
 
+use fastrand::Rng;
 use kanrel_core::ir::{BodyBuilder, Goal, Relation, VarInfo};
 use kanrel_core::term::{Type, Value};
 use kanrel_core::{Options, Sampling, Search};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::outline::{Complexity, Edit, Outline};
+use super::outline::{Complexity, Outline, Plan};
 
 /// A proposal gets this many steps, and this many times what checking the first value took.
 const STEPS: (u64, u64) = (5_000, 8);
 /// Checking the first value gets this many steps.
 const FIRST_STEPS: u64 = 10_000_000;
+/// When single edits run out, this many random plans are tried, until this many values are refused.
+const GAMBLES: (u32, u32) = (3_000, 256);
 
 /// Invariant: every value that it offers is an answer of `relation`, and simpler than `best`.
 pub(super) struct Shrinker {
@@ -22,10 +25,13 @@ pub(super) struct Shrinker {
     offered: FxHashSet<Complexity>,
     /// The next node to edit.
     position: usize,
-    /// The edits left of the node before it, the next one last, and whether each is loose.
-    edits: Vec<(Edit, bool)>,
+    /// What is left to try on the node before it, the next plan last.
+    plans: Vec<Plan>,
     /// Whether this pass over the nodes has changed `best`.
     has_shrunk: bool,
+    /// The random plans since `best` changed, and the values that they gave.
+    gambles: (u32, u32),
+    rng: Rng,
 }
 
 impl Shrinker {
@@ -39,11 +45,13 @@ impl Shrinker {
             best,
             offered: FxHashSet::default(),
             position: 0,
-            edits: Vec::new(),
+            plans: Vec::new(),
             has_shrunk: false,
+            gambles: (0, 0),
+            rng: Rng::with_seed(0),
         };
         shrinker.options.max_steps = Some(FIRST_STEPS);
-        let mut check = shrinker.search(&shrinker.best.value);
+        let mut check = shrinker.search(&shrinker.best.value, None);
         let steps = match check.next() {
             Some(Ok(_)) => check.stats().steps,
             _ => 0,
@@ -60,43 +68,57 @@ impl Shrinker {
     pub fn accept(&mut self, value: Value) {
         self.best = Outline::new(value, self.ty);
         self.complexity = self.best.complexity();
-        self.edits.clear();
+        self.plans.clear();
+        self.gambles = (0, 0);
         (self.position, self.has_shrunk) = (self.position.saturating_sub(1), true);
     }
 
     /// The next value to try, until no edit gives a new one.
     pub fn offer(&mut self) -> Option<Value> {
-        loop {
-            let Some((edit, loosely)) = self.edits.pop() else {
-                self.advance()?;
-                continue;
-            };
-            let pattern = self.best.edited(self.position - 1, &edit, loosely);
-            if let Some(Ok(answer)) = self.search(&pattern).next() {
-                let complexity = Outline::new(answer.value.clone(), self.ty).complexity();
-                if complexity < self.complexity && self.offered.insert(complexity) {
-                    return Some(answer.value);
+        while let Some(plan) = self.next_plan() {
+            if let Some(value) = self.complete(&plan, None) {
+                return Some(value);
+            }
+        }
+        while self.best.len() > 1 && self.gambles.0 < GAMBLES.0 && self.gambles.1 < GAMBLES.1 {
+            self.gambles.0 += 1;
+            let (plan, seed) = (self.best.random_plan(&mut self.rng), self.rng.u64(..));
+            if let Some(value) = self.complete(&plan, Some(seed)) {
+                self.gambles.1 += 1;
+                return Some(value);
+            }
+        }
+        None
+    }
+
+    /// The next edit of a single node, in passes over the value for as long as they shrink it.
+    fn next_plan(&mut self) -> Option<Plan> {
+        while self.plans.is_empty() {
+            if self.position >= self.best.len() {
+                std::mem::take(&mut self.has_shrunk).then(|| self.position = 0)?;
+            }
+            let (at, loose) = (self.position, self.best.loosening(self.position));
+            for edit in self.best.edits(at).into_iter().rev() {
+                if !loose.is_empty() {
+                    let edits = loose.clone().into_iter().chain([(at, edit.clone())]);
+                    self.plans.push(edits.collect());
                 }
+                self.plans.push(Plan::from_iter([(at, edit)]));
             }
+            self.position += 1;
         }
+        self.plans.pop()
     }
 
-    fn advance(&mut self) -> Option<()> {
-        if self.position >= self.best.len() {
-            std::mem::take(&mut self.has_shrunk).then(|| self.position = 0)?;
-        }
-        for edit in self.best.edits(self.position).into_iter().rev() {
-            if self.best.has_other_fields(self.position) {
-                self.edits.push((edit.clone(), true));
-            }
-            self.edits.push((edit, false));
-        }
-        self.position += 1;
-        Some(())
+    /// An answer that fits the edited value, if it is simpler and new.
+    fn complete(&mut self, plan: &Plan, seed: Option<u64>) -> Option<Value> {
+        let answer = self.search(&self.best.edited(plan), seed).next()?.ok()?;
+        let complexity = Outline::new(answer.value.clone(), self.ty).complexity();
+        (complexity < self.complexity && self.offered.insert(complexity)).then_some(answer.value)
     }
 
-    /// The search for the simplest answer that fits a pattern.
-    fn search(&self, pattern: &Value) -> Search {
+    /// The search for an answer that fits a pattern: a random one, or without a seed the simplest.
+    fn search(&self, pattern: &Value, seed: Option<u64>) -> Search {
         let mut body = BodyBuilder::default();
         let (parameter, value) = body.var(VarInfo::default());
         let holes = pattern.terms().vars(pattern.root()).into_iter();
@@ -116,9 +138,9 @@ impl Shrinker {
         let signature = self.relation.signature().clone();
         let mut options = self.options.clone();
         options.sampling = Some(Sampling {
-            seed: 0,
+            seed: seed.unwrap_or_default(),
             max_size: self.best.len(),
-            is_minimal: true,
+            is_minimal: seed.is_none(),
         });
         Search::new(
             Relation::new(signature, body.finish(vec![parameter], root)),

@@ -158,14 +158,13 @@ fn a_query_without_values_says_why() {
 #[test]
 fn the_planted_bug_shrinks_to_a_few_nodes() {
     let mut sizes = Vec::new();
-    for seed in 0..10 {
+    for seed in 0..5 {
         let (_, program, shrunk) = find_bug::find_bug(seed).unwrap().unwrap();
         assert!(is_well_typed(&shrunk) && find_bug::is_miscompiled(&shrunk));
         assert!(shrunk.nodes() <= program.nodes());
         sizes.push(shrunk.nodes());
     }
-    sizes.sort_unstable();
-    assert!(sizes[5] <= 9 && sizes[9] <= 15, "{sizes:?}");
+    assert!(sizes.iter().all(|&nodes| nodes == 6), "{sizes:?}");
 }
 
 #[test]
