@@ -30,7 +30,8 @@ mod multiplication;
 mod number;
 
 pub use self::number::Binary;
-use self::number::{Bit, Bits};
+use self::number::Bits;
+pub(crate) use self::number::{Bit, has_leading_zero};
 use crate::prelude::*;
 use crate::{Arithmetic, Ordered};
 

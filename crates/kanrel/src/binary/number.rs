@@ -3,6 +3,10 @@
 use std::cmp::Ordering;
 use std::fmt::{self, Write};
 
+use kanrel_core::term::{Atom, TermId, Terms, View};
+
+use crate::logic::decode::constructor_of;
+use crate::logic::{constructors::variant_named, type_of};
 use crate::prelude::*;
 
 /// A natural number of any size. It prints in decimal, and converts from and to Rust's integers.
@@ -12,7 +16,7 @@ pub struct Binary(pub(super) Vec<Bit>);
 
 #[derive(Logic, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[logic(display)]
-pub(super) enum Bit {
+pub(crate) enum Bit {
     O,
     I,
 }
@@ -21,6 +25,15 @@ pub(super) enum Bit {
 ///
 /// The relations keep it by never putting a 0 before a tail that could be empty.
 pub(super) type Bits = Term<Vec<Bit>>;
+
+/// Whether some number in a term breaks the invariant of [`Bits`].
+pub(crate) fn has_leading_zero(terms: &Terms, root: TermId) -> bool {
+    let zero = variant_named(type_of::<Bit>(), "O").map(|variant| variant.constructor);
+    let is_nil = |tail| matches!(terms.view(tail), View::Atom(atom) if *atom == Atom::NIL);
+    terms.bottom_up(root).into_iter().any(|term| {
+        matches!(terms.view(term), View::Pair(bit, tail) if is_nil(tail) && constructor_of(terms, bit) == zero)
+    })
+}
 
 impl Binary {
     fn from_u128(value: u128) -> Self {

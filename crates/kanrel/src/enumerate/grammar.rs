@@ -77,6 +77,10 @@ impl Grammar {
         Ok((grammar, root))
     }
 
+    pub fn mentions(&self, ty: Type) -> bool {
+        self.types.contains_key(&ty)
+    }
+
     fn add(&mut self, node: Node) -> Rule {
         self.nodes.push(node);
         Rule(self.nodes.len() - 1)

@@ -8,6 +8,7 @@ use kanrel_core::term::{Terms, Type, Value, View};
 use rustc_hash::FxHashSet;
 
 use self::grammar::{Grammar, Rule};
+use crate::binary::{Bit, has_leading_zero};
 use crate::callback::immediate;
 use crate::logic::constructors::typed_parts;
 use crate::logic::type_of;
@@ -47,13 +48,17 @@ fn instances(value: &Value, ty: Type) -> Result<Reply, Error> {
         return Ok(Reply::Succeed);
     }
     let (grammar, holes) = Grammar::of(&hole_types(value, ty))?;
-    Ok(Reply::Each(Box::new(Instances {
+    // Not every list of bits is a number.
+    let has_bits = grammar.mentions(type_of::<Bit>());
+    let is_valid = move |instance: &Result<Value, Error>| !matches!(instance, Ok(value) if has_bits && has_leading_zero(value.terms(), value.root()));
+    let instances = Instances {
         pattern: value.clone(),
         grammar,
         holes,
         size: 0,
         rank: 0,
-    })))
+    };
+    Ok(Reply::Each(Box::new(instances.filter(is_valid))))
 }
 
 /// The type of each hole, by number, and whether it lies in an ignored value.

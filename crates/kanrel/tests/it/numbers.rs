@@ -243,3 +243,12 @@ fn a_unary_million_needs_no_stack() {
     assert_eq!(million.clone(), million);
     assert_eq!(format!("{million:?}"), "1000000");
 }
+
+#[test]
+fn enumeration_gives_each_binary_number_once() {
+    let mut found = query!(|n: Binary| enumerate(n)).first_n(16).unwrap();
+    found.sort();
+    assert_eq!(found, Vec::from_iter((0..16_u32).map(Binary::from)));
+    let positive = query!(|n: Binary| 0 < n && enumerate(n)).first().unwrap();
+    assert_eq!(positive, Some(Binary::from(1_u32)));
+}
