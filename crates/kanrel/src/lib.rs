@@ -48,7 +48,9 @@ pub mod fd;
 pub mod impure;
 pub mod lazy;
 pub mod list;
+pub mod map;
 pub mod peano;
+pub mod set;
 
 #[doc(hidden)]
 #[path = "private.rs"]

@@ -2,8 +2,10 @@
 
 mod answers;
 mod callbacks;
+mod collections;
 mod design;
 mod enumerate;
+mod examples;
 mod fd;
 mod finite;
 mod generate;
