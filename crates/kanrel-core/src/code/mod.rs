@@ -5,14 +5,18 @@
 //! clauses of a [`Choice`] can be tried one after another on the same registers.
 
 pub(crate) mod builtin;
+mod cases;
 mod image;
 pub(crate) mod integer;
 pub(crate) mod tables;
+mod template;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicPtr;
 
+pub(crate) use cases::Cases;
 pub(crate) use image::Image;
+pub(crate) use template::{Part, Slot, Template};
 
 use crate::ir::{Callback, Commit, IfStuck, Location, Relation, WeakRelation};
 use crate::term::word::Word;
@@ -117,7 +121,7 @@ pub(crate) enum Op {
         reg: Reg,
         first: Reg,
         skip: u32,
-        pattern: Box<[Part]>,
+        pattern: Box<Template>,
     },
     /// The same for a structure.
     Struct {
@@ -125,7 +129,7 @@ pub(crate) enum Op {
         first: Reg,
         skip: u16,
         header: Word,
-        pattern: Box<[Part]>,
+        pattern: Box<Template>,
     },
     Unify(Reg, Reg),
     Fail,
@@ -140,8 +144,7 @@ pub(crate) enum Op {
     },
     Build {
         to: Reg,
-        tag: u32,
-        pattern: Box<[Part]>,
+        pattern: Box<Template>,
     },
     /// A large ground term, which is copied to the heap once.
     Constant {
@@ -184,20 +187,6 @@ pub(crate) enum Op {
     },
 }
 
-/// One word of a term to build. The term's root comes first.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Part {
-    Literal(Word),
-    /// A tagged offset from the start of this term.
-    Inner(u32),
-    /// A variable's first occurrence.
-    Born {
-        to: Reg,
-        cell: u32,
-    },
-    Input(Reg),
-}
-
 /// A set of the clauses of one [`Choice`].
 pub(crate) type Mask = u64;
 
@@ -224,30 +213,12 @@ pub(crate) struct Clause {
 /// Which clauses can match the constructor in one register.
 pub(crate) struct Switch {
     pub reg: Reg,
-    /// For atoms, keyed by their word.
-    pub atoms: Cases,
-    /// For structures, keyed by their header.
-    pub structs: Cases,
+    /// For an atom, keyed by its word, and for a structure, by its header.
+    pub constructors: Cases,
     /// For a pair whose head is unknown.
     pub pairs: Mask,
     /// For a pair whose head is known, keyed by its word: Scheme's tagged lists.
-    pub heads: Cases,
-}
-
-pub(crate) struct Cases {
-    pub keyed: Box<[(Word, Mask)]>,
-    pub otherwise: Mask,
-}
-
-impl Cases {
-    #[inline(always)]
-    pub fn get(&self, key: Word) -> Mask {
-        let mut mask = self.otherwise;
-        for &(case, clauses) in &self.keyed {
-            mask |= if case == key { clauses } else { 0 };
-        }
-        mask
-    }
+    pub heads: Option<Cases>,
 }
 
 /// An entry's arguments are listed in brackets. An inner entry takes the same as its outer one.

@@ -88,7 +88,7 @@ fn index(
 }
 
 fn switch(reg: Reg, column: &[Option<Demand>]) -> Switch {
-    let (mut atoms, mut structs, mut heads) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut constructors, mut heads) = (Vec::new(), Vec::new());
     let (mut open, mut pairs, mut any_head) = (0, 0, 0);
     let add =
         |cases: &mut Vec<(Word, Mask)>, key, bit| match cases.iter_mut().find(|case| case.0 == key)
@@ -100,8 +100,7 @@ fn switch(reg: Reg, column: &[Option<Demand>]) -> Switch {
         let bit: Mask = 1 << clause;
         match *demand {
             None => open |= bit,
-            Some(Demand::Atom(atom)) => add(&mut atoms, atom, bit),
-            Some(Demand::Struct(header)) => add(&mut structs, header, bit),
+            Some(Demand::Atom(key) | Demand::Struct(key)) => add(&mut constructors, key, bit),
             Some(Demand::Pair { head }) => {
                 pairs |= bit;
                 match head {
@@ -113,18 +112,8 @@ fn switch(reg: Reg, column: &[Option<Demand>]) -> Switch {
     }
     Switch {
         reg,
-        atoms: Cases {
-            keyed: atoms.into(),
-            otherwise: open,
-        },
-        structs: Cases {
-            keyed: structs.into(),
-            otherwise: open,
-        },
+        constructors: Cases::new(&constructors, open),
         pairs: pairs | open,
-        heads: Cases {
-            keyed: heads.into(),
-            otherwise: any_head | open,
-        },
+        heads: (!heads.is_empty()).then(|| Cases::new(&heads, any_head | open)),
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block::{BlockBuilder, Place};
 use super::plan::{Local, Source};
-use crate::code::{Image, Op, Operand, Part, Reg, ZERO};
+use crate::code::{Image, Op, Operand, Part, Reg, Template, ZERO};
 use crate::term::word::Word;
 use crate::term::{TermId, Terms, View};
 
@@ -100,7 +100,7 @@ impl BlockBuilder {
         Operand::reg(match source.terms().view(term) {
             View::Atom(atom) => return Operand::atom(atom.word()),
             View::Var(var) => self.local(source.local(var)),
-            view => {
+            _ => {
                 self.load_constants(source, term);
                 if let Some(&reg) = self.constants.get(&term) {
                     return Operand::reg(reg);
@@ -113,11 +113,7 @@ impl BlockBuilder {
                     }
                 }
                 let pattern = self.template(source, term, first_birth);
-                self.define(|to| Op::Build {
-                    to,
-                    tag: tag(view),
-                    pattern,
-                })
+                self.define(|to| Op::Build { to, pattern })
             }
         })
     }
@@ -210,7 +206,7 @@ impl BlockBuilder {
     }
 
     /// The words of a term, in which the variables from `first_birth` on are made.
-    fn template(&self, source: Source, root: TermId, first_birth: usize) -> Box<[Part]> {
+    fn template(&self, source: Source, root: TermId, first_birth: usize) -> Box<Template> {
         let terms = source.terms();
         let mut unborn: FxHashMap<Local, u32> =
             self.births[first_birth..].iter().copied().collect();
@@ -261,6 +257,6 @@ impl BlockBuilder {
                 Part::Literal(Word::PADDING),
             );
         }
-        parts.into()
+        Box::new(Template::new(tag(terms.view(root)), &parts))
     }
 }

@@ -1,15 +1,10 @@
 //! Variables, and how a branch binds them.
 //!
 //! Every binding is first written into the variable's cell, and trailed if other branches may see
-//! that cell. A branch that pauses shelves those bindings in a list, and writes them again when it
-//! goes on. Only when it splits do they move into its trie, so a branch that fails touches none.
+//! that cell. A strategy later undoes the trail, or keeps it with a [paused](super::paused) branch.
 
-use super::heap::Header;
 use super::{Heap, Machine};
 use crate::term::word::Word;
-
-/// A branch that pauses with more bindings than this puts them into its trie.
-const MAX_SHELVED: usize = 16;
 
 /// A variable, and a value for its cell.
 #[derive(Clone, Copy, Debug)]
@@ -179,63 +174,5 @@ impl Machine {
                 self.generations.remember(var);
             }
         }
-    }
-
-    /// Empties the trail as [`commit`](Self::commit) does, but gives a few bindings as a shelf.
-    #[inline(always)]
-    pub fn pause(&mut self) -> Word {
-        if self.own < self.generations.young {
-            let (own, generations) = (self.own, &mut self.generations);
-            self.trail.retain(|binding| {
-                if binding.var.0 >= own {
-                    generations.remember(binding.var);
-                }
-                binding.var.0 < own
-            });
-        }
-        if self.trail.len() > MAX_SHELVED {
-            self.commit();
-        }
-        self.shelve(0)
-    }
-
-    /// Undoes the trail down to `mark`, and gives a record of the bindings that it undid, the
-    /// oldest first, or null.
-    #[inline(always)]
-    pub fn shelve(&mut self, mark: usize) -> Word {
-        let count = (self.trail.len() - mark) as u32;
-        if count == 0 {
-            return Word::NULL;
-        }
-        let shelf = self.heap.allocate(8 * (count + 1));
-        self.heap
-            .put(shelf, [Header::record(count + 1), Word::PADDING]);
-        let mut address = shelf + 8 * count;
-        for &Binding { var, value } in self.trail[mark..].iter().rev() {
-            self.heap.put(address, [var, self.heap.get(var.0, 0)]);
-            self.heap.set(var.0, 0, value);
-            address -= 8;
-        }
-        self.trail.truncate(mark);
-        Word(shelf | Word::RECORD)
-    }
-
-    /// Writes the bindings of a shelf again.
-    #[inline(always)]
-    pub fn unshelve(&mut self, shelf: Word) {
-        if shelf != Word::NULL {
-            for granule in 1..Header::granules(self.heap.get(shelf.address(), 0)) {
-                let [var, value] = self.heap.words(shelf.address() + 8 * granule);
-                self.write(var, value);
-            }
-        }
-    }
-
-    /// Makes a paused branch's bindings the current ones.
-    #[inline(always)]
-    pub fn switch_to(&mut self, store: Word, shelf: Word, own: u32) {
-        (self.store, self.own) = (store, own);
-        self.trail_below = own.max(self.generations.young);
-        self.unshelve(shelf);
     }
 }

@@ -8,7 +8,7 @@ use super::constraint::Registry;
 use super::heap::Header;
 use super::marker::{Marker, Marks};
 use super::pins::Census;
-use super::{Heap, Machine};
+use super::{Heap, Machine, Paused};
 use crate::Options;
 use crate::term::word::Word;
 
@@ -25,6 +25,8 @@ pub(crate) enum Root<'a> {
     Object(&'a mut Word),
     /// A trie.
     Store(&'a mut Word),
+    /// The address of a [`Paused`] branch.
+    Branch(&'a mut u32),
     /// An address that divides older objects from younger.
     Boundary(&'a mut u32),
 }
@@ -226,10 +228,13 @@ impl Machine {
         if marker.blank_dead_entries() {
             let mut seen = Marks::default();
             seen.reset(from, marker.heap.top);
-            roots.each(only_recent, &mut |root| {
-                if let Root::Store(store) = root {
-                    *store = marker.prune(*store, &mut seen);
+            roots.each(only_recent, &mut |root| match root {
+                Root::Store(store) => *store = marker.prune(*store, &mut seen),
+                Root::Branch(&mut address) => {
+                    let store = marker.prune(marker.heap.get(address, Paused::STORE), &mut seen);
+                    Paused(address).set_store(marker.heap, store);
                 }
+                Root::Object(_) | Root::Boundary(_) => {}
             });
         }
     }
@@ -242,6 +247,7 @@ impl Marker<'_> {
             match root {
                 Root::Object(word) => *word = self.visit(*word),
                 Root::Store(store) => self.visit_store(*store),
+                Root::Branch(address) => self.visit_branch(Paused(*address)),
                 Root::Boundary(_) => return,
             }
             self.drain();
@@ -254,7 +260,9 @@ impl Marks {
     pub(super) fn forward_roots(&self, roots: &mut impl Roots, only_recent: bool) {
         roots.each(only_recent, &mut |root| match root {
             Root::Object(word) | Root::Store(word) => *word = self.forward(*word),
-            Root::Boundary(address) => *address = self.forward_address(*address),
+            Root::Boundary(address) | Root::Branch(address) => {
+                *address = self.forward_address(*address)
+            }
         });
     }
 

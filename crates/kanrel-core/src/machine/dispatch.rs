@@ -5,7 +5,7 @@
 use super::bindings::meta;
 use super::heap::Header;
 use super::{Flow, Machine};
-use crate::code::{Block, Entry, Mask, Op, Part, Service, Switch};
+use crate::code::{Block, Entry, Mask, Op, Service, Slot, Switch, Template};
 use crate::term::Constructor;
 use crate::term::word::Word;
 
@@ -41,7 +41,7 @@ impl Machine {
                         continue;
                     }
                     next = next.wrapping_add(skip as usize);
-                    term.is_var() && self.instantiate(term, Word::PAIR, pattern, cells)
+                    term.is_var() && self.instantiate(term, pattern, cells)
                 }
                 Op::Struct {
                     reg,
@@ -60,7 +60,7 @@ impl Machine {
                         continue;
                     }
                     next = next.wrapping_add(skip as usize);
-                    term.is_var() && self.instantiate(term, Word::STRUCT, pattern, cells)
+                    term.is_var() && self.instantiate(term, pattern, cells)
                 }
                 Op::Unify(left, right) => {
                     self.unifications += 1;
@@ -75,14 +75,8 @@ impl Machine {
                     self.registers.set(to, self.heap.init_var(cells + cell, 0));
                     continue;
                 }
-                Op::Build {
-                    to,
-                    tag,
-                    ref pattern,
-                } => {
-                    let term = self
-                        .build(None, tag, pattern, cells)
-                        .expect("nothing can occur");
+                Op::Build { to, ref pattern } => {
+                    let term = self.build(None, pattern, cells).expect("nothing can occur");
                     self.registers.set(to, term);
                     continue;
                 }
@@ -157,49 +151,43 @@ impl Machine {
 
     /// Binds an unbound variable to a new term.
     #[inline(always)]
-    fn instantiate(&mut self, var: Word, tag: u32, pattern: &[Part], cells: u32) -> bool {
-        self.build(Some(var), tag, pattern, cells)
+    fn instantiate(&mut self, var: Word, pattern: &Template, cells: u32) -> bool {
+        self.build(Some(var), pattern, cells)
             .is_some_and(|term| self.bind(var, term))
     }
 
     /// Builds a term, unless `excluded` occurs in it. Only the inputs need that check.
     #[inline(always)]
-    fn build(
-        &mut self,
-        excluded: Option<Word>,
-        tag: u32,
-        pattern: &[Part],
-        cells: u32,
-    ) -> Option<Word> {
-        let address = self.heap.allocate(4 * pattern.len() as u32);
+    fn build(&mut self, excluded: Option<Word>, pattern: &Template, cells: u32) -> Option<Word> {
+        let address = self.heap.allocate(pattern.bytes);
+        let mut at = address;
+        for granule in &pattern.granules {
+            let word = |half: usize| Word(granule.words[half] + (address & granule.is_inner[half]));
+            self.heap.put(at, [word(0), word(1)]);
+            at += 8;
+        }
         let mut ground = Word::GROUND;
-        for (&part, index) in pattern.iter().zip(0..) {
-            let word = match part {
-                Part::Literal(word) => word,
-                Part::Inner(offset) => Word(address + offset),
-                Part::Born { to, cell } => {
-                    let var = self.heap.init_var(cells + cell, meta::CONTAINED);
-                    self.registers.set(to, var);
-                    ground = 0;
-                    var
-                }
-                Part::Input(reg) => {
-                    let input = self.walk(self.registers.get(reg));
-                    if !input.is_ground() {
-                        ground = 0;
-                        if input.is_var() {
-                            self.heap.flag(input, meta::CONTAINED);
-                        }
-                        if excluded.is_some_and(|var| var == input || self.occurs(var, input)) {
-                            return None;
-                        }
+        for &Slot { index, reg, cell } in &pattern.slots {
+            let word = if cell == Slot::INPUT {
+                let input = self.walk(self.registers.get(reg));
+                if input.is_var() {
+                    self.heap.flag(input, meta::CONTAINED);
+                    if excluded == Some(input) {
+                        return None;
                     }
-                    input
+                } else if excluded.is_some_and(|var| self.occurs(var, input)) {
+                    return None;
                 }
+                input
+            } else {
+                let var = self.heap.init_var(cells + cell, meta::CONTAINED);
+                self.registers.set(reg, var);
+                var
             };
+            ground &= word.0;
             self.heap.set(address, index, word);
         }
-        Some(Word(address | tag | ground))
+        Some(Word(address | pattern.tag | ground))
     }
 
     /// The clauses that the arguments' constructors leave possible.
@@ -212,20 +200,15 @@ impl Machine {
                 continue;
             }
             mask &= if term.is_pair() {
-                if switch.heads.keyed.is_empty() {
-                    switch.pairs
-                } else {
-                    let head = self.walk(self.heap.split(term)[0]);
-                    if head.is_var() {
-                        switch.pairs
-                    } else {
-                        switch.heads.get(head)
-                    }
+                let cases = switch.heads.as_ref();
+                match cases.map(|cases| (cases, self.walk(self.heap.split(term)[0]))) {
+                    Some((cases, head)) if !head.is_var() => cases.get(head),
+                    _ => switch.pairs,
                 }
             } else if term.is_struct() {
-                switch.structs.get(self.heap.get(term.address(), 0))
+                switch.constructors.get(self.heap.get(term.address(), 0))
             } else {
-                switch.atoms.get(term)
+                switch.constructors.get(term)
             };
             if mask & mask.wrapping_sub(1) == 0 {
                 break;

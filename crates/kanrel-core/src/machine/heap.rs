@@ -14,43 +14,27 @@
 
 #![allow(unsafe_code)]
 
-use std::alloc::{self, Layout};
-use std::ptr::NonNull;
-
+use super::buffer::Buffer;
 use crate::term::word::{AtomKind, Word};
-
-/// Unwinds a search whose heap cannot grow in the middle of a step.
-pub(crate) struct Exhausted;
 
 /// Invariant: callers pass only addresses inside objects that were allocated here and have been
 /// written. They get them from well-formed words; debug builds check the bounds.
 pub(crate) struct Heap {
-    base: NonNull<u8>,
+    buffer: Buffer,
     /// The next free address.
     pub top: u32,
-    capacity: u32,
 }
-
-// SAFETY: the heap owns its buffer, and nothing else points into it.
-unsafe impl Send for Heap {}
 
 impl Heap {
     /// Where objects start. Below lie a scratch granule and the cells of the registries.
     pub const START: u32 = 64;
     /// The most that a search may keep, which leaves room for a step to finish.
     pub const MAX_LIVE: usize = 7 << 29;
-    const MAX_CAPACITY: usize = u32::MAX as usize & !0xfff;
 
     pub fn new() -> Self {
-        let capacity = 4 << 10;
-        // SAFETY: the layout is not empty.
-        let base = unsafe { alloc::alloc_zeroed(layout(capacity)) };
-        let base =
-            NonNull::new(base).unwrap_or_else(|| alloc::handle_alloc_error(layout(capacity)));
         Self {
-            base,
+            buffer: Buffer::zeroed(const { std::num::NonZeroU32::new(4 << 10).unwrap() }),
             top: Self::START,
-            capacity,
         }
     }
 
@@ -58,35 +42,18 @@ impl Heap {
     #[inline(always)]
     pub fn allocate(&mut self, bytes: u32) -> u32 {
         debug_assert!(bytes.is_multiple_of(8));
-        if self.capacity - self.top < bytes {
-            self.grow(bytes);
+        if self.buffer.capacity() - self.top < bytes {
+            self.buffer.grow(self.top as usize + bytes as usize);
         }
         self.top += bytes;
         self.top - bytes
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn grow(&mut self, bytes: u32) {
-        let needed = self.top as usize + bytes as usize;
-        let capacity = needed
-            .max(2 * self.capacity as usize)
-            .min(Self::MAX_CAPACITY);
-        let base = (needed <= capacity).then(|| {
-            // SAFETY: the buffer was allocated with this layout, and the new size is not zero.
-            unsafe { alloc::realloc(self.base.as_ptr(), layout(self.capacity), capacity) }
-        });
-        match base.and_then(NonNull::new) {
-            Some(base) => (self.base, self.capacity) = (base, capacity as u32),
-            None => std::panic::resume_unwind(Box::new(Exhausted)),
-        }
     }
 
     #[inline(always)]
     fn pointer<T>(&self, address: u32, offset: usize) -> *mut T {
         debug_assert!(address as usize + offset + size_of::<T>() <= self.top as usize);
         // SAFETY: the address lies in the buffer, by the type's invariant.
-        unsafe { self.base.as_ptr().add(address as usize + offset).cast() }
+        unsafe { self.buffer.base().add(address as usize + offset).cast() }
     }
 
     /// The word `index` of the object at `address`.
@@ -202,17 +169,6 @@ impl Heap {
         let [_, fields @ ..] = self.words::<4>(record.address());
         fields
     }
-}
-
-impl Drop for Heap {
-    fn drop(&mut self) {
-        // SAFETY: the buffer was allocated with this layout.
-        unsafe { alloc::dealloc(self.base.as_ptr(), layout(self.capacity)) }
-    }
-}
-
-fn layout(capacity: u32) -> Layout {
-    Layout::from_size_align(capacity as usize, 8).expect("a heap fits the address space")
 }
 
 /// The first word of a record or frame: its size in granules, and which of the two it is.

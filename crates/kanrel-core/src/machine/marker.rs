@@ -1,9 +1,9 @@
 //! Finds what is live in a part of the heap, and where it will lie once slid together.
 
-use super::Heap;
 use super::bindings::meta;
 use super::heap::Header;
 use super::trie::{EMPTY, WIDTH};
+use super::{Heap, Paused};
 use crate::term::word::Word;
 
 /// One bit for each granule from `from` up.
@@ -209,6 +209,17 @@ impl<'a> Marker<'a> {
                 }
             }
         }
+    }
+
+    pub fn visit_branch(&mut self, branch: Paused) {
+        if branch.0 < self.marks.from || !self.marks.mark(branch.0) {
+            return;
+        }
+        let granules = branch.granules(self.heap);
+        self.marks.mark_rest(branch.0, granules);
+        self.visit_field(branch.0, Paused::FRAME);
+        (Paused::BINDINGS..2 * granules).for_each(|index| self.visit_field(branch.0, index));
+        self.visit_store(self.heap.get(branch.0, Paused::STORE));
     }
 
     /// Marks a trie. It recurses, but no deeper than a key has digits.

@@ -4,6 +4,7 @@
 //! [strategy](crate::strategy).
 
 mod bindings;
+mod buffer;
 mod cells;
 mod collector;
 mod constraint;
@@ -15,6 +16,7 @@ mod heap;
 mod host;
 mod marker;
 mod parcel;
+mod paused;
 mod pins;
 mod probes;
 mod registers;
@@ -26,12 +28,14 @@ mod unify;
 mod visits;
 
 pub(crate) use bindings::Binding;
+pub(crate) use buffer::{Exhausted, Slab};
 pub(crate) use cells::{Encoder, Holes, Origin};
 pub(crate) use collector::{Root, Roots};
 pub(crate) use extent::Extent;
 pub(crate) use frame::{EntryRef, Flow};
-pub(crate) use heap::{Exhausted, Heap};
+pub(crate) use heap::Heap;
 pub(crate) use parcel::Parcel;
+pub(crate) use paused::Paused;
 pub(crate) use trie::EMPTY as EMPTY_STORE;
 
 use crate::meter::Interrupt;

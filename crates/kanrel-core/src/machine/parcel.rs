@@ -74,7 +74,7 @@ impl Machine {
         }
         roots.each(false, &mut |root| match root {
             Root::Object(word) | Root::Store(word) => *word = moved(*word),
-            Root::Boundary(address) => *address += shift,
+            Root::Boundary(address) | Root::Branch(address) => *address += shift,
         });
         self.heap_floor = self.heap.top;
         self.keys.pass(parcel.last_key);

@@ -28,9 +28,15 @@ impl Copier {
         let mut done = smallvec::SmallVec::<[TermId; 16]>::new();
         let mut term = machine.walk(root);
         loop {
-            if term.is_immediate() {
+            if term.is_interned() {
+                // Finding an interned atom takes a lock.
+                let find = || self.terms.atom(machine.atom(term));
+                done.push(*self.copies.entry(term).or_insert_with(find));
+            } else if term.is_immediate() {
                 done.push(self.terms.atom(machine.atom(term)));
-            } else if let Some(&copy) = self.copies.get(&term) {
+            } else if (term.is_var() || self.terms.len() > UNSHARED_NODES)
+                && let Some(&copy) = self.copies.get(&term)
+            {
                 done.push(copy);
             } else if term.is_var() {
                 let hole = self.terms.var(Var(self.holes.len() as u32));

@@ -57,7 +57,7 @@ impl Runner {
             {
                 machine.trail_below = trail_below;
                 let frame = begun.map_or_else(|| machine.park(entry), |(_, frame)| frame);
-                let mut rest = Stream::branch(Kind::Leaf, before, frame, machine, machine.heap.top);
+                let mut rest = Stream::begin(Kind::Leaf, before, frame, machine, machine.heap.top);
                 rest.clause = index as u8;
                 return Chosen::Split(self.split(machine, tree, rest));
             }
@@ -73,10 +73,10 @@ impl Runner {
             machine.trail_below = heap;
             let stream = match machine.run(&clause.block) {
                 Ok(()) => {
-                    let mut stream = Self::park_clause(machine, &clause.block, heap);
-                    stream.shelf = machine.shelve(trail);
+                    let (kind, delay, frame) = Self::park_clause(machine, &clause.block);
                     passed += 1;
-                    stream
+                    let branch = machine.branch_off(frame, heap, trail);
+                    Stream::of_branch(kind, delay, machine.depth, branch)
                 }
                 Err(ticks) => {
                     machine.retract(trail, heap);
@@ -101,9 +101,9 @@ impl Runner {
         }
     }
 
-    /// The stream of a clause whose ops have run. Its store is filled in later.
+    /// What a clause whose ops have run goes on as, after how many suspensions, and where.
     #[inline(always)]
-    fn park_clause(machine: &mut Machine, block: &Block, own: u32) -> Stream {
+    fn park_clause(machine: &mut Machine, block: &Block) -> (Kind, u32, Word) {
         let call = block.exit.as_ref().map(|call| {
             let entry = call.entry();
             (machine.park_with(entry, &call.arguments), entry.lead)
@@ -113,25 +113,11 @@ impl Runner {
             machine.push_woken(call.map(|(frame, _)| frame));
             machine.depth -= 1;
             let lead = machine.heap.frame_entry(machine.continuation).lead;
-            return Stream::branch(
-                Kind::Leaf,
-                block.ticks + lead,
-                machine.continuation,
-                machine,
-                own,
-            );
+            return (Kind::Leaf, block.ticks + lead, machine.continuation);
         }
         match call {
-            Some((frame, lead)) => {
-                Stream::branch(Kind::Leaf, block.ticks + lead, frame, machine, own)
-            }
-            None => Stream::branch(
-                Kind::Answer,
-                block.ticks,
-                machine.continuation,
-                machine,
-                own,
-            ),
+            Some((frame, lead)) => (Kind::Leaf, block.ticks + lead, frame),
+            None => (Kind::Answer, block.ticks, machine.continuation),
         }
     }
 
@@ -157,13 +143,13 @@ impl Runner {
             return Flow::Fail;
         };
         self.haunt(after, depth);
-        machine.unshelve(stream.shelf);
+        let frame = machine.rebind(stream.branch());
         self.ticks += stream.delay;
         if stream.kind == Kind::Answer {
             return Flow::Return;
         }
         machine.depth = stream.depth;
-        let entry = machine.resume(stream.frame());
+        let entry = machine.resume(frame);
         // The caller counts this again.
         self.ticks -= entry.lead;
         Flow::Goto(entry)
@@ -173,10 +159,16 @@ impl Runner {
     #[inline(always)]
     fn split(&mut self, machine: &mut Machine, tree: &mut Tree, mut merged: Stream) -> Stream {
         machine.commit();
-        merged.store = machine.store;
         let depth = machine.depth;
-        while let Some(Survivor { before, mut stream }) = self.survivors.pop() {
-            stream.store = machine.store;
+        let Machine { heap, store, .. } = machine;
+        let mut share_store = |stream: Stream| {
+            if stream.is_branch() {
+                stream.branch().set_store(heap, *store);
+            }
+        };
+        share_store(merged);
+        while let Some(Survivor { before, stream }) = self.survivors.pop() {
+            share_store(stream);
             merged = if !self.is_sequential {
                 tree.merge(stream, merged, depth).after(before)
             } else if merged.is_empty() {

@@ -42,7 +42,7 @@ pub(super) struct Interleaving {
 impl Interleaving {
     pub fn new(machine: &mut Machine, query: &Relation, options: &Options) -> Self {
         let frame = machine.start(query);
-        let root = Stream::branch(Kind::Leaf, 0, frame, machine, Heap::START);
+        let root = Stream::begin(Kind::Leaf, 0, frame, machine, Heap::START);
         Self {
             advancer: Advancer::new(root, options.run_ahead),
             elapsed: 0,
@@ -61,8 +61,8 @@ impl Interleaving {
         } else {
             root
         };
-        machine.switch_to(branch.store, branch.shelf, branch.own);
-        let answer = machine.final_answer(branch.frame());
+        let frame = machine.switch_to(branch.branch());
+        let answer = machine.final_answer(frame);
         machine.undo(0);
         let answer = answer?;
         let [_, rest] = tree.split(root);
@@ -88,7 +88,9 @@ impl Driver for Interleaving {
                 let takes_turn = root.is_ready;
                 if takes_turn {
                     let branch = self.advancer.grant_turn();
-                    let entry = machine.heap.frame_entry(branch.frame());
+                    let entry = machine
+                        .heap
+                        .frame_entry(branch.branch().frame(&machine.heap));
                     if let Some(crew) = &mut self.crew
                         && entry.has_effects()
                         && !entry.raises()

@@ -24,8 +24,8 @@ pub(crate) enum Progress {
 
 impl Nested {
     /// Starts at `frame`, with the machine's store and depth. The trail must be empty.
-    pub fn new(machine: &Machine, frame: Word, is_sequential: bool) -> Self {
-        let branch = Stream::branch(Kind::Leaf, 0, frame, machine, machine.heap.top);
+    pub fn new(machine: &mut Machine, frame: Word, is_sequential: bool) -> Self {
+        let branch = Stream::begin(Kind::Leaf, 0, frame, machine, machine.heap.top);
         let mut advancer = Advancer::new(branch, false);
         if is_sequential {
             let scope = advancer.tree.node(Kind::Scope, 0, [branch, Stream::end(0)]);
@@ -46,9 +46,9 @@ impl Nested {
                 } else if root.has_answer() {
                     let [answer, rest] = advancer.tree.split(root);
                     advancer.tree.set(ROOT, rest);
-                    machine.switch_to(answer.store, answer.shelf, answer.own);
+                    let frame = machine.switch_to(answer.branch());
                     machine.commit();
-                    let (frame, store) = (answer.frame(), machine.store);
+                    let store = machine.store;
                     return Ok(Progress::Answer { frame, store });
                 } else if root.is_ready {
                     advancer.grant_turn();

@@ -1,7 +1,7 @@
 //! A stream: a sequence of suspensions and answers, as far as it has been worked out.
 
 use super::tree::Place;
-use crate::machine::{EMPTY_STORE, Machine};
+use crate::machine::{Machine, Paused};
 use crate::term::word::Word;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,13 +40,8 @@ pub(super) struct Stream {
     /// For a branch that has begun a choice, the first clause that it has not tried.
     pub clause: u8,
     pub depth: u32,
-    /// A branch's frame, a remote's number, or the place of a node's first child.
+    /// A branch's address, a remote's number, or the place of a node's first child.
     pub link: u32,
-    pub store: Word,
-    /// The branch's bindings that are not in its store yet.
-    pub shelf: Word,
-    /// The address from which variables are this branch's alone.
-    pub own: u32,
 }
 
 impl Stream {
@@ -59,43 +54,38 @@ impl Stream {
             clause: 0,
             depth: 0,
             link: 0,
-            store: EMPTY_STORE,
-            shelf: Word::NULL,
-            own: 0,
         }
     }
 
-    /// A branch with the machine's depth and store.
     #[inline(always)]
-    pub fn branch(kind: Kind, delay: u32, frame: Word, machine: &Machine, own: u32) -> Self {
-        let (depth, store) = (machine.depth, machine.store);
+    pub fn of_branch(kind: Kind, delay: u32, depth: u32, branch: Paused) -> Self {
         Self {
             delay,
             kind,
             is_ready: kind == Kind::Answer,
             clause: 0,
             depth,
-            link: frame.0,
-            store,
-            shelf: Word::NULL,
-            own,
+            link: branch.0,
         }
+    }
+
+    /// A new branch at `frame`, with the machine's trie and depth.
+    #[inline(always)]
+    pub fn begin(kind: Kind, delay: u32, frame: Word, machine: &mut Machine, own: u32) -> Self {
+        let branch = machine.branch_off(frame, own, machine.trail.len());
+        Self::of_branch(kind, delay, machine.depth, branch)
     }
 
     /// The running branch, paused at `frame`.
     #[inline(always)]
     pub fn paused(kind: Kind, frame: Word, machine: &mut Machine) -> Self {
-        let shelf = machine.pause();
-        Self {
-            shelf,
-            ..Self::branch(kind, 0, frame, machine, machine.own)
-        }
+        Self::of_branch(kind, 0, machine.depth, machine.pause(frame))
     }
 
     #[inline(always)]
-    pub fn frame(&self) -> Word {
+    pub fn branch(&self) -> Paused {
         debug_assert!(self.is_branch());
-        Word(self.link)
+        Paused(self.link)
     }
 
     /// The place of its first child.

@@ -93,13 +93,13 @@ impl Runner {
     ) -> (Stream, Ending) {
         (self.ticks, self.need) = (leaf.delay, demand.need);
         (self.is_sequential, machine.depth) = (demand.context.is_sequential, leaf.depth);
-        machine.switch_to(leaf.store, leaf.shelf, leaf.own);
+        let frame = machine.switch_to(leaf.branch());
         let heap = machine.heap.top;
-        let mut begun = (leaf.clause != 0).then(|| (leaf.clause, leaf.frame()));
+        let mut begun = (leaf.clause != 0).then_some((leaf.clause, frame));
         let has_turn = std::mem::take(&mut self.has_turn);
         let enough = demand.need + self.slack;
         let mut ending = Ending::Plain;
-        let mut entry = machine.resume(leaf.frame());
+        let mut entry = machine.resume(frame);
         let mut stream = loop {
             machine.steps += 1;
             let chosen = match &entry.action {
@@ -189,7 +189,7 @@ impl Runner {
     /// A branch that starts at `entry`, with the running entry's arguments.
     fn begin(machine: &mut Machine, entry: EntryRef, own: u32) -> Stream {
         let frame = machine.park(entry);
-        Stream::branch(Kind::Leaf, entry.lead, frame, machine, own)
+        Stream::begin(Kind::Leaf, entry.lead, frame, machine, own)
     }
 
     #[inline(never)]
@@ -229,7 +229,7 @@ impl Runner {
             Control::Collect(goal) => {
                 let depth = machine.depth;
                 let deliver = machine.open_bag();
-                let mut deliver = Stream::branch(Kind::Leaf, 0, deliver, machine, unshared);
+                let mut deliver = Stream::begin(Kind::Leaf, 0, deliver, machine, unshared);
                 deliver.depth = depth;
                 tree.node(
                     Kind::IfAll,
@@ -247,7 +247,7 @@ impl Runner {
             }
             Control::Cut => {
                 *ending = Ending::Cut;
-                Stream::branch(Kind::Answer, 0, machine.continuation, machine, machine.own)
+                Stream::begin(Kind::Answer, 0, machine.continuation, machine, machine.own)
             }
             Control::Raise(error) => {
                 *ending = Ending::Raise(machine.raised(error.as_ref()));

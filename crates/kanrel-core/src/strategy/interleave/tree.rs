@@ -7,7 +7,7 @@
 
 use super::parallel::Remote;
 use super::stream::{Kind, Stream};
-use crate::machine::{Machine, Root, Roots};
+use crate::machine::{Machine, Root, Roots, Slab};
 use crate::meter::Collectable;
 
 /// Where a stream lies in its tree.
@@ -32,7 +32,7 @@ impl Context {
 
 /// Streams, in pairs. Each pair has one parent, and is reused once that is done with it.
 pub(super) struct Tree {
-    streams: Vec<Stream>,
+    streams: Slab<Stream>,
     free: Vec<u32>,
     /// One bit for each pair that was written since the last collection.
     written: Vec<u64>,
@@ -60,8 +60,11 @@ impl std::ops::IndexMut<Place> for Tree {
 
 impl Tree {
     pub fn new(root: Stream) -> Self {
+        let mut streams = Slab::new();
+        streams.push(root);
+        streams.push(Stream::end(0));
         Self {
-            streams: vec![root, Stream::end(0)],
+            streams,
             free: Vec::new(),
             written: vec![1],
             remotes: Vec::new(),
@@ -84,8 +87,13 @@ impl Tree {
 
     #[inline(always)]
     pub fn node(&mut self, kind: Kind, depth: u32, children: [Stream; 2]) -> Stream {
-        let link = self.free.pop().unwrap_or_else(|| self.grow());
-        *self.children_mut(2 * link) = children;
+        let link = match self.free.pop() {
+            Some(link) => {
+                *self.children_mut(2 * link) = children;
+                link
+            }
+            None => self.grow(children),
+        };
         self.written[link as usize / 64] |= 1 << (link % 64);
         Stream {
             kind,
@@ -96,11 +104,14 @@ impl Tree {
         }
     }
 
-    #[inline(never)]
-    fn grow(&mut self) -> u32 {
+    #[inline(always)]
+    fn grow(&mut self, [first, second]: [Stream; 2]) -> u32 {
         let link = self.streams.len() / 2;
-        self.streams.extend([Stream::end(0); 2]);
-        self.written.resize(link / 64 + 1, 0);
+        self.streams.push(first);
+        self.streams.push(second);
+        if link.is_multiple_of(64) {
+            self.written.push(0);
+        }
         link as u32
     }
 
@@ -184,7 +195,10 @@ impl Tree {
 
     fn bind(&mut self, mut stream: Stream, context: Context, machine: &Machine) -> Stream {
         let go_on = |answer: &mut Stream| {
-            answer.delay += machine.heap.frame_entry(answer.frame()).lead;
+            answer.delay += machine
+                .heap
+                .frame_entry(answer.branch().frame(&machine.heap))
+                .lead;
             (answer.kind, answer.is_ready, answer.depth) = (Kind::Leaf, false, answer.depth - 1);
         };
         let kind = if context.is_sequential {
@@ -297,12 +311,7 @@ impl Roots for Tree {
     fn each(&mut self, only_recent: bool, visit: &mut impl FnMut(Root)) {
         let mut visit_stream = |stream: &mut Stream| {
             if stream.is_branch() {
-                let mut frame = stream.frame();
-                visit(Root::Object(&mut frame));
-                stream.link = frame.0;
-                visit(Root::Object(&mut stream.shelf));
-                visit(Root::Store(&mut stream.store));
-                visit(Root::Boundary(&mut stream.own));
+                visit(Root::Branch(&mut stream.link));
             }
         };
         if !only_recent {

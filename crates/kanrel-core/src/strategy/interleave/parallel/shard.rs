@@ -170,13 +170,13 @@ impl Shard {
         let (mut from, mut place) = (machine.heap.top, ROOT);
         while tree[place].kind == Kind::Cons {
             let (at, branch) = (tree[place].first(), tree[tree[place].first()]);
-            machine.switch_to(branch.store, branch.shelf, branch.own);
-            let finished = machine.finish(branch.frame(), branch.depth);
+            let frame = machine.switch_to(branch.branch());
+            let finished = machine.finish(frame, branch.depth);
             machine.undo(0);
             if let Some(frame) = finished {
                 (machine.depth, machine.store) = (branch.depth, EMPTY_STORE);
                 let own = machine.heap.top;
-                tree.set(at, Stream::branch(Kind::Answer, 0, frame, machine, own));
+                tree.set(at, Stream::begin(Kind::Answer, 0, frame, machine, own));
             } else {
                 from = Heap::START;
             }
