@@ -163,7 +163,8 @@ impl Machine {
         if is_full {
             generations.kept = top;
         } else if kept > seen / 4 && !generations.always {
-            generations.last_skips = (4 * generations.last_skips).clamp(8, MAX_SKIPS);
+            let least = if kept > seen / 2 { MAX_SKIPS / 2 } else { 8 };
+            generations.last_skips = (4 * generations.last_skips).clamp(least, MAX_SKIPS);
             generations.skips = generations.last_skips;
         } else {
             generations.last_skips = 0;

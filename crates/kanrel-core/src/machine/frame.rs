@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 
 use super::constraint::Purpose;
 use super::heap::Header;
+use super::registers::each_slot;
 use super::{Heap, Machine};
 use crate::code::{Call, Entry, FIRST, Operand, Target, builtin};
 use crate::ir::Relation;
@@ -51,9 +52,9 @@ impl Heap {
             address + 8,
             std::ptr::from_ref(entry).expose_provenance() as u64,
         );
-        for slot in 0..entry.slots {
-            self.set(address, SLOTS + slot, argument(slot));
-        }
+        each_slot(entry.slots, |slot| {
+            self.set(address, SLOTS + slot, argument(slot))
+        });
         Word(address | Word::RECORD)
     }
 
@@ -188,10 +189,10 @@ impl Machine {
         let entry = self.heap.frame_entry(frame);
         self.registers.reserve(entry.registers);
         self.continuation = self.heap.get(frame.address(), 1);
-        for slot in 0..entry.slots {
+        each_slot(entry.slots, |slot| {
             self.registers
-                .set(FIRST + slot, self.heap.frame_argument(frame, slot));
-        }
+                .set(FIRST + slot, self.heap.frame_argument(frame, slot))
+        });
         entry
     }
 

@@ -5,6 +5,19 @@
 use crate::code::{FIRST, Operand, Reg};
 use crate::term::word::Word;
 
+/// Visits `0..count`. Most entries have a few arguments, for which a loop costs more than they do.
+#[inline(always)]
+pub(super) fn each_slot(count: u32, mut visit: impl FnMut(u32)) {
+    const UNROLLED: u32 = 6;
+    for slot in 0..UNROLLED {
+        if slot == count {
+            return;
+        }
+        visit(slot);
+    }
+    (UNROLLED..count).for_each(visit);
+}
+
 /// Invariant: each bank has `size` words and its first is zero. Code stays below its entry's
 /// `registers`, which [`reserve`](Self::reserve) is given before the entry runs.
 pub(crate) struct Registers {
@@ -75,14 +88,13 @@ impl Registers {
     #[inline(always)]
     pub fn pass(&mut self, arguments: &[Operand]) {
         debug_assert!(FIRST as usize + arguments.len() <= self.size as usize);
-        for (index, &argument) in arguments.iter().enumerate() {
-            // SAFETY: an entry's `registers` covers the arguments that it passes.
+        each_slot(arguments.len() as u32, |slot| {
+            // SAFETY: the slot is an argument's, and an entry's `registers` covers those it passes.
             unsafe {
-                self.spare
-                    .add(FIRST as usize + index)
-                    .write(self.read(argument))
+                let argument = self.read(*arguments.get_unchecked(slot as usize));
+                self.spare.add((FIRST + slot) as usize).write(argument)
             }
-        }
+        });
         std::mem::swap(&mut self.current, &mut self.spare);
     }
 }

@@ -152,22 +152,35 @@ impl Machine {
     fn search(&mut self, var: Word, mut term: Word) -> bool {
         let (base, mut visits) = (self.scratch.terms.len(), Visits::new(&self.heap));
         let found = 'search: loop {
-            let mut next = None;
-            if visits.is_new(term, term) {
+            let is_open = |part: Word| !part.is_ground() && !part.is_var();
+            if !visits.is_new(term, term) {
+            } else if term.is_pair() {
+                let [head, tail] = self.heap.split(term);
+                let (head, tail) = (self.walk(head), self.walk(tail));
+                if head == var || tail == var {
+                    break true;
+                } else if is_open(head) {
+                    if is_open(tail) {
+                        self.scratch.terms.push(tail);
+                    }
+                    term = head;
+                    continue;
+                } else if is_open(tail) {
+                    term = tail;
+                    continue;
+                }
+            } else {
                 let (first, count) = self.heap.parts(term);
                 for index in 0..count {
                     let part = self.walk(self.heap.get(first, index));
                     if part == var {
                         break 'search true;
-                    } else if !part.is_ground()
-                        && !part.is_var()
-                        && let Some(earlier) = next.replace(part)
-                    {
-                        self.scratch.terms.push(earlier);
+                    } else if is_open(part) {
+                        self.scratch.terms.push(part);
                     }
                 }
             }
-            match next.or_else(|| self.pop_term(base)) {
+            match self.pop_term(base) {
                 Some(next) => term = next,
                 None => break false,
             }

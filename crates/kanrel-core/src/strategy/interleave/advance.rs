@@ -10,14 +10,17 @@ use crate::machine::Machine;
 /// and must not hold up the answers that come before it.
 const MAX_UNSUSPENDED_STEPS: u64 = 1 << 14;
 
+const SEQUENTIAL: u32 = 1 << 2;
+
 /// A demand that a stream be ready, or known to start with `need` suspensions.
 #[derive(Clone, Copy)]
 pub(super) struct Demand {
     pub place: Place,
     pub need: u32,
-    pub context: Context,
-    /// One bit for each child, by its place in the pair: it waits for another thread.
-    put_off: u8,
+    floor: u32,
+    /// [`SEQUENTIAL`], and a bit for each child that waits for another thread, by its place in
+    /// the pair. One word, since the walk does little but push and pop demands.
+    flags: u32,
 }
 
 impl Demand {
@@ -26,8 +29,16 @@ impl Demand {
         Self {
             place,
             need,
-            context,
-            put_off: 0,
+            floor: context.floor,
+            flags: if context.is_sequential { SEQUENTIAL } else { 0 },
+        }
+    }
+
+    #[inline(always)]
+    pub fn context(&self) -> Context {
+        Context {
+            floor: self.floor,
+            is_sequential: self.flags & SEQUENTIAL != 0,
         }
     }
 
@@ -104,9 +115,7 @@ impl Advancer {
     pub fn put_off(&mut self) -> bool {
         let place = self.demands.pop().map_or(0, |demand| demand.place);
         let outer = self.demands.last_mut();
-        outer
-            .map(|outer| outer.put_off |= 1 << (place % 2))
-            .is_some()
+        outer.map(|outer| outer.flags |= 1 << (place % 2)).is_some()
     }
 
     /// Lets the branch that everything waits for take its turn, and gives it. It is the first all
@@ -142,7 +151,7 @@ impl Advancer {
                 }
                 let wants = |share: &Demand| {
                     !share.is_met_by(&self.tree[share.place])
-                        && demand.put_off >> (share.place % 2) & 1 == 0
+                        && demand.flags >> (share.place % 2) & 1 == 0
                 };
                 let share = match demand.shares(stream) {
                     [first, _] if wants(&first) => first,
@@ -154,12 +163,14 @@ impl Advancer {
             match stream.kind {
                 Kind::Merge => {
                     if self.combine(demand, machine) {
-                        demand.put_off = 0;
-                    } else if demand.put_off != 0 && !demand.is_met_by(&self.tree[demand.place]) {
+                        demand.flags &= SEQUENTIAL;
+                    } else if demand.flags & !SEQUENTIAL != 0
+                        && !demand.is_met_by(&self.tree[demand.place])
+                    {
                         let Some(mut outer) = self.demands.pop() else {
                             return Ok(Pause::PutOff);
                         };
-                        outer.put_off |= 1 << (demand.place % 2);
+                        outer.flags |= 1 << (demand.place % 2);
                         demand = outer;
                     }
                 }
@@ -187,20 +198,23 @@ impl Advancer {
     #[inline(always)]
     fn combine(&mut self, demand: Demand, machine: &Machine) -> bool {
         let tree = &mut self.tree;
-        let (first, second) = (tree[demand.place].first(), tree[demand.place].second());
-        let mut delays = (tree[first].delay, tree[second].delay);
+        let link = tree[demand.place].first();
+        let pair = tree.children_mut(link & !1);
+        let (first, second) = (link as usize % 2, !link as usize % 2);
+        let mut delays = (pair[first].delay, pair[second].delay);
         let taken = align(&mut delays.0, &mut delays.1);
-        (tree[first].delay, tree[second].delay) = delays;
+        (pair[first].delay, pair[second].delay) = delays;
+        let has_news = pair[first ^ (taken as usize % 2)].is_ready;
         let node = &mut tree[demand.place];
         node.delay += taken;
         node.link ^= taken % 2;
-        if !tree[first ^ (taken % 2)].is_ready {
+        if !has_news {
             return false;
         }
         let node = tree[demand.place];
         let [first, second] = tree.take(node);
         let merged = tree.merge(first, second, node.depth).after(node.delay);
-        let merged = tree.place(merged, demand.context, machine);
+        let merged = tree.place(merged, demand.context(), machine);
         tree.set(demand.place, merged);
         true
     }
@@ -216,7 +230,7 @@ impl Advancer {
         let (stream, ending) = self
             .runner
             .stretch(machine, &mut self.tree, leaf, demand, poll_at);
-        let mut stream = self.tree.place(stream, demand.context, machine);
+        let mut stream = self.tree.place(stream, demand.context(), machine);
         if stream.delay != leaf.delay {
             self.last_suspension = machine.steps;
         } else if stream.kind == Kind::Leaf
@@ -252,10 +266,10 @@ impl Advancer {
         let tree = &mut self.tree;
         let node = tree[demand.place];
         let context = match node.kind {
-            Kind::Append => demand.context,
+            Kind::Append => demand.context(),
             kind => Context {
                 floor: node.depth,
-                is_sequential: demand.context.is_sequential || kind == Kind::Scope,
+                is_sequential: demand.context().is_sequential || kind == Kind::Scope,
             },
         };
         let (place, need) = (node.first(), demand.need - node.delay);
@@ -292,7 +306,7 @@ impl Advancer {
                 tree.cons(answer, rest)
             }
         };
-        let stream = tree.place(stream.after(delay), demand.context, machine);
+        let stream = tree.place(stream.after(delay), demand.context(), machine);
         tree.set(demand.place, stream);
         None
     }

@@ -92,7 +92,7 @@ impl Runner {
         poll_at: u64,
     ) -> (Stream, Ending) {
         (self.ticks, self.need) = (leaf.delay, demand.need);
-        (self.is_sequential, machine.depth) = (demand.context.is_sequential, leaf.depth);
+        (self.is_sequential, machine.depth) = (demand.context().is_sequential, leaf.depth);
         let frame = machine.switch_to(leaf.branch());
         let heap = machine.heap.top;
         let mut begun = (leaf.clause != 0).then_some((leaf.clause, frame));
@@ -138,7 +138,7 @@ impl Runner {
             }
             entry = match flow {
                 Flow::Goto(entry) => entry,
-                Flow::Return if machine.depth > demand.context.floor => {
+                Flow::Return if machine.depth > demand.context().floor => {
                     self.pass_ghosts(machine.depth);
                     machine.pop()
                 }

@@ -79,10 +79,8 @@ impl Tree {
     }
 
     #[inline(always)]
-    fn children_mut(&mut self, first: Place) -> &mut [Stream; 2] {
-        self.streams[first as usize..]
-            .first_chunk_mut()
-            .expect("streams come in pairs")
+    pub fn children_mut(&mut self, first: Place) -> &mut [Stream; 2] {
+        &mut self.streams.as_chunks_mut().0[first as usize / 2]
     }
 
     #[inline(always)]

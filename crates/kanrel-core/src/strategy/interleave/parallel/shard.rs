@@ -140,7 +140,7 @@ impl Shard {
             team,
         };
         if !team.is_closed {
-            worker.fulfil(demand.need, demand.context.floor, self.patience);
+            worker.fulfil(demand.need, demand.context().floor, self.patience);
         }
         let (finished_from, end) = self.finish_answers();
         let (tree, machine) = (&mut self.advancer.tree, &mut self.machine);

@@ -114,7 +114,7 @@ impl<'a> Worker<'a> {
             self.launch(demand, scope);
             return false;
         };
-        let stream = tree.place(stream, demand.context, machine);
+        let stream = tree.place(stream, demand.context(), machine);
         tree.set(demand.place, stream);
         true
     }
