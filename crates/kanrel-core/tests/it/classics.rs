@@ -8,7 +8,7 @@ use crate::support::compare::{agrees, plain_run};
 use crate::support::{answers, notation};
 
 /// Little-endian lists of bits, with no zero at the end.
-const BINARY: &str = "
+pub const BINARY: &str = "
     (rel positive (n) (fresh (bit rest) (== n (cons bit rest))))
     (rel bits (n bit rest) (all (== n (cons bit rest)) (any (== bit 1) (all (== bit 0) (positive rest)))))
     (rel adder (carry a b sum next)
@@ -33,7 +33,7 @@ const BINARY: &str = "
              (== n (cons 1 ns)) (positive ns) (== k (cons low ks)) (positive half) (shorter half ks)
              (times ns m half) (add 0 (cons 0 half) m k))))";
 
-const INTERPRETER: &str = "
+pub const INTERPRETER: &str = "
     (rel look-up (name env value)
       (fresh (key found rest)
         (== env (cons (cons key found) rest))
@@ -73,7 +73,7 @@ const TYPES: &str = "
         (any (all (== index Z) (== head item)) (fresh (less) (== index (S less)) (nth less tail item)))))";
 
 /// A diagonal is a variable that only one queen can bind.
-const QUEENS: &str = "
+pub const QUEENS: &str = "
     (rel place (queen columns ups downs)
       (fresh (column up down more-columns more-ups more-downs)
         (== (list columns ups downs) (list (cons column more-columns) (cons up more-ups) (cons down more-downs)))

@@ -14,6 +14,7 @@ mod limits;
 mod memory;
 mod observe;
 mod order;
+mod parallel;
 mod prolog;
 mod reference;
 mod residue;

@@ -36,7 +36,9 @@ pub fn every_search() -> impl Iterator<Item = Options> {
     STRATEGIES
         .map(with_strategy)
         .into_iter()
-        .chain([options(|options| options.jobs = 3)])
+        .chain([options(|options| {
+            (options.jobs, options.parallel_after) = (3, 100)
+        })])
 }
 
 /// The seeds of a property test. `KANREL_SEEDS=from..to` replaces them, for a longer run.
