@@ -46,13 +46,9 @@ pub(crate) struct Meter {
 
 impl Meter {
     pub fn new(options: Options) -> Self {
-        let stats = Stats {
-            threads: 1,
-            ..Stats::default()
-        };
         Self {
             options,
-            stats,
+            stats: Stats::default(),
             poll_at: 0,
             granted_at: (0, Duration::ZERO),
             started: Instant::now(),

@@ -61,6 +61,7 @@ impl Iterator for Search {
                 return Some(Err(query.wrong_arity(1)));
             }
             State::New(query) => {
+                self.meter.stats.threads = 1;
                 let options = &mut self.meter.options;
                 if options.jobs > 1 {
                     if options.strategy != Strategy::Interleaving {

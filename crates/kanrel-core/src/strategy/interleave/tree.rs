@@ -281,6 +281,10 @@ impl Tree {
         }
     }
 
+    pub fn has_remotes(&self) -> bool {
+        self.remotes.iter().any(Option::is_some)
+    }
+
     pub fn remote(&self, stream: Stream) -> &Remote {
         (self.remotes[stream.link as usize].as_ref()).expect("a remote stream has its handle")
     }

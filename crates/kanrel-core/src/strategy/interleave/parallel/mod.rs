@@ -119,8 +119,8 @@ impl Crew {
         need: u32,
     ) -> bool {
         let team = &self.team;
-        if machine.steps < team.options.parallel_after || team.is_closed && team.tally().shards == 0
-        {
+        let is_alone = team.is_closed && !advancer.tree.has_remotes();
+        if is_alone || machine.steps < team.options.parallel_after {
             return false;
         }
         let jobs = team.options.jobs;
