@@ -8,6 +8,7 @@
 )]
 
 mod derive;
+mod invertible;
 mod relation;
 mod translate;
 
@@ -22,6 +23,12 @@ use crate::translate::{Translator, quietly, refuse_cfg};
 pub fn derive_logic(input: TokenStream) -> TokenStream {
     let input = parse_macro_input!(input as DeriveInput);
     report(derive::expand(&input, derive::Origin::Local))
+}
+
+#[expect(missing_docs, reason = "documented where it is re-exported")]
+#[proc_macro_attribute]
+pub fn invertible(options: TokenStream, item: TokenStream) -> TokenStream {
+    invertible::expand(options.into(), &parse_macro_input!(item as ItemFn)).into()
 }
 
 #[doc(hidden)]

@@ -49,6 +49,7 @@ pub mod impure;
 pub mod lazy;
 pub mod list;
 pub mod map;
+pub mod modes;
 pub mod peano;
 pub mod set;
 
@@ -74,11 +75,16 @@ mod query;
 mod term;
 mod to_term;
 
+pub use kanrel_core::convert::runtime;
 pub use kanrel_core::export::Export;
 pub use kanrel_core::ir::Location;
 pub use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, OneThread, Stats, Strategy, Waiting};
 
 pub use answer::{Answer, Constraint, Filling, Hole, Partial};
+#[doc = include_str!("modes/invertible.md")]
+pub use kanrel_macros::invertible;
+
+pub use answer::{Answer, Constraint};
 pub use build::closure::{Closure, Rel};
 pub use enumerate::enumerate;
 pub use generate::{Generator, Samples};
@@ -98,6 +104,7 @@ pub use to_term::ToTerm;
 pub mod prelude {
     pub use crate::macros::{goal, matche, query, relation, term};
 
+    pub use crate::invertible;
     pub use crate::list;
     pub use crate::{Answer, Goal, Ignored, Logic, Opaque, Query, Rel, Strategy, Term, enumerate};
 }

@@ -41,9 +41,10 @@ impl Entry<'_> {
         let body = self.relation.body().expect("the relation was analysed");
         let (mut names, mut inputs, mut outputs) = (Names::default(), vec![], vec![]);
         let (mut all, modes) = (vec![], self.procedure.direction.modes());
-        for (&var, &mode) in body.parameters().iter().zip(modes) {
+        let called = self.procedure.parameter_names();
+        for ((&var, &mode), called) in body.parameters().iter().zip(modes).zip(called) {
             let info = body.var_info(var);
-            let name = names.variable(info.name.as_deref(), &Names::default());
+            let name = names.variable(info.name.as_deref().or(called), &Names::default());
             all.push(name.clone());
             let side = if mode == Mode::In {
                 &mut inputs
@@ -94,7 +95,7 @@ impl Entry<'_> {
                 vec![mapped],
             ),
         };
-        let relation = Names::default().function(&self.relation.signature().name, "");
+        let relation = Names::default().function(self.procedure.name(), "");
         let goal = format!("`{relation}({})`", all.join(", "));
         let mut head = vec![match self.determinism {
             _ if outputs.is_empty() => format!("/// Whether {goal} holds."),

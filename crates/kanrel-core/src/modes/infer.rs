@@ -101,6 +101,13 @@ impl Procedure {
         self.direction.select(mode, parameters).collect()
     }
 
+    pub fn parameter_names(&self) -> impl Iterator<Item = Option<&str>> {
+        self.predicate
+            .parameters
+            .iter()
+            .map(|info| info.name.as_deref())
+    }
+
     pub fn callees(&self) -> impl Iterator<Item = ProcedureId> {
         self.plan.nodes().filter_map(|node| match node {
             Plan::Let(_, Operation::Call(callee, _), _) => Some(*callee),
@@ -192,6 +199,11 @@ impl Analysis {
         }
     }
 
+    /// Whether the entry at this position is proved to come to an end, on any inputs.
+    pub fn always_ends(&self, entry: usize) -> bool {
+        !self.procedures[self.entries[entry].0].summary.endless
+    }
+
     /// The entries and all that they can come to call, callers first.
     pub(crate) fn reachable(&self) -> Vec<ProcedureId> {
         let (mut found, mut seen) = (vec![], vec![false; self.procedures.len()]);
@@ -280,11 +292,13 @@ impl Inference<'_> {
                 let message = format!("the generator `{name}` must take exactly one argument");
                 return Err(Error::program(message).into());
             }
-            // A generator cannot lean on itself for a variable that it leaves open.
-            Some(relation) if matches!(within, Source::Goal(own, ..) if own == relation) => None,
-            Some(relation) => Some(Source::relation(relation)?),
+            Some(relation) => Some(self.unwrapped(Source::relation(relation)?)?),
             None => None,
         };
+        // A generator cannot lean on itself for a variable that it leaves open.
+        let supplied = supplied.filter(|source| {
+            !matches!((source, within), (Source::Goal(own, ..), Source::Goal(user, ..)) if own == user)
+        });
         let source = match (supplied, var.ty) {
             (Some(source), _) => source,
             (None, Some(ty)) if typing::functors(ty).is_some() => Source::Values(ty),
