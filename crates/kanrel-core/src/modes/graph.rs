@@ -4,7 +4,7 @@ use super::step::{Constant, Functor, Slot};
 use super::typing;
 use crate::ir::{GoalId, Relation, VarInfo};
 use crate::stack;
-use crate::term::{Constructor, TermId, Terms, Type, Var, View};
+use crate::term::{Constructor, Notation, TermId, Terms, Type, Var, View};
 
 /// A ground term with more parts than this stays whole, and is compared instead of matched.
 const LARGEST_PATTERN: usize = 24;
@@ -172,13 +172,21 @@ impl Graph {
         (order.len() == roots.len()).then_some(order)
     }
 
-    /// Hands the type of each term down to its parts. `order` is from [`settle`](Self::settle).
+    /// Hands the type of each term down to its parts, and names fields by their labels.
+    /// `order` is from [`settle`](Self::settle).
     pub fn spread_types(&mut self, order: &[Slot]) {
         for slot in order.iter().rev() {
             let node = &self.nodes[slot.0];
             if let (Some(ty), Form::Compound(functor, parts)) = (node.info.ty, node.form.clone()) {
-                for (part, ty) in parts.into_iter().zip(typing::fields(ty, &functor)) {
+                for (&part, ty) in parts.iter().zip(typing::fields(ty, &functor)) {
                     self.set_type(part, Some(ty));
+                }
+                let notation = functor.constructor().map(|c| &c.info().notation);
+                if let Some(Notation::Named(labels)) = notation {
+                    for (part, label) in parts.iter().zip(labels) {
+                        let name = &mut self.nodes[part.0].info.name;
+                        name.get_or_insert_with(|| label.as_str().into());
+                    }
                 }
             }
         }

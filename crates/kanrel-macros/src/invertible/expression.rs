@@ -147,9 +147,14 @@ impl Rewriter {
             }
             _ => {
                 let last = path.segments.last_mut().expect("a path has a segment");
-                let arguments = std::mem::replace(&mut last.arguments, PathArguments::None);
+                let types = std::mem::replace(&mut last.arguments, PathArguments::None);
                 let ident = Ident::new("relation", last.ident.span());
-                path.segments.push(syn::PathSegment { ident, arguments });
+                path.segments.push(syn::PathSegment {
+                    ident,
+                    arguments: types,
+                });
+                // As an argument, a choice or a comparison would be a goal. In a box it is a term.
+                return quote_spanned!(span=> #path(#(Box::new(#arguments)),*));
             }
         }
         quote_spanned!(span=> #path(#(#arguments),*))

@@ -4,6 +4,7 @@ mod answers;
 mod callbacks;
 mod collections;
 mod design;
+mod directions;
 mod enumerate;
 mod examples;
 mod fd;
