@@ -64,7 +64,7 @@ pub fn usage(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Program, message)
 }
 
-fn read(file: &Path) -> Result<Source, Error> {
+pub fn read(file: &Path) -> Result<Source, Error> {
     if file != Path::new("-") {
         return Source::read(file);
     }

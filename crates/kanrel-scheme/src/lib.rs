@@ -21,6 +21,7 @@
 )]
 
 mod code;
+mod engine;
 mod error;
 mod eval;
 mod expand;

@@ -4,9 +4,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use kanrel_core::directed::DirectedSearch;
 use kanrel_core::ir::{Location, Relation};
+use kanrel_core::modes::Generators;
 use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search, Stats, term};
 
+use crate::engine::Engine;
 use crate::error::Outcome;
 use crate::host::Host;
 use crate::reify::hole;
@@ -38,7 +41,7 @@ pub struct Query {
 /// The answers of a [`Query`], up to its limit. An error ends them.
 pub struct Answers {
     host: Rc<Host>,
-    search: Search,
+    search: Engine,
     location: Option<Location>,
     left: usize,
     found: usize,
@@ -92,10 +95,28 @@ impl Query {
 
     /// Starts the search.
     pub fn answers(&self) -> Answers {
+        let search = Search::new(self.relation.clone(), self.options.clone());
+        self.start(Engine::Search(Box::new(search)))
+    }
+
+    /// Starts the directed run, or else the search: [`Answers::fallback`] tells which.
+    pub fn directed_answers(&self, generators: &Generators) -> Answers {
+        let (relation, options) = (self.relation.clone(), self.options.clone());
+        self.start(Engine::Directed(DirectedSearch::new(
+            relation, generators, options,
+        )))
+    }
+
+    /// The IR of the relation that a name is defined as by now.
+    pub fn relation_named(&self, name: &str) -> Result<Relation, Error> {
+        self.host.relation_named(name)
+    }
+
+    fn start(&self, search: Engine) -> Answers {
         self.host.searches.update(|running| running + 1);
         Answers {
             host: Rc::clone(&self.host),
-            search: Search::new(self.relation.clone(), self.options.clone()),
+            search,
             location: self.location().cloned(),
             left: self.limit.unwrap_or(usize::MAX),
             found: 0,
@@ -148,6 +169,11 @@ impl Query {
 }
 
 impl Answers {
+    /// Why a query that was to run directed is searched instead, if it is.
+    pub fn fallback(&self) -> Option<&Error> {
+        self.search.fallback()
+    }
+
     fn progress(&self) -> Progress {
         Progress {
             location: self.location.clone(),

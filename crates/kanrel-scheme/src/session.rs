@@ -98,10 +98,7 @@ impl Session {
 
     /// The IR of the relation that a name is defined as.
     pub fn relation(&self, name: &str) -> Result<Relation, Error> {
-        let name = Syntax::new(&Value::symbol(name), Place::NOWHERE);
-        Ok(self
-            .host
-            .stage_procedure(&self.host.evaluate(&name, &self.host.user)?)?)
+        self.host.relation_named(name)
     }
 
     /// Every name that has a meaning, sorted.
@@ -158,6 +155,11 @@ pub fn is_incomplete(text: &str) -> bool {
 }
 
 impl Host {
+    pub fn relation_named(&self, name: &str) -> Result<Relation, Error> {
+        let name = Syntax::new(&Value::symbol(name), Place::NOWHERE);
+        Ok(self.stage_procedure(&self.evaluate(&name, &self.user)?)?)
+    }
+
     pub fn hand_over(&self, query: Query) -> Result<(), Error> {
         let handler = self.hooks.borrow().on_query.clone();
         match handler {

@@ -80,11 +80,10 @@ pub use kanrel_core::export::Export;
 pub use kanrel_core::ir::Location;
 pub use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, OneThread, Stats, Strategy, Waiting};
 
-pub use answer::{Answer, Constraint, Filling, Hole, Partial};
 #[doc = include_str!("modes/invertible.md")]
 pub use kanrel_macros::invertible;
 
-pub use answer::{Answer, Constraint};
+pub use answer::{Answer, Constraint, Filling, Hole, Partial};
 pub use build::closure::{Closure, Rel};
 pub use enumerate::enumerate;
 pub use generate::{Generator, Samples};

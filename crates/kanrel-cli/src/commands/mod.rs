@@ -1,6 +1,7 @@
 //! The subcommands, one a file.
 
 mod completions;
+mod directions;
 mod repl;
 mod run;
 mod test;
@@ -17,6 +18,10 @@ pub enum Command {
     Test(test::Test),
     /// Load programs, then evaluate forms at a prompt
     Repl(repl::Repl),
+    /// Show the order, modes and determinism of a relation's goals in a direction
+    Modes(directions::Modes),
+    /// Write a relation in a direction as a Rust function
+    Convert(directions::Convert),
     /// Write a script that completes this command's arguments in a shell
     Completions(completions::Completions),
 }
@@ -27,6 +32,8 @@ impl Command {
             Self::Run(command) => command.execute(),
             Self::Test(command) => command.execute(),
             Self::Repl(command) => command.execute(),
+            Self::Modes(command) => command.execute(),
+            Self::Convert(command) => command.execute(),
             Self::Completions(command) => command.execute(),
         }
     }

@@ -4,6 +4,7 @@ use clap::{Args, ValueEnum};
 use kanrel_core::{Answer, Error};
 use kanrel_scheme::Query;
 
+use super::directions::Directed;
 use crate::json;
 use crate::program::Program;
 use crate::report::Status;
@@ -15,6 +16,8 @@ pub struct Run {
     /// How answers are written
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    directed: Directed,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -28,11 +31,11 @@ pub enum Format {
 
 impl Run {
     pub fn execute(self) -> Status {
-        let format = self.format;
+        let (format, directed) = (self.format, self.directed);
         self.program.execute(|session| {
             session.on_query(move |query| {
-                query
-                    .answers()
+                directed
+                    .answers(&query)?
                     .try_for_each(|answer| format.print(&query, &answer?))
             });
             self.program.load(session)

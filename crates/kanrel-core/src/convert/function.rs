@@ -349,8 +349,12 @@ impl Writer<'_, '_> {
                 Condition::equal(name, &operands[1].text)
             }
             (Test::Equal(..), _) => Condition::equal(&operands[0].place(), &operands[1].place()),
-            (Test::Is(slot, atom), _) => {
-                self.has_functor(*slot, &Functor::Atom(atom.clone()), 0, scope)?
+            (Test::Less(..), _) => {
+                let (left, right) = (operands[0].place(), operands[1].place());
+                Condition {
+                    holds: format!("{left} < {right}"),
+                    fails: format!("{left} >= {right}"),
+                }
             }
             (Test::HasClass(_, class), Mirror::Datum) => {
                 let view = match class {

@@ -35,7 +35,7 @@ pub struct Case {
 
 pub enum Check {
     Equal(Register, Register),
-    Is(Register, Cell),
+    Less(Register, Register),
     HasClass(Register, Class),
     Absent(Register, Register),
 }

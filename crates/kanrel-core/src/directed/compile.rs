@@ -350,7 +350,8 @@ impl<'a> Compiler<'a> {
         let operands = frame.find(&test.operands());
         match test {
             Test::Equal(..) => Check::Equal(operands[0], operands[1]),
-            Test::Is(_, atom) => Check::Is(operands[0], self.store.atom(atom)),
+            Test::Less(..) => Check::Less(operands[0], operands[1]),
+            Test::Is(..) => unreachable!("a switch decides it"),
             Test::HasClass(_, class) => Check::HasClass(operands[0], *class),
             Test::Absent { .. } => Check::Absent(operands[0], operands[1]),
         }

@@ -341,7 +341,7 @@ impl Check {
     fn holds(&self, frame: &[Cell], store: &mut Store) -> bool {
         match *self {
             Self::Equal(left, right) => store.equal(frame[left], frame[right]),
-            Self::Is(register, atom) => frame[register] == atom,
+            Self::Less(left, right) => store.integer(frame[left]) < store.integer(frame[right]),
             Self::HasClass(register, class) => store.class(frame[register]) == Some(class),
             Self::Absent(needle, haystack) => !store.occurs(frame[needle], frame[haystack]),
         }

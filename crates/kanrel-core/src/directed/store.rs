@@ -140,6 +140,14 @@ impl Store {
         object
     }
 
+    pub fn integer(&self, term: Cell) -> Option<i128> {
+        match term.0 & 3 {
+            Cell::INT => Some(term.as_int().into()),
+            Cell::ATOM if let AtomView::Int(value) = self.atoms[term.index()].view() => Some(value),
+            _ => None,
+        }
+    }
+
     pub fn class(&self, term: Cell) -> Option<Class> {
         match term.0 & 3 {
             Cell::INT => Some(Class::Number),

@@ -2,7 +2,7 @@
 
 use super::step::Functor;
 use crate::ir::{Body, Goal, GoalId};
-use crate::term::{Atom, Class, Constructor, Notation, TermId, Terms, Var, View};
+use crate::term::{Class, Constructor, Notation, TermId, Terms, Var, View};
 
 /// The notation that a program was written in.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,10 +41,6 @@ impl Syntax {
                 format!("{} {{ {} }}", info.name, named.join(", "))
             }
         }
-    }
-
-    pub fn atom(self, atom: &Atom) -> String {
-        self.compound(&Functor::Atom(atom.clone()), &[])
     }
 
     pub fn call(self, name: &str, arguments: &[String]) -> String {
@@ -102,6 +98,13 @@ pub fn goal(body: &Body, id: GoalId) -> String {
         (Goal::Absent { .. }, _) => syntax.call("absento", &terms),
         (Goal::Call(relation, _), _) => syntax.call(&relation.signature().name, &terms),
         (Goal::Apply(..), _) => syntax.call(&terms[0], &terms[1..]),
+        (Goal::Integer(goal, _), _) => match &terms[..] {
+            [x, y, z] => format!("{x} {} {y} == {z}", goal.name()),
+            [x, y] if goal.name().starts_with('<') => format!("{x} {} {y}", goal.name()),
+            _ => syntax.call(goal.name(), &terms),
+        },
+        (Goal::Facts(..), _) => return "a table of facts".into(),
+        (Goal::Tabled(_), _) => return "a tabled goal".into(),
         (Goal::Host { callback, .. }, _) => return format!("the callback `{}`", callback.name()),
         (Goal::Delay { name, .. }, _) => return format!("the delayed goal `{name}`"),
         (Goal::If { .. }, Syntax::Scheme) => return "`conda`, `condu` or `onceo`".into(),

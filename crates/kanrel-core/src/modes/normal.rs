@@ -13,7 +13,7 @@ use super::describe::{self, Syntax};
 use super::graph::{Form, Graph, MAX_NODES, Unfit};
 use super::step::{Functor, Slot, Test};
 use super::{refusal, typing};
-use crate::ir::{Body, Goal, GoalId, IfStuck, Location, Relation, VarInfo};
+use crate::ir::{Body, Goal, GoalId, IfStuck, IntegerGoal, Location, Relation, VarInfo};
 use crate::term::{Type, Var};
 use crate::{Error, stack};
 
@@ -234,6 +234,22 @@ impl Normalizer<'_> {
                 let (needle, haystack) = (slots[0], slots[1]);
                 draft.guards.push((Test::Absent { needle, haystack }, true));
             }
+            // The upper half of `u128` is opaque.
+            Goal::Integer(
+                order @ (IntegerGoal::Less(_) | IntegerGoal::LessOrEqual(_)),
+                Some(ty),
+            ) if ty.info().path != "u128" => {
+                slots
+                    .iter()
+                    .for_each(|&s| draft.graph.set_type(s, Some(*ty)));
+                draft.guards.push(match order {
+                    IntegerGoal::Less(_) => (Test::Less(slots[0], slots[1]), true),
+                    _ => (Test::Less(slots[1], slots[0]), false),
+                });
+            }
+            Goal::Integer(..) | Goal::Facts(..) | Goal::Tabled(_) => {
+                return Err(self.refuse(id, "runs only in the search"));
+            }
             Goal::Call(..) | Goal::Apply(..) => draft.pending.push((id, slots)),
             Goal::Any(alternatives) if alternatives.len() != 1 => {
                 let free = self.free_variables(id).into_iter();
@@ -415,7 +431,7 @@ fn simplified(graph: &Graph, test: &Test, holds: bool) -> Conjunct {
     let test = test.renamed(|slot| graph.find(slot));
     if let (Test::Equal(left, right), false) = (&test, holds) {
         for (slot, other) in [(*left, *right), (*right, *left)] {
-            if let Form::Compound(Functor::Atom(atom), _) = graph.form(other) {
+            if let Form::Compound(atom @ Functor::Atom(_), _) = graph.form(other) {
                 return Conjunct::Guard(Test::Is(slot, atom.clone()), false);
             }
         }

@@ -13,6 +13,8 @@ use crate::stack;
 
 /// How much copying of clauses is spent on showing that they exclude each other.
 const COPY_BUDGET: usize = 1024;
+/// How many comparisons are taken apart for the same end.
+const MAX_SPLITS: usize = 32;
 
 /// What a procedure does from some point on. The inputs are the first slots.
 ///
@@ -85,12 +87,19 @@ impl Plan {
             slots: FxHashMap::default(),
         };
         let rows = clauses.iter().filter_map(|clause| numbering.row(clause));
-        let rows = rows.collect();
-        let mut merger = Merger {
-            vars: &numbering.vars,
-            copies_left: None,
-        };
-        let mut plan = merger.tree(rows).expect("forks are allowed");
+        let rows: Vec<_> = rows.collect();
+        let mut plan = numbering
+            .merger(None)
+            .tree(rows.clone())
+            .expect("forks are allowed");
+        if plan.nodes().any(|node| matches!(node, Self::Fork(_)))
+            && let Some(rows) = numbering.spell_out_disequalities(rows)
+        {
+            plan = numbering
+                .merger(Some(COPY_BUDGET))
+                .tree(rows)
+                .unwrap_or(plan);
+        }
         plan.prune();
         (plan, numbering.vars)
     }
@@ -203,6 +212,76 @@ impl Numbering {
         Some(Row { steps, outputs })
     }
 
+    fn merger(&self, copies_left: Option<usize>) -> Merger<'_> {
+        Merger {
+            numbering: self,
+            copies_left,
+        }
+    }
+
+    /// Splits each row with a guard `x != f(..)` by where the two first differ, so that it can
+    /// share a switch with a row that matches `f(..)`. `None` if there is none, or too many.
+    fn spell_out_disequalities(&mut self, mut pending: Vec<Row>) -> Option<Vec<Row>> {
+        let (mut rows, mut splits) = (vec![], 0);
+        while let Some(row) = pending.pop() {
+            let built = |slot: Slot| {
+                row.steps.iter().find_map(|step| match step {
+                    Step::Let(own, Operation::Build(functor, parts)) if own[0] == slot => {
+                        Some((functor, parts))
+                    }
+                    _ => None,
+                })
+            };
+            let found = row.steps.iter().enumerate().find_map(|(position, step)| {
+                let &Step::Guard(Test::Equal(left, right), holds) = step else {
+                    return None;
+                };
+                match (built(left), built(right)) {
+                    (None, Some(term)) => Some((position, left, term, holds)),
+                    (Some(term), None) => Some((position, right, term, holds)),
+                    _ => None,
+                }
+            });
+            let Some((position, slot, (functor, parts), holds)) = found else {
+                rows.push(row);
+                continue;
+            };
+            splits += 1;
+            if splits > MAX_SPLITS {
+                return None;
+            }
+            let fields = self
+                .slots
+                .entry(Origin::Fields(slot, functor.clone()))
+                .or_insert_with(|| {
+                    let first = self.vars.len();
+                    parts
+                        .iter()
+                        .for_each(|part| self.vars.push(self.vars[part.0].clone()));
+                    (first..self.vars.len()).map(Slot).collect()
+                });
+            let mut replace = |steps: &[Step]| {
+                let mut row = row.clone();
+                row.steps.splice(position..=position, steps.iter().cloned());
+                pending.push(row);
+            };
+            let mut alike = vec![Step::Match(slot, functor.clone(), fields.clone())];
+            for (&field, &part) in fields.iter().zip(parts) {
+                let equal = Test::Equal(field.min(part), field.max(part));
+                if !holds {
+                    replace(&[&alike[..], &[Step::Guard(equal.clone(), false)]].concat());
+                }
+                alike.push(Step::Guard(equal, true));
+            }
+            match holds {
+                true => replace(&alike),
+                false => replace(&[Step::Guard(Test::Is(slot, functor.clone()), false)]),
+            }
+        }
+        rows.reverse();
+        (splits > 0).then_some(rows)
+    }
+
     fn define(
         &mut self,
         origin: Origin,
@@ -271,7 +350,7 @@ impl Row {
 }
 
 struct Merger<'a> {
-    vars: &'a [VarInfo],
+    numbering: &'a Numbering,
     /// Set while looking for a tree without forks, which may copy a row into several branches.
     copies_left: Option<usize>,
 }
@@ -374,8 +453,12 @@ impl Merger<'_> {
                         named.push(((functor.clone(), fields.clone()), Some(position)));
                         matches = true;
                     }
-                    Step::Guard(Test::Is(own, atom), _) if *own == slot => {
-                        named.push(((Functor::Atom(atom.clone()), vec![]), None));
+                    Step::Guard(Test::Is(own, functor), _) if *own == slot => {
+                        let fields = self
+                            .numbering
+                            .slots
+                            .get(&Origin::Fields(slot, functor.clone()));
+                        named.push(((functor.clone(), fields.cloned().unwrap_or_default()), None));
                     }
                     _ => {}
                 }
@@ -389,8 +472,8 @@ impl Merger<'_> {
             positions.sort_unstable();
             let settles = |step: &Step| match step {
                 Step::Match(own, expected, _) if *own == slot => Some(*expected == functor),
-                Step::Guard(Test::Is(own, atom), _) if *own == slot => {
-                    Some(functor != Functor::Atom(atom.clone()))
+                Step::Guard(Test::Is(own, unwanted), _) if *own == slot => {
+                    Some(functor != *unwanted)
                 }
                 Step::Guard(Test::HasClass(own, class), _) if *own == slot => {
                     Some(functor.class() == Some(*class))
@@ -405,7 +488,7 @@ impl Merger<'_> {
                 next,
             });
         }
-        let all = self.vars[slot.0].ty.and_then(typing::functors);
+        let all = self.numbering.vars[slot.0].ty.and_then(typing::functors);
         if all.is_some_and(|all| all.len() == cases.len()) {
             return Some(Plan::Switch(slot, cases, None));
         }

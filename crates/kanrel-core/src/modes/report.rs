@@ -137,7 +137,8 @@ impl ClauseWriter<'_> {
         let operands = self.names(&test.operands());
         match test {
             Test::Equal(..) => operands.join(if holds { " == " } else { " != " }),
-            Test::Is(_, atom) => format!("{} != {}", operands[0], self.syntax.atom(atom)),
+            Test::Less(..) => operands.join(if holds { " < " } else { " >= " }),
+            Test::Is(_, atom) => format!("{} != {}", operands[0], self.syntax.compound(atom, &[])),
             Test::HasClass(_, class) => self.syntax.call(describe::class_test(*class), &operands),
             Test::Absent { .. } => self.syntax.call("absento", &operands),
         }

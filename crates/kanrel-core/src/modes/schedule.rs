@@ -223,6 +223,10 @@ impl<'a> Scheduler<'a> {
         let mut options = vec![];
         for &slot in wanted {
             match inference.generator(&self.schedule.vars[slot.0], &self.predicate.source) {
+                // The search narrows such an integer's range, and would try far fewer values.
+                Ok(Some((_, Operation::Enumerate(_)))) if self.is_compared(slot) => {
+                    blocked = Some(self.refuse(slot, "is compared, but never gets a value"));
+                }
                 Ok(Some((cost, operation))) => options.push((cost, slot, operation)),
                 Ok(None) => {}
                 Err(Failure::Blocked(error))
@@ -243,6 +247,11 @@ impl<'a> Scheduler<'a> {
         self.schedule.generated.push(self.schedule.steps.len());
         self.schedule.steps.push(Step::Let(vec![slot], operation));
         Ok(())
+    }
+
+    fn is_compared(&self, slot: Slot) -> bool {
+        let mut tests = self.guards.iter().map(|(test, _)| test);
+        tests.any(|test| matches!(test, Test::Less(..)) && test.operands().contains(&slot))
     }
 
     fn finish(mut self) -> Result<Self, Failure> {

@@ -74,8 +74,11 @@ impl Constant {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Test {
     Equal(Slot, Slot),
-    /// Only ever required to be false: the other case is a [`Step::Match`].
-    Is(Slot, Atom),
+    /// Only ever required to be false: the other case is a [`Step::Match`]. In a plan, both are
+    /// cases of a switch.
+    Is(Slot, Functor),
+    /// Of integers.
+    Less(Slot, Slot),
     HasClass(Slot, Class),
     Absent {
         needle: Slot,
@@ -86,7 +89,7 @@ pub enum Test {
 impl Test {
     pub fn operands(&self) -> Vec<Slot> {
         match *self {
-            Self::Equal(first, second) => vec![first, second],
+            Self::Equal(first, second) | Self::Less(first, second) => vec![first, second],
             Self::Absent { needle, haystack } => vec![needle, haystack],
             Self::Is(slot, _) | Self::HasClass(slot, _) => vec![slot],
         }
@@ -98,7 +101,8 @@ impl Test {
                 let (first, second) = (rename(first), rename(second));
                 Self::Equal(first.min(second), first.max(second))
             }
-            Self::Is(slot, ref atom) => Self::Is(rename(slot), atom.clone()),
+            Self::Is(slot, ref functor) => Self::Is(rename(slot), functor.clone()),
+            Self::Less(first, second) => Self::Less(rename(first), rename(second)),
             Self::HasClass(slot, class) => Self::HasClass(rename(slot), class),
             Self::Absent { needle, haystack } => Self::Absent {
                 needle: rename(needle),

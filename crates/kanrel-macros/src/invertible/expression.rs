@@ -1,7 +1,7 @@
 //! The pure expressions, each in the syntax of relations.
 
-use proc_macro2::{Ident, TokenStream};
-use quote::{quote, quote_spanned};
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
@@ -206,6 +206,24 @@ impl Rewriter {
             Err(_) => self.refuse(call, "write the items out"),
         }
     }
+}
+
+/// The pattern and the value of a `matches!` without a guard, if its names can hide no others.
+pub fn plain_matches(call: &Macro) -> Option<(Pat, Expr)> {
+    let Ok(Expr::Match(choice)) = as_match.parse2(call.tokens.clone()) else {
+        return None;
+    };
+    let arm = choice.arms.into_iter().next()?;
+    let is_plain = arm.guard.is_none() && !may_bind(arm.pat.to_token_stream());
+    (macro_name(call) == "matches" && is_plain).then_some((arm.pat, *choice.expr))
+}
+
+fn may_bind(pattern: TokenStream) -> bool {
+    pattern.into_iter().any(|token| match token {
+        TokenTree::Ident(name) => name != "_" && !name_of(&name).starts_with(char::is_uppercase),
+        TokenTree::Group(group) => may_bind(group.stream()),
+        _ => false,
+    })
 }
 
 fn as_match(input: ParseStream) -> syn::Result<Expr> {

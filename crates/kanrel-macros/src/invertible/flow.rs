@@ -4,7 +4,7 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Block, Expr, ExprIf, ExprMacro, ExprMatch, ExprTry, Item, Local, Stmt};
+use syn::{Block, Expr, ExprIf, ExprMacro, ExprMatch, ExprTry, Item, Local, Stmt, UnOp};
 
 use super::{Position, Rewriter, without_parentheses};
 
@@ -63,8 +63,8 @@ impl Rewriter {
             {
                 let condition = this.condition(&exit.cond, at);
                 let then = this.statements(&exit.then_branch.stmts, at, exit.then_branch.span());
-                let (keyword, rest) = (exit.if_token, this.statements(rest, at, span));
-                quote_spanned!(span=> { #keyword #condition #then else #rest })
+                let choice = condition.choose(exit.if_token, then, this.statements(rest, at, span));
+                quote_spanned!(span=> { #choice })
             }
             Stmt::Expr(Expr::Try(tried), _) => {
                 this.tried(tried, at);
@@ -102,7 +102,7 @@ impl Rewriter {
         let (keyword, condition) = (choice.if_token, self.condition(&choice.cond, at));
         let then = self.statements(&choice.then_branch.stmts, at, choice.then_branch.span());
         let otherwise = self.branch(otherwise, at);
-        quote!(#keyword #condition #then else #otherwise)
+        condition.choose(keyword, then, otherwise)
     }
 
     pub(super) fn choice(&mut self, choice: &ExprMatch, at: Position) -> TokenStream {
@@ -154,16 +154,33 @@ impl Rewriter {
         self.statements(&[Stmt::Expr(body.clone(), None)], at, body.span())
     }
 
-    fn condition(&mut self, condition: &Expr, at: Position) -> TokenStream {
-        let Expr::Let(test) = without_parentheses(condition) else {
-            let condition = self.expression(condition, at.operand());
-            return quote!((#condition));
+    /// A `matches!` becomes an `if let`, whose branches are seen to exclude each other.
+    fn condition(&mut self, condition: &Expr, at: Position) -> Condition {
+        let tested = match without_parentheses(condition) {
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Not(_)) => {
+                let mut inner = self.condition(&unary.expr, at);
+                inner.is_negated ^= true;
+                return inner;
+            }
+            Expr::Let(test) => Some(((*test.pat).clone(), (*test.expr).clone())),
+            Expr::Macro(call) => super::expression::plain_matches(&call.mac),
+            _ => None,
         };
-        let (pattern, value) = (
-            self.pattern(&test.pat),
-            self.expression(&test.expr, at.operand()),
-        );
-        quote!(let #pattern = (#value))
+        let test = match tested {
+            Some((pattern, value)) => {
+                let (pattern, value) = (
+                    self.pattern(&pattern),
+                    self.expression(&value, at.operand()),
+                );
+                quote!(let #pattern = (#value))
+            }
+            None => {
+                let condition = self.expression(condition, at.operand());
+                quote!((#condition))
+            }
+        };
+        let is_negated = false;
+        Condition { test, is_negated }
     }
 
     /// The block that `write` gives, inside a choice for each `?` that it met.
@@ -183,6 +200,27 @@ impl Rewriter {
             };
             quote_spanned!(name.span()=> { match (#operand) { #goes_on(#name) => #rest, #leaves => #leaves } })
         })
+    }
+}
+
+/// What follows an `if`, and whether the branches change places.
+struct Condition {
+    test: TokenStream,
+    is_negated: bool,
+}
+
+impl Condition {
+    fn choose(
+        self,
+        keyword: syn::Token![if],
+        then: TokenStream,
+        otherwise: TokenStream,
+    ) -> TokenStream {
+        let test = self.test;
+        match self.is_negated {
+            true => quote!(#keyword #test #otherwise else #then),
+            false => quote!(#keyword #test #then else #otherwise),
+        }
     }
 }
 

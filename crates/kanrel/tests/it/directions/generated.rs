@@ -1170,33 +1170,34 @@ mod append_iii_impl {
     pub fn has_part_ioo(whole: Shared<Part>, sink: &mut Out<(Text, Colour)>) {
         let Part {
             name,
-            r#type: v,
+            r#type: type2,
             tags: _,
-            parts: v2,
+            parts,
         } = &*whole;
         if !matches!(&**name, "\"; hidden() // \\") {
-            if let OptionColour::Some(colour) = &**v {
+            if let OptionColour::Some(colour) = &**type2 {
                 sink.give((name.clone(), *colour));
             }
         }
 
-        sink.call(item_of_oi, v2.clone()).then(move |part, sink| {
-            sink.defer(has_part_ioo, part).forward();
-        });
+        sink.call(item_of_oi, parts.clone())
+            .then(move |part, sink| {
+                sink.defer(has_part_ioo, part).forward();
+            });
     }
 
     pub fn painted_io(part: Shared<Part>) -> Shared<Part> {
         let Part {
-            name: v,
+            name,
             r#type: _,
             tags: _,
-            parts: v2,
+            parts,
         } = &*part;
         Shared::new(Part {
-            name: v.clone(),
+            name: name.clone(),
             r#type: Shared::new(OptionColour::Some(Colour::Red)),
             tags: List::cons((Shared::new(Tag('\'', 7)), ()), List::EMPTY),
-            parts: v2.clone(),
+            parts: parts.clone(),
         })
     }
 

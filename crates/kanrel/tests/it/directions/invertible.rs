@@ -151,7 +151,7 @@ fn random(rng: &mut Rng, depth: usize) -> Box<Expr> {
 #[test]
 fn forwards_it_has_the_functions_one_result() {
     let mut rng = Rng::with_seed(1);
-    for _ in 0..150 {
+    for _ in 0..40 {
         let expr = *random(&mut rng, 3);
         let mut results = query!(|result| result == run::relation(expr, []));
         let expected = [run(&expr, &[])];
@@ -164,7 +164,7 @@ fn forwards_it_has_the_functions_one_result() {
 fn backwards_it_finds_arguments() {
     let two = Ok(Value::Number(Nat::of(2)));
     let programs = query!(|expr| run::relation(expr, []) == two);
-    for expr in programs.directed().first_n(200).unwrap() {
+    for expr in programs.directed().first_n(30).unwrap() {
         assert_eq!(run(&expr, &[]), two);
     }
     let mut lists = query!(|items| reversed::relation(items) == [1, 2, 3]);

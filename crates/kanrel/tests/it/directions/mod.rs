@@ -40,6 +40,7 @@ fn conversion() -> Conversion {
         .function("mirrored", shapes::mirrored::<i32>, [In, Out])
         .function("colours", shapes::has_part, [In, Out, Out])
         .function("painted", shapes::painted, [In, Out])
+        .function("inserted", shapes::inserted, [In, In, Out])
         .function("others", shapes::distinct, [In, Out])
         .function("words", shapes::word, [Out])
         .function("beside_a_loop", shapes::beside_a_loop, [Out])
@@ -154,6 +155,23 @@ fn generated_code_works_on_the_users_types() {
     let mut others: Vec<u8> = generated::others(9).collect();
     others.sort_unstable();
     assert_eq!(others, Vec::from_iter((0..=255).filter(|&n| n != 9)));
+}
+
+#[test]
+fn known_integers_are_compared() {
+    let (sorted, expected) = ([i64::MIN, -1, 1 << 40], [i64::MIN, -1, 5, 1 << 40]);
+    let found: Vec<i64> = generated::inserted(5, &sorted);
+    assert_eq!(found, expected);
+    let mut directed = query!(|all| all == shapes::inserted(5, sorted)).directed();
+    assert!(directed.fallback().is_none());
+    assert_eq!(directed.values().unwrap(), [expected]);
+    let open = query!(|n: i32| n < 3).directed();
+    assert!(
+        open.fallback()
+            .unwrap()
+            .message()
+            .contains("`n` in `n < 3`")
+    );
 }
 
 #[test]

@@ -65,6 +65,14 @@ pub fn distinct(first: Term<u8>, second: Term<u8>) -> Goal {
 }
 
 #[relation]
+pub fn inserted(item: Term<i64>, sorted: Term<Vec<i64>>) -> Term<Vec<i64>> {
+    match sorted {
+        [head, tail @ ..] if head < item => [head, ..inserted(item, tail)],
+        _ => [item, ..sorted],
+    }
+}
+
+#[relation]
 pub fn letter(letter: Term<char>) -> Goal {
     letter == 'x' || letter == 'y'
 }
