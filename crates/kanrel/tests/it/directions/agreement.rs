@@ -9,6 +9,7 @@ use std::fmt::Debug;
 use fastrand::Rng;
 use kanrel::build::{all, any, eq};
 use kanrel::modes::{In, Mode, analyse};
+use kanrel::peano::{self, Peano};
 use kanrel::prelude::*;
 
 use super::generated::*;
@@ -165,6 +166,52 @@ fn on_lists() {
             append_oio(b),
             append_ooi(c),
             append_ooo()
+        ),
+    };
+    subject.check();
+}
+
+#[test]
+fn on_selections() {
+    let subject: Subject<bool, Vec<bool>, Vec<bool>> = Subject {
+        relation: list::select,
+        holds: |item, all, rest| {
+            (0..all.len()).any(|n| all[n] == *item && [&all[..n], &all[n + 1..]].concat() == *rest)
+        },
+        small: (vec![false, true], lists(4), lists(3)),
+        generated: dispatch!(
+            |a, b, c| select_iii(*a, b, c),
+            select_iio(*a, b),
+            select_ioi(*a, c),
+            select_oii(b, c),
+            select_ioo(*a),
+            select_oio(b),
+            select_ooi(c),
+            select_ooo()
+        ),
+    };
+    subject.check();
+}
+
+#[test]
+fn on_the_librarys_products() {
+    fn count(number: &Peano) -> u32 {
+        number.try_into().unwrap()
+    }
+    let numbers = |greatest: u32| (0..=greatest).map(Peano::from).collect();
+    let subject = Subject {
+        relation: peano::multiply,
+        holds: |a, b, c| count(a) * count(b) == count(c),
+        small: (numbers(3), numbers(3), numbers(6)),
+        generated: dispatch!(
+            |a, b, c| multiply_iii(a, b, c),
+            [multiply_iio(a, b)],
+            multiply_ioi(a, c),
+            multiply_oii(b, c),
+            multiply_ioo(a),
+            multiply_oio(b),
+            multiply_ooi(c),
+            multiply_ooo()
         ),
     };
     subject.check();

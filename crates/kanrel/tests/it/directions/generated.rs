@@ -52,6 +52,34 @@ pub fn eval_iii(
     .is_some()
 }
 
+/// Whether `select(item, list, rest)` holds.
+pub fn select_iii(item: bool, list: &[bool], rest: &[bool]) -> bool {
+    kanrel::runtime::answers(
+        append_iii_impl::select_iii,
+        (
+            item,
+            append_iii_impl::import_vec_bool(list),
+            append_iii_impl::import_vec_bool(rest),
+        ),
+    )
+    .next()
+    .is_some()
+}
+
+/// Whether `multiply(left, right, product)` holds.
+pub fn multiply_iii(
+    left: &kanrel::peano::Peano,
+    right: &kanrel::peano::Peano,
+    product: &kanrel::peano::Peano,
+) -> bool {
+    append_iii_impl::multiply_iii(
+        append_iii_impl::import_peano(left),
+        append_iii_impl::import_peano(right),
+        append_iii_impl::import_peano(product),
+    )
+    .is_some()
+}
+
 /// The `whole` for which `append(front, back, whole)` holds.
 pub fn append_iio(front: &[bool], back: &[bool]) -> Vec<bool> {
     let whole = append_iii_impl::append_iio(
@@ -91,6 +119,27 @@ pub fn eval_iio(state: &[bool], formula: &crate::directions::relations::Formula)
         append_iii_impl::import_vec_bool(state),
         append_iii_impl::import_formula(formula),
     )
+}
+
+/// Every `rest` for which `select(item, list, rest)` holds.
+pub fn select_iio(item: bool, list: &[bool]) -> impl Iterator<Item = Vec<bool>> + use<> {
+    kanrel::runtime::answers(
+        append_iii_impl::select_iio,
+        (item, append_iii_impl::import_vec_bool(list)),
+    )
+    .map(|rest| append_iii_impl::export_vec_bool(&rest))
+}
+
+/// The `product` for which `multiply(left, right, product)` holds.
+pub fn multiply_iio(
+    left: &kanrel::peano::Peano,
+    right: &kanrel::peano::Peano,
+) -> kanrel::peano::Peano {
+    let product = append_iii_impl::multiply_iio(
+        append_iii_impl::import_peano(left),
+        append_iii_impl::import_peano(right),
+    );
+    append_iii_impl::export_peano(&product)
 }
 
 /// The `back` for which `append(front, back, whole)` holds, if any.
@@ -139,6 +188,30 @@ pub fn eval_ioi(
         (append_iii_impl::import_vec_bool(state), value),
     )
     .map(|formula| append_iii_impl::export_formula(&formula))
+}
+
+/// Every `list` for which `select(item, list, rest)` holds.
+pub fn select_ioi(item: bool, rest: &[bool]) -> impl Iterator<Item = Vec<bool>> + use<> {
+    kanrel::runtime::answers(
+        append_iii_impl::select_ioi,
+        (item, append_iii_impl::import_vec_bool(rest)),
+    )
+    .map(|list| append_iii_impl::export_vec_bool(&list))
+}
+
+/// Every `right` for which `multiply(left, right, product)` holds.
+pub fn multiply_ioi(
+    left: &kanrel::peano::Peano,
+    product: &kanrel::peano::Peano,
+) -> impl Iterator<Item = kanrel::peano::Peano> + use<> {
+    kanrel::runtime::answers(
+        append_iii_impl::multiply_ioi,
+        (
+            append_iii_impl::import_peano(left),
+            append_iii_impl::import_peano(product),
+        ),
+    )
+    .map(|right| append_iii_impl::export_peano(&right))
 }
 
 /// Every `(back, whole)` for which `append(front, back, whole)` holds.
@@ -204,6 +277,32 @@ pub fn eval_ioo(
     .map(|(formula, value)| (append_iii_impl::export_formula(&formula), value))
 }
 
+/// Every `(list, rest)` for which `select(item, list, rest)` holds.
+pub fn select_ioo(item: bool) -> impl Iterator<Item = (Vec<bool>, Vec<bool>)> + use<> {
+    kanrel::runtime::shared_answers(append_iii_impl::select_ioo, item).map(|(list, rest)| {
+        (
+            append_iii_impl::export_vec_bool(&list),
+            append_iii_impl::export_vec_bool(&rest),
+        )
+    })
+}
+
+/// Every `(right, product)` for which `multiply(left, right, product)` holds.
+pub fn multiply_ioo(
+    left: &kanrel::peano::Peano,
+) -> impl Iterator<Item = (kanrel::peano::Peano, kanrel::peano::Peano)> + use<> {
+    kanrel::runtime::answers(
+        append_iii_impl::multiply_ioo,
+        append_iii_impl::import_peano(left),
+    )
+    .map(|(right, product)| {
+        (
+            append_iii_impl::export_peano(&right),
+            append_iii_impl::export_peano(&product),
+        )
+    })
+}
+
 /// Every `front` for which `append(front, back, whole)` holds.
 pub fn append_oii(back: &[bool], whole: &[bool]) -> impl Iterator<Item = Vec<bool>> + use<> {
     kanrel::runtime::answers(
@@ -256,6 +355,32 @@ pub fn eval_oii(
         (append_iii_impl::import_formula(formula), value),
     )
     .map(|state| append_iii_impl::export_vec_bool(&state))
+}
+
+/// Every `item` for which `select(item, list, rest)` holds.
+pub fn select_oii(list: &[bool], rest: &[bool]) -> impl Iterator<Item = bool> + use<> {
+    kanrel::runtime::answers(
+        append_iii_impl::select_oii,
+        (
+            append_iii_impl::import_vec_bool(list),
+            append_iii_impl::import_vec_bool(rest),
+        ),
+    )
+}
+
+/// Every `left` for which `multiply(left, right, product)` holds.
+pub fn multiply_oii(
+    right: &kanrel::peano::Peano,
+    product: &kanrel::peano::Peano,
+) -> impl Iterator<Item = kanrel::peano::Peano> + use<> {
+    kanrel::runtime::answers(
+        append_iii_impl::multiply_oii,
+        (
+            append_iii_impl::import_peano(right),
+            append_iii_impl::import_peano(product),
+        ),
+    )
+    .map(|left| append_iii_impl::export_peano(&left))
 }
 
 /// Every `(front, whole)` for which `append(front, back, whole)` holds.
@@ -319,6 +444,31 @@ pub fn eval_oio(
         append_iii_impl::import_formula(formula),
     )
     .map(|(state, value)| (append_iii_impl::export_vec_bool(&state), value))
+}
+
+/// Every `(item, rest)` for which `select(item, list, rest)` holds.
+pub fn select_oio(list: &[bool]) -> impl Iterator<Item = (bool, Vec<bool>)> + use<> {
+    kanrel::runtime::answers(
+        append_iii_impl::select_oio,
+        append_iii_impl::import_vec_bool(list),
+    )
+    .map(|(item, rest)| (item, append_iii_impl::export_vec_bool(&rest)))
+}
+
+/// Every `(left, product)` for which `multiply(left, right, product)` holds.
+pub fn multiply_oio(
+    right: &kanrel::peano::Peano,
+) -> impl Iterator<Item = (kanrel::peano::Peano, kanrel::peano::Peano)> + use<> {
+    kanrel::runtime::shared_answers(
+        append_iii_impl::multiply_oio,
+        append_iii_impl::import_peano(right),
+    )
+    .map(|(left, product)| {
+        (
+            append_iii_impl::export_peano(&left),
+            append_iii_impl::export_peano(&product),
+        )
+    })
 }
 
 /// Every `(front, back)` for which `append(front, back, whole)` holds.
@@ -385,6 +535,31 @@ pub fn eval_ooi(
     })
 }
 
+/// Every `(item, list)` for which `select(item, list, rest)` holds.
+pub fn select_ooi(rest: &[bool]) -> impl Iterator<Item = (bool, Vec<bool>)> + use<> {
+    kanrel::runtime::answers(
+        append_iii_impl::select_ooi,
+        append_iii_impl::import_vec_bool(rest),
+    )
+    .map(|(item, list)| (item, append_iii_impl::export_vec_bool(&list)))
+}
+
+/// Every `(left, right)` for which `multiply(left, right, product)` holds.
+pub fn multiply_ooi(
+    product: &kanrel::peano::Peano,
+) -> impl Iterator<Item = (kanrel::peano::Peano, kanrel::peano::Peano)> + use<> {
+    kanrel::runtime::answers(
+        append_iii_impl::multiply_ooi,
+        append_iii_impl::import_peano(product),
+    )
+    .map(|(left, right)| {
+        (
+            append_iii_impl::export_peano(&left),
+            append_iii_impl::export_peano(&right),
+        )
+    })
+}
+
 /// Every `(front, back, whole)` for which `append(front, back, whole)` holds.
 pub fn append_ooo() -> impl Iterator<Item = (Vec<bool>, Vec<bool>, Vec<bool>)> + use<> {
     kanrel::runtime::shared_answers(append_iii_impl::append_ooo, ()).map(|(front, back, whole)| {
@@ -442,6 +617,36 @@ pub fn eval_ooo()
     })
 }
 
+/// Every `(item, list, rest)` for which `select(item, list, rest)` holds.
+pub fn select_ooo() -> impl Iterator<Item = (bool, Vec<bool>, Vec<bool>)> + use<> {
+    kanrel::runtime::shared_answers(append_iii_impl::select_ooo, ()).map(|(item, list, rest)| {
+        (
+            item,
+            append_iii_impl::export_vec_bool(&list),
+            append_iii_impl::export_vec_bool(&rest),
+        )
+    })
+}
+
+/// Every `(left, right, product)` for which `multiply(left, right, product)` holds.
+pub fn multiply_ooo() -> impl Iterator<
+    Item = (
+        kanrel::peano::Peano,
+        kanrel::peano::Peano,
+        kanrel::peano::Peano,
+    ),
+> + use<> {
+    kanrel::runtime::shared_answers(append_iii_impl::multiply_ooo, ()).map(
+        |(left, right, product)| {
+            (
+                append_iii_impl::export_peano(&left),
+                append_iii_impl::export_peano(&right),
+                append_iii_impl::export_peano(&product),
+            )
+        },
+    )
+}
+
 /// The `result` for which `mirrored(tree, result)` holds.
 pub fn mirrored(
     tree: &crate::directions::shapes::Tree<i32>,
@@ -470,6 +675,12 @@ pub fn colours(
 pub fn painted(part: &crate::directions::shapes::Part) -> crate::directions::shapes::Part {
     let result = append_iii_impl::painted_io(append_iii_impl::import_part(part));
     append_iii_impl::export_part(&result)
+}
+
+/// The `result` for which `inserted(item, sorted, result)` holds.
+pub fn inserted(item: i64, sorted: &[i64]) -> Vec<i64> {
+    let result = append_iii_impl::inserted_iio(item, append_iii_impl::import_vec_i64(sorted));
+    append_iii_impl::export_vec_i64(&result)
 }
 
 /// Every `second` for which `distinct(first, second)` holds.
@@ -590,6 +801,47 @@ mod append_iii_impl {
         }
     }
 
+    pub fn select_iii((item, list, rest): (bool, List<bool>, List<bool>), sink: &mut Out<()>) {
+        if let Some((item2, rest2)) = list.split() {
+            if item == *item2 {
+                if rest == *rest2 {
+                    sink.give(());
+                }
+            }
+
+            if let Some((head, others)) = rest.split() {
+                if item2 == head {
+                    sink.call(select_iii, (item, rest2.clone(), others.clone()))
+                        .forward();
+                }
+            }
+        }
+    }
+
+    pub fn multiply_iii(mut left: Count, right: Count, mut product: Count) -> Option<()> {
+        loop {
+            match left.checked_sub(1) {
+                None => {
+                    if product != 0 {
+                        return None;
+                    }
+                    return Some(());
+                }
+                Some(fewer) => {
+                    if right == 0 {
+                        if product != 0 {
+                            return None;
+                        }
+                        return Some(());
+                    } else {
+                        let rest = add_ioi2(right, product)?;
+                        (left, product) = (fewer, rest);
+                    }
+                }
+            }
+        }
+    }
+
     pub fn append_iio(front: List<bool>, back: List<bool>) -> List<bool> {
         match front.split() {
             None => back,
@@ -640,6 +892,35 @@ mod append_iii_impl {
                 let w = deep(|| eval_iio(state, y.clone()))?;
                 let value = and_iio(v, w);
                 Some(value)
+            }
+        }
+    }
+
+    pub fn select_iio((item, list): (bool, List<bool>), sink: &mut Out<List<bool>>) {
+        if let Some((item2, rest)) = list.split() {
+            if item == *item2 {
+                sink.give(rest.clone());
+            }
+
+            sink.call(select_iio, (item, rest.clone())).then({
+                let item2 = *item2;
+                move |others, sink| {
+                    sink.give(List::cons(item2, others));
+                }
+            });
+        }
+    }
+
+    pub fn multiply_iio(left: Count, right: Count) -> Count {
+        match left.checked_sub(1) {
+            None => 0,
+            Some(fewer) => {
+                if right == 0 {
+                    0
+                } else {
+                    let rest = deep(|| multiply_iio(fewer, right));
+                    add_iio2(right, rest)
+                }
             }
         }
     }
@@ -728,6 +1009,43 @@ mod append_iii_impl {
                 }
             });
         });
+    }
+
+    pub fn select_ioi((item, rest): (bool, List<bool>), sink: &mut Out<List<bool>>) {
+        sink.give(List::cons(item, rest.clone()));
+
+        if let Some((head, others)) = rest.split() {
+            sink.call(select_ioi, (item, others.clone())).then({
+                let head = *head;
+                move |tail, sink| {
+                    sink.give(List::cons(head, tail));
+                }
+            });
+        }
+    }
+
+    pub fn multiply_ioi((left, product): (Count, Count), sink: &mut Out<Count>) {
+        match left.checked_sub(1) {
+            None => {
+                if product == 0 {
+                    sink.share(any_peano_o, ()).forward();
+                }
+            }
+            Some(fewer) => {
+                if product == 0 {
+                    sink.give(0);
+                }
+
+                sink.call(add_ooi2, product)
+                    .then(move |(right, rest), sink| {
+                        if right != 0 {
+                            if multiply_iii(fewer, right, rest).is_some() {
+                                sink.give(right);
+                            }
+                        }
+                    });
+            }
+        }
     }
 
     pub fn append_ioo(front: List<bool>, sink: &mut Out<(List<bool>, List<bool>)>) {
@@ -827,6 +1145,43 @@ mod append_iii_impl {
         });
     }
 
+    pub fn select_ioo(item: bool, sink: &mut Out<(List<bool>, List<bool>)>) {
+        sink.share(any_vec_o, ()).then(move |rest, sink| {
+            sink.give((List::cons(item, rest.clone()), rest.clone()));
+        });
+
+        sink.rejoin(select_ioo, item)
+            .then(move |(tail, others), sink| {
+                sink.call(any_bool_o, ()).then(move |head, sink| {
+                    sink.give((
+                        List::cons(head, tail.clone()),
+                        List::cons(head, others.clone()),
+                    ));
+                });
+            });
+    }
+
+    pub fn multiply_ioo(left: Count, sink: &mut Out<(Count, Count)>) {
+        match left.checked_sub(1) {
+            None => {
+                sink.share(any_peano_o, ()).then(move |right, sink| {
+                    sink.give((right, 0));
+                });
+            }
+            Some(fewer) => {
+                sink.give((0, 0));
+
+                sink.call(multiply_ioo, fewer)
+                    .then(move |(right, rest), sink| {
+                        if right != 0 {
+                            let product = add_iio2(right, rest);
+                            sink.give((right, product));
+                        }
+                    });
+            }
+        }
+    }
+
     pub fn append_oii((back, whole): (List<bool>, List<bool>), sink: &mut Out<List<bool>>) {
         if back == whole {
             sink.give(List::EMPTY);
@@ -909,6 +1264,42 @@ mod append_iii_impl {
                         });
                     }
                 });
+            }
+        }
+    }
+
+    pub fn select_oii((list, rest): (List<bool>, List<bool>), sink: &mut Out<bool>) {
+        if let Some((item, rest2)) = list.split() {
+            if rest == *rest2 {
+                sink.give(*item);
+            }
+
+            if let Some((head, others)) = rest.split() {
+                if item == head {
+                    sink.call(select_oii, (rest2.clone(), others.clone()))
+                        .forward();
+                }
+            }
+        }
+    }
+
+    pub fn multiply_oii((right, product): (Count, Count), sink: &mut Out<Count>) {
+        if product == 0 {
+            sink.give(0);
+
+            if right == 0 {
+                sink.share(any_peano_o, ()).then(move |v, sink| {
+                    sink.give(succ(v));
+                });
+            }
+        }
+
+        if right != 0 {
+            if let Some(rest) = add_ioi2(right, product) {
+                sink.defer(multiply_oii, (right, rest))
+                    .then(move |fewer, sink| {
+                        sink.give(succ(fewer));
+                    });
             }
         }
     }
@@ -1001,6 +1392,35 @@ mod append_iii_impl {
         }
     }
 
+    pub fn select_oio(list: List<bool>, sink: &mut Out<(bool, List<bool>)>) {
+        if let Some((item, rest)) = list.split() {
+            sink.give((*item, rest.clone()));
+
+            sink.call(select_oio, rest.clone()).then({
+                let item = *item;
+                move |(item2, others), sink| {
+                    sink.give((item2, List::cons(item, others)));
+                }
+            });
+        }
+    }
+
+    pub fn multiply_oio(right: Count, sink: &mut Out<(Count, Count)>) {
+        sink.give((0, 0));
+
+        if right == 0 {
+            sink.share(any_peano_o, ()).then(move |v, sink| {
+                sink.give((succ(v), 0));
+            });
+        } else {
+            sink.rejoin(multiply_oio, right)
+                .then(move |(fewer, rest), sink| {
+                    let product = add_iio2(right, rest);
+                    sink.give((succ(fewer), product));
+                });
+        }
+    }
+
     pub fn append_ooi(whole: List<bool>, sink: &mut Out<(List<bool>, List<bool>)>) {
         sink.give((List::EMPTY, whole.clone()));
 
@@ -1070,6 +1490,44 @@ mod append_iii_impl {
                     });
             });
         });
+    }
+
+    pub fn select_ooi(rest: List<bool>, sink: &mut Out<(bool, List<bool>)>) {
+        sink.call(any_bool_o, ()).then({
+            let rest = rest.clone();
+            move |item, sink| {
+                sink.give((item, List::cons(item, rest.clone())));
+            }
+        });
+
+        if let Some((head, others)) = rest.split() {
+            sink.call(select_ooi, others.clone()).then({
+                let head = *head;
+                move |(item, tail), sink| {
+                    sink.give((item, List::cons(head, tail)));
+                }
+            });
+        }
+    }
+
+    pub fn multiply_ooi(product: Count, sink: &mut Out<(Count, Count)>) {
+        if product == 0 {
+            sink.share(any_peano_o, ()).then(move |right, sink| {
+                sink.give((0, right));
+
+                sink.give((succ(right), 0));
+            });
+        }
+
+        sink.call(add_ooi2, product)
+            .then(move |(right, rest), sink| {
+                if right != 0 {
+                    sink.call(multiply_oii, (right, rest))
+                        .then(move |fewer, sink| {
+                            sink.give((succ(fewer), right));
+                        });
+                }
+            });
     }
 
     pub fn append_ooo((): (), sink: &mut Out<(List<bool>, List<bool>, List<bool>)>) {
@@ -1155,6 +1613,41 @@ mod append_iii_impl {
         });
     }
 
+    pub fn select_ooo((): (), sink: &mut Out<(bool, List<bool>, List<bool>)>) {
+        sink.call(any_bool_o, ()).then(move |item, sink| {
+            sink.share(any_vec_o, ()).then(move |rest, sink| {
+                sink.give((item, List::cons(item, rest.clone()), rest.clone()));
+            });
+        });
+
+        sink.rejoin(select_ooo, ())
+            .then(move |(item, tail, others), sink| {
+                sink.call(any_bool_o, ()).then(move |item2, sink| {
+                    sink.give((
+                        item,
+                        List::cons(item2, tail.clone()),
+                        List::cons(item2, others.clone()),
+                    ));
+                });
+            });
+    }
+
+    pub fn multiply_ooo((): (), sink: &mut Out<(Count, Count, Count)>) {
+        sink.share(any_peano_o, ()).then(move |right, sink| {
+            sink.give((0, right, 0));
+
+            sink.give((succ(right), 0, 0));
+        });
+
+        sink.rejoin(multiply_ooo, ())
+            .then(move |(fewer, right, rest), sink| {
+                if right != 0 {
+                    let product = add_iio2(right, rest);
+                    sink.give((succ(fewer), right, product));
+                }
+            });
+    }
+
     pub fn mirrored_io(tree: Shared<TreeI32>) -> Shared<TreeI32> {
         match &*tree {
             TreeI32::Node(left, right) => {
@@ -1199,6 +1692,20 @@ mod append_iii_impl {
             tags: List::cons((Shared::new(Tag('\'', 7)), ()), List::EMPTY),
             parts: parts.clone(),
         })
+    }
+
+    pub fn inserted_iio(item: i64, sorted: List<i64>) -> List<i64> {
+        match sorted.split() {
+            Some((head, tail)) => {
+                if *head < item {
+                    let v = deep(|| inserted_iio(item, tail.clone()));
+                    List::cons(*head, v)
+                } else {
+                    List::cons(item, sorted.clone())
+                }
+            }
+            None => List::cons(item, sorted),
+        }
     }
 
     pub fn distinct_io(first: u8, sink: &mut Out<u8>) {
@@ -1315,6 +1822,18 @@ mod append_iii_impl {
         }
     }
 
+    pub fn add_ioi2(mut left: Count, mut sum: Count) -> Option<Count> {
+        loop {
+            match left.checked_sub(1) {
+                None => return Some(sum),
+                Some(fewer) => {
+                    let rest = sum.checked_sub(1)?;
+                    (left, sum) = (fewer, rest);
+                }
+            }
+        }
+    }
+
     pub fn element_iio(mut index: Count, mut items: List<bool>) -> Option<bool> {
         loop {
             match index.checked_sub(1) {
@@ -1347,6 +1866,16 @@ mod append_iii_impl {
             if !y { false } else { false }
         } else {
             if !y { false } else { true }
+        }
+    }
+
+    pub fn add_iio2(left: Count, right: Count) -> Count {
+        match left.checked_sub(1) {
+            None => right,
+            Some(fewer) => {
+                let rest = deep(|| add_iio2(fewer, right));
+                succ(rest)
+            }
         }
     }
 
@@ -1398,6 +1927,24 @@ mod append_iii_impl {
             sink.give((true, false));
         } else {
             sink.give((true, true));
+        }
+    }
+
+    pub fn any_peano_o((): (), sink: &mut Out<Count>) {
+        sink.give(0);
+
+        sink.rejoin(any_peano_o, ()).then(move |v, sink| {
+            sink.give(succ(v));
+        });
+    }
+
+    pub fn add_ooi2(sum: Count, sink: &mut Out<(Count, Count)>) {
+        sink.give((0, sum));
+
+        if let Some(rest) = sum.checked_sub(1) {
+            sink.call(add_ooi2, rest).then(move |(fewer, right), sink| {
+                sink.give((succ(fewer), right));
+            });
         }
     }
 
@@ -1629,6 +2176,15 @@ mod append_iii_impl {
         }))
     }
 
+    pub fn import_peano(value: &kanrel::peano::Peano) -> Count {
+        let (mut count, mut rest) = (0, value);
+        while let kanrel::peano::Peano::Succ(less) = rest {
+            count += 1;
+            rest = less;
+        }
+        count
+    }
+
     pub fn export_vec_bool(value: &List<bool>) -> Vec<bool> {
         value.items().copied().collect()
     }
@@ -1636,6 +2192,12 @@ mod append_iii_impl {
     pub fn export_nat(value: &Count) -> crate::directions::relations::Nat {
         (0..*value).fold(crate::directions::relations::Nat::Z, |less, _| {
             crate::directions::relations::Nat::S(Box::new(less))
+        })
+    }
+
+    pub fn export_peano(value: &Count) -> kanrel::peano::Peano {
+        (0..*value).fold(kanrel::peano::Peano::Zero, |less, _| {
+            kanrel::peano::Peano::Succ(Box::new(less))
         })
     }
 
@@ -1717,6 +2279,14 @@ mod append_iii_impl {
             tags: export_vec_tuple_tag_tuple(f2),
             parts: export_vec_part(f3),
         })
+    }
+
+    pub fn import_vec_i64(value: &[i64]) -> List<i64> {
+        List::of(value.iter().copied())
+    }
+
+    pub fn export_vec_i64(value: &List<i64>) -> Vec<i64> {
+        value.items().copied().collect()
     }
 
     pub fn export_vec_char(value: &List<char>) -> Vec<char> {

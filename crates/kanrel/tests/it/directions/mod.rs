@@ -34,7 +34,9 @@ fn conversion() -> Conversion {
             .function(&format!("append_{name}"), list::append::<bool>, modes)
             .function(&format!("add_{name}"), add, modes)
             .function(&format!("mul_{name}"), mul, modes)
-            .function(&format!("eval_{name}"), eval, modes);
+            .function(&format!("eval_{name}"), eval, modes)
+            .function(&format!("select_{name}"), list::select::<bool>, modes)
+            .function(&format!("multiply_{name}"), kanrel::peano::multiply, modes);
     }
     conversion
         .function("mirrored", shapes::mirrored::<i32>, [In, Out])
