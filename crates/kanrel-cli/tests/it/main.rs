@@ -1,5 +1,6 @@
 //! Runs the `kanrel` binary.
 
+mod directions;
 mod limits;
 mod repl;
 mod run;

@@ -422,9 +422,14 @@ impl Writer<'_, '_> {
             }
             (Plan::Fail, _) => self.choice(condition.negated_if(true), otherwise, then, scope),
             _ => {
-                let mut lines = vec![format!("if {} {{", condition.holds)];
-                lines.extend(self.nested(then, scope.clone())?);
+                let then = self.nested(then, scope.clone())?;
                 let otherwise = self.nested(otherwise, scope)?;
+                if then == ["true"] && otherwise == ["false"] {
+                    return Ok(vec![condition.holds]);
+                } else if then == ["false"] && otherwise == ["true"] {
+                    return Ok(vec![condition.fails]);
+                }
+                let mut lines = [vec![format!("if {} {{", condition.holds)], then].concat();
                 lines.extend((!otherwise.is_empty()).then(|| "} else {".into()));
                 lines.extend(otherwise.into_iter().chain(["}".into()]));
                 Ok(lines)

@@ -29,6 +29,7 @@ use crate::modes::{Analysis, Direction, Generators};
 const ALLOWED: &str = "dead_code, unused_imports, unconditional_recursion, \
     clippy::collapsible_if, clippy::collapsible_match, clippy::enum_variant_names, \
     clippy::if_same_then_else, clippy::large_enum_variant, clippy::manual_map, \
+    clippy::match_like_matches_macro, clippy::needless_bool, clippy::single_match, \
     clippy::only_used_in_recursion, clippy::too_many_arguments, clippy::type_complexity, \
     clippy::upper_case_acronyms";
 

@@ -19,7 +19,7 @@ const MAX_SPLITS: usize = 32;
 /// What a procedure does from some point on. The inputs are the first slots.
 ///
 /// Invariant: on each path a slot is set at most once, and before it is read.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub enum Plan {
     #[default]
     Fail,
@@ -32,7 +32,7 @@ pub enum Plan {
     Fork(Vec<Plan>),
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Case {
     pub functor: Functor,
     pub fields: Vec<Slot>,
@@ -124,10 +124,17 @@ impl Plan {
             Self::Switch(slot, cases, otherwise) => {
                 let arms = cases.iter_mut().map(|case| &mut case.next);
                 reads.extend(arms.chain(otherwise.as_deref_mut()).flat_map(below));
-                if let ([only], None) = (&mut cases[..], otherwise)
-                    && !only.fields.iter().any(|field| reads.contains(field))
+                let mut fields = cases.iter().flat_map(|case| &case.fields);
+                let mut arms = cases
+                    .iter()
+                    .map(|case| &case.next)
+                    .chain(otherwise.as_deref());
+                if arms
+                    .next()
+                    .is_some_and(|first| arms.all(|arm| stack::with_room(|| arm == first)))
+                    && !fields.any(|field| reads.contains(field))
                 {
-                    *self = std::mem::take(&mut only.next);
+                    *self = std::mem::take(&mut cases[0].next);
                 } else {
                     reads.insert(*slot);
                 }

@@ -23,12 +23,14 @@ impl<T: Logic + Clone + Ord + Debug> Value for T {}
 
 type Triples<'a, A, B, C> = Box<dyn Iterator<Item = (A, B, C)> + 'a>;
 
+type Dispatch<A, B, C> = for<'a> fn(&str, &'a (A, B, C)) -> Triples<'a, A, B, C>;
+
 struct Subject<A, B, C> {
     relation: fn(Term<A>, Term<B>, Term<C>) -> Goal,
     holds: fn(&A, &B, &C) -> bool,
     small: (Vec<A>, Vec<B>, Vec<C>),
     /// The answers of the generated function for a direction, which reads only its inputs.
-    generated: for<'a> fn(&str, &'a (A, B, C)) -> Triples<'a, A, B, C>,
+    generated: Dispatch<A, B, C>,
 }
 
 fn among<T: Value>(term: Term<T>, values: &[T]) -> Goal {

@@ -1,4 +1,4 @@
-//! The relations of "Towards Automatic Functional Conversion of miniKanren", as it writes them.
+//! The Peano and formula relations of the functional conversion paper, with its order of goals.
 
 use kanrel::prelude::*;
 
