@@ -709,6 +709,9 @@ pub fn beside_a_loop() -> impl Iterator<Item = bool> + use<> {
     clippy::if_same_then_else,
     clippy::large_enum_variant,
     clippy::manual_map,
+    clippy::match_like_matches_macro,
+    clippy::needless_bool,
+    clippy::single_match,
     clippy::only_used_in_recursion,
     clippy::too_many_arguments,
     clippy::type_complexity,
@@ -1780,33 +1783,19 @@ mod append_iii_impl {
                 Some(())
             }
         } else {
-            if !y {
-                if !result {
-                    return None;
-                }
-                Some(())
-            } else {
-                if !result {
-                    return None;
-                }
-                Some(())
+            if !result {
+                return None;
             }
+            Some(())
         }
     }
 
     pub fn and_iii(x: bool, y: bool, result: bool) -> Option<()> {
         if !x {
-            if !y {
-                if result {
-                    return None;
-                }
-                Some(())
-            } else {
-                if result {
-                    return None;
-                }
-                Some(())
+            if result {
+                return None;
             }
+            Some(())
         } else {
             if !y {
                 if result {
@@ -1850,23 +1839,15 @@ mod append_iii_impl {
     }
 
     pub fn not_io(x: bool) -> bool {
-        if x { false } else { true }
+        !x
     }
 
     pub fn or_iio(x: bool, y: bool) -> bool {
-        if !x {
-            if !y { false } else { true }
-        } else {
-            if !y { true } else { true }
-        }
+        if !x { y } else { true }
     }
 
     pub fn and_iio(x: bool, y: bool) -> bool {
-        if !x {
-            if !y { false } else { false }
-        } else {
-            if !y { false } else { true }
-        }
+        if !x { false } else { y }
     }
 
     pub fn add_iio2(left: Count, right: Count) -> Count {
@@ -1901,7 +1882,7 @@ mod append_iii_impl {
     }
 
     pub fn not_oi(result: bool) -> bool {
-        if !result { true } else { false }
+        !result
     }
 
     pub fn or_ooi(result: bool, sink: &mut Out<(bool, bool)>) {
