@@ -1,6 +1,7 @@
 //! The `kanrel` command.
 
 mod commands;
+mod facts;
 mod json;
 mod monitor;
 mod program;

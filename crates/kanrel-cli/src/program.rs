@@ -7,6 +7,7 @@ use clap::Args;
 use kanrel_core::{Error, ErrorKind};
 use kanrel_scheme::{Session, Source};
 
+use crate::facts::FactFiles;
 use crate::monitor::Monitor;
 use crate::report::{Status, conclude};
 use crate::settings::Settings;
@@ -21,6 +22,8 @@ pub struct Program {
     pub expressions: Vec<String>,
     #[command(flatten)]
     pub settings: Settings,
+    #[command(flatten)]
+    pub facts: FactFiles,
 }
 
 impl Program {
@@ -41,6 +44,7 @@ impl Program {
                 "no program was given: name a FILE, `-` for standard input, or `-e EXPR`",
             ));
         }
+        self.facts.load(session)?;
         for file in &self.files {
             session.load(&read(file)?)?;
         }
@@ -56,7 +60,7 @@ impl Program {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.files.is_empty() && self.expressions.is_empty()
+        self.files.is_empty() && self.expressions.is_empty() && self.facts.is_empty()
     }
 }
 

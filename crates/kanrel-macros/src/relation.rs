@@ -11,7 +11,7 @@ use crate::name_of;
 use crate::translate::{Translator, hidden, quietly, refuse_cfg};
 
 /// What can stand in `#[relation(..)]`. Each is a method of `kanrel`'s `RelationOptions`.
-const OPTIONS: &[&str] = &[];
+const OPTIONS: &[&str] = &["tabled"];
 
 pub fn expand(options: TokenStream, mut function: ItemFn) -> TokenStream {
     let (body, recovery) = match body(options, &mut function) {

@@ -45,4 +45,5 @@ pub use error::Halt;
 pub use query::{Answers, Progress, Query};
 pub use session::{Observer, Session, is_incomplete};
 pub use source::Source;
+pub use stage::number;
 pub use testing::Tally;

@@ -63,6 +63,15 @@ pub use kanrel_macros::Logic;
 /// report lists the parts side by side: `__Match { value: Node(_, _), Node_0: Leaf(_) }` says that
 /// `Node(Leaf(_), _)` is not covered.
 ///
+/// # Tabling
+///
+/// With `#[relation(tabled)]`, a query solves each distinct call once, and gets each of its answers
+/// once, in no set order. So left recursion and cyclic data end whenever the calls and answers are
+/// finite, and endless answers still come fairly. [`Facts`](crate::Facts) has an example.
+///
+/// A table cannot depend on itself through a negation, cut or collection, and an answer cannot
+/// keep a goal that still waits: each is an error.
+///
 /// # Functional style
 ///
 /// A relation can return a `Term`. Its calls then nest inside terms, and it still runs backwards.

@@ -1,6 +1,7 @@
 //! Runs the `kanrel` binary.
 
 mod directions;
+mod facts;
 mod limits;
 mod repl;
 mod run;

@@ -6,6 +6,7 @@ mod basic;
 mod control;
 mod integer;
 mod lazy;
+mod tabled;
 
 use std::hash::{Hash, Hasher};
 
@@ -17,8 +18,13 @@ use crate::error::Outcome;
 use crate::stage::Stager;
 use crate::value::{Arity, Value};
 
-pub(crate) static TABLES: &[&[GoalForm]] =
-    &[basic::FORMS, control::FORMS, integer::FORMS, lazy::FORMS];
+pub(crate) static TABLES: &[&[GoalForm]] = &[
+    basic::FORMS,
+    control::FORMS,
+    integer::FORMS,
+    lazy::FORMS,
+    tabled::FORMS,
+];
 
 /// A procedure that makes a goal, or a goal itself if it takes no arguments.
 pub(crate) struct GoalForm {

@@ -76,3 +76,8 @@
 (define-syntax findallo
   (syntax-rules ()
     ((_ template goal list) (%findallo template list (%clause () goal)))))
+
+;; Tabling.
+(define-syntax tabled
+  (syntax-rules ()
+    ((_ parameters goal ...) (lambda parameters (%tabled (%clause () goal ...))))))

@@ -26,6 +26,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use shape::Shape;
 pub(crate) use speculate::Speculation;
 pub(crate) use stager::Stager;
+pub use terms::number;
 pub(crate) use terms::{Decoder, Foreigners};
 
 /// A logic variable, or a placeholder for any term.

@@ -103,10 +103,7 @@ impl<'a> Encoder<'a> {
             Value::Nil => Atom::NIL,
             Value::Bool(value) => Atom::bool(*value),
             Value::Int(value) => Atom::int((*value).into()),
-            Value::Exact(value) => match value.numer().to_i128().filter(|_| value.is_integer()) {
-                Some(integer) => Atom::int(integer),
-                None => Atom::opaque_number(Number::Exact((**value).clone())),
-            },
+            Value::Exact(value) => Number::exact_atom(value),
             Value::Real(value) => Atom::opaque_number(Number::Real(value.to_bits())),
             Value::Char(value) => Atom::char(*value),
             Value::Symbol(symbol) => symbol.atom(),
@@ -238,7 +235,22 @@ impl<'a, F: FnMut(Var) -> Value> Decoder<'a, F> {
     }
 }
 
+/// The atom for the number that `text` spells in Scheme, if it spells one.
+pub fn number(text: &str) -> Option<Atom> {
+    Some(match crate::value::number::parse(text, 10)? {
+        Value::Real(real) => Atom::opaque_number(Number::Real(real.to_bits())),
+        exact => Number::exact_atom(&exact.to_exact()?),
+    })
+}
+
 impl Number {
+    fn exact_atom(value: &BigRational) -> Atom {
+        match value.numer().to_i128().filter(|_| value.is_integer()) {
+            Some(integer) => Atom::int(integer),
+            None => Atom::opaque_number(Self::Exact(value.clone())),
+        }
+    }
+
     fn value(&self) -> Value {
         match self {
             Self::Exact(exact) => Value::exact(exact.clone()),

@@ -33,6 +33,7 @@ mod negation;
 mod pattern;
 mod region;
 pub(crate) mod relation;
+mod tabled;
 
 pub use closure::{apply, closure};
 pub use condition::Condition;

@@ -33,7 +33,7 @@ use crate::{Goal, Terms};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Relation<P> {
-    inner: ir::Relation,
+    pub(super) inner: ir::Relation,
     parameters: PhantomData<fn(P)>,
 }
 
@@ -50,8 +50,12 @@ impl<P: Terms> Relation<P> {
     #[track_caller]
     pub fn declare(name: &str) -> Self {
         let signature = Signature::new(name, P::COUNT, Some(location(Location::caller())));
+        Self::from_core(ir::Relation::declare(signature))
+    }
+
+    pub(super) fn from_core(inner: ir::Relation) -> Self {
         Self {
-            inner: ir::Relation::declare(signature),
+            inner,
             parameters: PhantomData,
         }
     }

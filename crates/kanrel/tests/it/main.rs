@@ -18,4 +18,5 @@ mod numbers;
 mod running;
 mod support;
 mod syntax;
+mod tables;
 mod types;

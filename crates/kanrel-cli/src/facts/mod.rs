@@ -1,0 +1,141 @@
+//! `--facts`: relations whose rows come from CSV, TSV and JSON Lines files.
+
+mod columns;
+mod delimited;
+mod header;
+mod json;
+mod numbers;
+mod reading;
+mod text;
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use kanrel_core::Error;
+use kanrel_core::ir::{BodyBuilder, Facts, Goal, Location, Relation, Signature, VarInfo};
+use kanrel_scheme::Session;
+
+use self::reading::{Format, Reading, Setting};
+use crate::program::usage;
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Facts")]
+pub struct FactFiles {
+    /// Defines the relation NAME from a CSV, TSV or JSON Lines file (can be repeated)
+    #[arg(long = "facts", value_name = "NAME=FILE", value_parser = named_file)]
+    files: Vec<(String, PathBuf)>,
+    /// Says how to read every file of facts, or just NAME's (can be repeated)
+    #[arg(long = "facts-option", value_name = "[NAME.]KEY=VALUE", value_parser = Setting::parse, long_help = reading::HELP)]
+    settings: Vec<Setting>,
+}
+
+fn named_file(argument: &str) -> Result<(String, PathBuf), String> {
+    match argument.split_once('=') {
+        Some((name, file)) if !name.is_empty() && !file.is_empty() => {
+            Ok((name.into(), file.into()))
+        }
+        _ => Err("expected NAME=FILE, as in edge=edges.csv".into()),
+    }
+}
+
+impl FactFiles {
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    /// Reads the files, and defines a relation for each.
+    pub fn load(&self, session: &Session) -> Result<(), Error> {
+        let count = |name: &str| self.files.iter().filter(|file| file.0 == name).count();
+        let mut named = self.settings.iter().filter_map(Setting::table);
+        if let Some(name) = named.find(|name| count(name) == 0) {
+            return Err(usage(format!(
+                "--facts-option names `{name}`, but no --facts does"
+            )));
+        }
+        for (name, path) in &self.files {
+            if count(name) > 1 {
+                return Err(usage(format!("--facts defines `{name}` more than once")));
+            }
+            let file = File {
+                name,
+                path,
+                reading: Reading::of(name, &self.settings),
+            };
+            session.define_relation(name, relation(file.read()?));
+        }
+        Ok(())
+    }
+}
+
+fn relation(facts: Facts) -> Relation {
+    let signature = Signature::new(facts.name(), facts.arity(), None);
+    let mut body = BodyBuilder::default();
+    let (parameters, arguments) = (0..facts.arity())
+        .map(|_| body.var(VarInfo::default()))
+        .unzip();
+    let root = body.add(Goal::Facts(facts, arguments), None);
+    Relation::new(signature, body.finish(parameters, root))
+}
+
+/// A file of facts, and how to read it.
+struct File<'a> {
+    name: &'a str,
+    path: &'a Path,
+    reading: Reading,
+}
+
+impl File<'_> {
+    fn read(&self) -> Result<Facts, Error> {
+        let text = text::read(self)?;
+        match self.reading.format.unwrap_or_else(|| self.format(&text)) {
+            Format::JsonLines => json::read(self, &text),
+            Format::Csv => delimited::read(self, &text, b','),
+            Format::Tsv => delimited::read(self, &text, b'\t'),
+        }
+    }
+
+    fn format(&self, text: &str) -> Format {
+        let extension = self.path.extension().unwrap_or_default();
+        match &*extension.to_string_lossy().to_lowercase() {
+            "csv" => Format::Csv,
+            "tsv" | "tab" => Format::Tsv,
+            "jsonl" | "ndjson" | "json" => Format::JsonLines,
+            _ if text.trim_start().starts_with(['[', '{']) => Format::JsonLines,
+            _ => Format::Csv,
+        }
+    }
+
+    fn error(&self, line: usize, problem: impl Into<String>) -> Error {
+        let place = Location::new(self.path.display().to_string(), line as u32, 1);
+        usage(problem).at(Some(&place))
+    }
+
+    /// How to give this file a setting.
+    fn option(&self, setting: &str) -> String {
+        format!("`--facts-option {}.{setting}`", self.name)
+    }
+
+    fn has_no_rows(&self) -> Error {
+        self.error(
+            1,
+            format!(
+                "the file has no rows, so the columns of `{}` are unknown",
+                self.name
+            ),
+        )
+    }
+}
+
+/// The start of a value, for a message.
+fn excerpt(text: &str) -> String {
+    let start: String = text.chars().take(60).flat_map(char::escape_debug).collect();
+    let more = if text.chars().nth(60).is_some() {
+        "…"
+    } else {
+        ""
+    };
+    format!(
+        "`{}{more}`",
+        start.replace("\\\"", "\"").replace("\\'", "'")
+    )
+}

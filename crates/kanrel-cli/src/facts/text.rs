@@ -1,0 +1,92 @@
+//! From a file's bytes to its text.
+
+use std::io::Read;
+
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use kanrel_core::Error;
+
+use super::File;
+use crate::program::usage;
+
+const MAX_BYTES: u64 = 1 << 30;
+
+/// The text, with each line ended by a line feed. Skipped lines are left empty, so the others keep
+/// their numbers.
+pub fn read(file: &File) -> Result<String, Error> {
+    let (path, mut bytes) = (file.path.display(), Vec::new());
+    let read = std::fs::File::open(file.path).and_then(|source| match source.metadata()?.len() {
+        length @ ..=MAX_BYTES => {
+            bytes.reserve(length as usize);
+            source.take(MAX_BYTES + 1).read_to_end(&mut bytes)
+        }
+        _ => Ok(usize::MAX),
+    });
+    if read.map_err(|error| usage(format!("cannot read {path}: {error}")))? as u64 > MAX_BYTES {
+        return Err(usage(format!(
+            "{path} is too large: a file of facts can have up to 1 GiB"
+        )));
+    }
+    let mut text = decode(file, &bytes)?;
+    if text.contains('\r') {
+        text = with_line_feeds(&text);
+    }
+    if let Some(at) = text.find('\0') {
+        let problem = "there is a zero byte here, so this is not a text file";
+        return Err(file.error(line_at(&text, at), problem));
+    }
+    // Old tools end a file with Control-Z.
+    text.truncate(text.trim_end_matches(['\n', '\u{1a}']).len());
+    text.push('\n');
+    let skipped = text.match_indices('\n').take(file.reading.skip).enumerate();
+    if let Some((line, (end, _))) = skipped.last() {
+        text.replace_range(..end, &"\n".repeat(line));
+    }
+    Ok(text)
+}
+
+fn decode(file: &File, bytes: &[u8]) -> Result<String, Error> {
+    let (encoding, mark) = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err(file.error(1, "the file is UTF-32: save it as UTF-8"));
+        }
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            return Err(file.error(1, "the file is a workbook or an archive: save it as CSV"));
+        }
+        _ if let Some(marked) = Encoding::for_bom(bytes) => marked,
+        _ if let Some(encoding) = file.reading.encoding => (encoding, 0),
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    };
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let most = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+    let mut text = String::with_capacity(most.unwrap_or(0));
+    match decoder.decode_to_string_without_replacement(&bytes[mark..], &mut text, true) {
+        (DecoderResult::InputEmpty, _) => Ok(text),
+        _ => {
+            let (text, name) = (with_line_feeds(&text), encoding.name());
+            let option = file.option("encoding=windows-1252");
+            let problem = format!(
+                "this line is not valid {name}: save the file as UTF-8, or name its encoding, as in {option}"
+            );
+            Err(file.error(line_at(&text, text.len()), problem))
+        }
+    }
+}
+
+fn with_line_feeds(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// The number of the line that holds a byte.
+pub fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.as_bytes()[..offset]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count()
+}
+
+/// A field without the blanks around it, the invisible ones too.
+pub fn trimmed(field: &str) -> &str {
+    field.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+}
