@@ -49,6 +49,7 @@ pub fn read(file: &File, text: &str, usual: u8) -> Result<Facts, Error> {
         Some(has_header) => has_header,
         None => header::is_present(file, &grid)?,
     };
+    header::check_footer(file, &grid)?;
     let names: Vec<&str> = grid.row(0).filter(|_| has_header).collect();
     let columns = Column::select(file, grid.line(0), grid.columns.len(), &names)?;
     let first = usize::from(has_header);
@@ -238,6 +239,8 @@ impl Grid {
             }
             grid.push(&record, first_line, has_quotes);
         }
+        grid.rows
+            .truncate(grid.len().saturating_sub(file.reading.footer.unwrap_or(0)));
         grid.square(file)?;
         Ok(grid)
     }

@@ -1,4 +1,4 @@
-//! Whether a file's first row names its columns.
+//! Whether a file's first row names its columns, and whether its last sums them up.
 
 use kanrel_core::Error;
 
@@ -103,7 +103,7 @@ pub fn is_present(file: &File, grid: &Grid) -> Result<bool, Error> {
     let heads_numbers = |(column, field): (usize, &&str)| {
         let mut below = grid
             .column(column, 1)
-            .filter(|field| !field.is_empty())
+            .filter(|below| !below.is_empty() && below != field)
             .peekable();
         !field.is_empty()
             && !looks_numeric(field)
@@ -132,4 +132,23 @@ pub fn is_present(file: &File, grid: &Grid) -> Result<bool, Error> {
         (false, false) if grid.len() == 1 => Ok(false),
         _ => doubt("may be a header or a fact", ["header=yes", "header=no"]),
     }
+}
+
+/// Refuses a last row that may be a spreadsheet's sums.
+pub fn check_footer(file: &File, grid: &Grid) -> Result<(), Error> {
+    let last = grid.len() - 1;
+    let label = grid
+        .row(last)
+        .find(|field| !field.is_empty())
+        .unwrap_or_default();
+    let is_total = ["total", "totals", "grand total", "sum"]
+        .contains(&label.to_lowercase().trim_end_matches(':'));
+    if file.reading.footer.is_none() && last > 1 && is_total && grid.row(last).any(looks_numeric) {
+        let [drop, keep] = ["footer=1", "footer=0"].map(|way| file.option(way));
+        return Err(file.error(
+            grid.line(last),
+            format!("this row may be a total or a fact: give {drop} or {keep}"),
+        ));
+    }
+    Ok(())
 }

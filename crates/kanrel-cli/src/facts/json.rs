@@ -89,7 +89,8 @@ fn rows<'a>(file: &File, text: &'a str) -> Result<Vec<&'a RawValue>, Error> {
 }
 
 pub fn read(file: &File, text: &str) -> Result<Facts, Error> {
-    let rows = rows(file, text)?;
+    let mut rows = rows(file, text)?;
+    rows.truncate(rows.len().saturating_sub(file.reading.footer.unwrap_or(0)));
     let line = |row: &RawValue| line_at(text, row.get().as_ptr().addr() - text.as_ptr().addr());
     let &first = rows.first().ok_or_else(|| file.has_no_rows())?;
     let layout = Layout::of(file, first).map_err(|problem| file.error(line(first), problem))?;

@@ -19,13 +19,12 @@ use self::reading::{Format, Reading, Setting};
 use crate::program::usage;
 
 #[derive(Args, Clone)]
-#[command(next_help_heading = "Facts")]
 pub struct FactFiles {
     /// Defines the relation NAME from a CSV, TSV or JSON Lines file (can be repeated)
-    #[arg(long = "facts", value_name = "NAME=FILE", value_parser = named_file)]
+    #[arg(id = "facts", long = "facts", help_heading = "Facts", value_name = "NAME=FILE", value_parser = named_file)]
     files: Vec<(String, PathBuf)>,
     /// Says how to read every file of facts, or just NAME's (can be repeated)
-    #[arg(long = "facts-option", value_name = "[NAME.]KEY=VALUE", value_parser = Setting::parse, long_help = reading::HELP)]
+    #[arg(id = "facts-option", long = "facts-option", help_heading = "Facts", value_name = "[NAME.]KEY=VALUE", value_parser = Setting::parse, long_help = reading::HELP)]
     settings: Vec<Setting>,
 }
 

@@ -11,6 +11,7 @@ Says how to read every file of facts, or just NAME's (can be repeated)
   format=csv|tsv|jsonl    the format, instead of what the extension says
   encoding=LABEL          the encoding of a file without a byte-order mark
   skip=N                  leave out the first N lines
+  footer=N                leave out the last N rows
   delimiter=CHAR|tab      what separates the fields
   quotes=yes|no           whether double quotes enclose fields
   header=yes|no           whether the first row names the columns
@@ -47,6 +48,7 @@ pub struct Reading {
     pub format: Option<Format>,
     pub encoding: Option<&'static Encoding>,
     pub skip: usize,
+    pub footer: Option<usize>,
     pub delimiter: Option<u8>,
     pub quotes: Option<bool>,
     pub header: Option<bool>,
@@ -105,6 +107,7 @@ impl Reading {
                 self.encoding = Some(encoding.ok_or("expected an encoding, such as windows-1252")?);
             }
             "skip" => self.skip = value.parse().map_err(|_| "expected a number of lines")?,
+            "footer" => self.footer = Some(value.parse().map_err(|_| "expected a number of rows")?),
             "delimiter" => {
                 self.delimiter = Some(match value.as_bytes() {
                     b"tab" | b"\\t" => b'\t',
@@ -120,8 +123,8 @@ impl Reading {
             "types" => self.types = Some(items().map(one_of).collect::<Result<_, _>>()?),
             _ => {
                 return Err(format!(
-                    "there is no key `{key}`: the keys are format, encoding, skip, delimiter, \
-                     quotes, header, decimal, text, columns and types"
+                    "there is no key `{key}`: the keys are format, encoding, skip, footer, \
+                     delimiter, quotes, header, decimal, text, columns and types"
                 ));
             }
         }

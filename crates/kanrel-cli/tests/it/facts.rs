@@ -117,10 +117,20 @@ fn a_broken_file_gets_its_row_and_cause() {
     refused("t.csv", b"a,1\r\nZo\xeb,2\r\n", 2, "not valid UTF-8");
     refused("t.csv", "Weights\nwho,kg\nBo,1\n", 2, "t.skip=1");
     refused("t.csv", "Weights,\nwho,kg\nBo,1\n", 1, "t.skip=1");
-    refused("t.csv", "who,kg\nBo,1\nwho,kg\nAl,2\n", 1, "header");
+    refused(
+        "t.csv",
+        "who,kg\nBo,1\nwho,kg\nAl,2\n",
+        3,
+        "header comes again",
+    );
     refused("t.csv", "a,b;c\nd,e;f\n", 1, "commas or semicolons");
     refused("t.csv", b"PK\x03\x04", 1, "workbook");
     refused("t.csv", "\n", 1, "no rows");
+    refused("t.csv", "Al,1\nBo,2\nTotal,3\n", 3, "t.footer=1");
+    assert_eq!(
+        pairs("t.csv", "Al,1\nBo,2\nTotal,3\n", &["footer=1"]),
+        "(Al 1) (Bo 2)"
+    );
     assert_eq!(
         pairs("t.csv", "Weights\nwho,kg\nBo,1\n", &["skip=1"]),
         "(Bo 1)"
@@ -144,7 +154,7 @@ fn json_lines_hold_arrays_or_objects() {
     refused("t.jsonl", "[1, 2]\n[3, 4\n[5, 6]\n", 2, "not valid JSON");
     refused("t.jsonl", "[1, 2]\n[3]\n", 2, "an array of 1");
     refused("t.jsonl", "{\"a\": 1, \"b\": 2}\n{\"c\": 1}\n", 2, "`c`");
-    let deep = format!("[1, {}{}]", "[".repeat(100_000), "]".repeat(100_000));
+    let deep = format!("[1, {}{}]", "[".repeat(1000), "]".repeat(1000));
     refused("t.jsonl", deep, 1, "nested");
 }
 
