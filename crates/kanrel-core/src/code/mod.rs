@@ -248,6 +248,8 @@ pub(crate) enum Service {
 
 pub(crate) struct Host {
     pub callback: Arc<dyn Callback>,
+    /// Whether its replies go into the log of an observed search.
+    pub is_probed: bool,
     pub location: Option<Location>,
 }
 

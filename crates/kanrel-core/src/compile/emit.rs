@@ -226,6 +226,7 @@ impl Emitter {
             (Goal::Apply(..), _) => Action::Service(Service::Apply(location)),
             (Goal::Host { callback, .. }, _) => Action::Service(Service::Host(Host {
                 callback: callback.clone(),
+                is_probed: tail.source.body.probes.plain_root.is_some(),
                 location,
             })),
             (

@@ -3,8 +3,9 @@
 use super::Machine;
 use super::constraint::Registry;
 use crate::Answer;
-use crate::observe::{Action, Label, Log, RecordId};
-use crate::term::Constructor;
+use crate::ir::{Relation, Reply};
+use crate::observe::{Action, COPY_BOTH, Label, Log, RecordId};
+use crate::term::{Constructor, Value};
 use crate::term::word::Word;
 
 impl Machine {
@@ -14,14 +15,40 @@ impl Machine {
         match action {
             Action::Log(label) => self.record(|_| Some(*label)),
             Action::Wake => self.record(|_| Some(Label::Wake(input.as_int() as RecordId))),
-            Action::Reply(relation) => self.record(|log| log.keep_relation(relation)),
             Action::Copy if self.log.as_ref().is_none_or(|log| log.is_full) => Word::PADDING,
             Action::Copy => {
                 let (value, _) = self.copy_out(input);
-                self.record(|log| log.keep_copy(value))
+                self.record(|log| log.keep_copy(value).map(Label::Copy))
             }
             Action::Closure => self.twin_closure(input).unwrap_or(input),
             Action::Variable => self.new_var(),
+        }
+    }
+
+    /// Logs a callback's reply, before it can wake anything, and gives the reply to act on.
+    #[inline(never)]
+    pub(super) fn record_reply(&mut self, reply: Reply) -> Reply {
+        let keep = |value: &Value, log: &mut Log| log.keep_copy(value.clone()).map(Label::Value);
+        match reply {
+            Reply::Fail => _ = self.record(|_| Some(Label::Refuted)),
+            Reply::Succeed => _ = self.record(|_| Some(Label::Step)),
+            Reply::Unify(ref value) => _ = self.record(|log| keep(value, log)),
+            Reply::Each(_) => self.push(COPY_BOTH.code(), self.registers.arguments::<2>()),
+            Reply::Run(relation) => return Reply::Run(self.record_relation(relation)),
+            Reply::Call(relation, arguments) => {
+                let relation = self.record_relation(relation);
+                self.record(|log| keep(&arguments, log));
+                return Reply::Call(relation, arguments);
+            }
+        }
+        reply
+    }
+
+    /// Gives the relation's twin, if the log has room to hold the original.
+    fn record_relation(&mut self, relation: Relation) -> Relation {
+        match self.record(|log| log.keep_relation(&relation)) {
+            Word::PADDING => relation,
+            _ => relation.twin(),
         }
     }
 
@@ -45,7 +72,7 @@ impl Machine {
         }
     }
 
-    /// Adds a record to the branch, and gives its id.
+    /// Adds a record to the branch, and gives its id, or zero if the log is full.
     #[inline(always)]
     fn record(&mut self, label: impl FnOnce(&mut Log) -> Option<Label>) -> Word {
         let parent = self.last_record();

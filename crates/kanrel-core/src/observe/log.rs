@@ -10,7 +10,7 @@ use crate::term::{Atom, Value};
 pub(crate) type RecordId = u32;
 
 /// A record, and its share of the index that replay builds.
-const RECORD_BYTES: usize = 20;
+const RECORD_BYTES: usize = 24;
 const TERM_BYTES: usize = 24;
 const VALUE_BYTES: usize = 96;
 const RELATION_BYTES: usize = 2048;
@@ -20,24 +20,25 @@ const MAX_BYTES: usize = RECORD_BYTES << 27;
 /// What happened to a branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Label {
+    /// The goal delayed at this record runs. These sort first.
+    Wake(RecordId),
     /// It passed this clause's opening tests.
     Clause(u32),
     /// It reached the next goal that has a probe.
     Step,
-    /// The goal delayed at this record runs.
-    Wake(RecordId),
     /// A callback chose this one of the log's relations.
     Reply(u32),
+    /// A callback gave this one of the log's copies: its value, or its relation's arguments.
+    Value(u32),
     /// A goal that replay cannot run left its terms as in this one of the log's copies.
     Copy(u32),
     /// It became this one of the log's answers.
     Answer(u32),
-    /// It would have been an answer, but left a finite type no value.
+    /// A callback failed it, or as an answer it left a finite type no value.
     Refuted,
 }
 
 #[derive(Clone, Copy)]
-#[allow(dead_code)]
 pub(crate) struct Record {
     /// The record before it on its branch.
     pub parent: RecordId,
@@ -54,6 +55,7 @@ pub(crate) struct Log {
     /// For the code of each closure met: the atom itself, kept alive, and its twin's.
     pub closures: FxHashMap<Word, [Atom; 2]>,
     pub is_full: bool,
+    relation_numbers: FxHashMap<Relation, u32>,
     bytes_left: usize,
 }
 
@@ -70,6 +72,7 @@ impl Log {
             answers: Vec::new(),
             closures: FxHashMap::default(),
             is_full: false,
+relation_numbers: FxHashMap::default(),
             bytes_left: max_bytes.min(MAX_BYTES),
         }
     }
@@ -88,10 +91,10 @@ impl Log {
         Some(self.records.len() as RecordId - 1)
     }
 
-    pub fn keep_copy(&mut self, value: Value) -> Option<Label> {
+    pub fn keep_copy(&mut self, value: Value) -> Option<u32> {
         self.spend(VALUE_BYTES + TERM_BYTES * value.terms().len())?;
         self.copies.push(value);
-        Some(Label::Copy(self.copies.len() as u32 - 1))
+        Some(self.copies.len() as u32 - 1)
     }
 
     pub fn keep_answer(&mut self, value: &Value) -> Option<Label> {
@@ -101,7 +104,11 @@ impl Log {
     }
 
     pub fn keep_relation(&mut self, relation: &Relation) -> Option<Label> {
+        if let Some(&known) = self.relation_numbers.get(relation) {
+            return Some(Label::Reply(known));
+        }
         self.spend(RELATION_BYTES)?;
+        self.relation_numbers.insert(relation.clone(), self.relations.len() as u32);
         self.relations.push(relation.clone());
         Some(Label::Reply(self.relations.len() as u32 - 1))
     }
@@ -110,7 +117,6 @@ impl Log {
     pub fn keep_closure(&mut self, code: Atom) -> Option<()> {
         let twin = code.downcast::<Relation>()?.twin();
         self.spend(RELATION_BYTES)?;
-        _ = twin.body();
         self.closures
             .insert(code.word(), [code, Atom::opaque(twin)]);
         Some(())

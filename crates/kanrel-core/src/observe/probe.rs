@@ -3,13 +3,15 @@
 //! A probe never fails and never suspends, so it changes no order. A clause's probe comes after
 //! its opening tests, so that indexing still works and a clause that fails there costs nothing.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::log::Label;
-use crate::ir::{
-    Body, BodyBuilder, Callback, Goal, GoalId, Location, Relation, Reply, VarInfo, WeakRelation,
-};
-use crate::term::{TermId, Value, Var};
+use crate::ir::{Body, BodyBuilder, Goal, GoalId, Location, Relation, Signature, VarInfo, WeakRelation};
+use crate::term::{TermId, Var, View};
 use crate::{Error, stack};
 
 /// Sharing can make a body stand for so many more goals that the compiler refuses it.
@@ -32,8 +34,6 @@ pub(crate) enum Action {
     Wake,
     /// Logs a copy of the input, which replay cannot work out for itself.
     Copy,
-    /// Logs the relation that a callback chose.
-    Reply(Relation),
     /// The output is the input, a closure, with its relation's twin.
     Closure,
     /// The output is a new variable.
@@ -49,6 +49,19 @@ pub(super) enum Opening {
     Other,
 }
 
+/// Whether a goal needs no probe, since replay can run it.
+pub(super) fn is_test(goal: &Goal) -> bool {
+    matches!(
+        goal,
+        Goal::Succeed
+            | Goal::Fail
+            | Goal::Unify(..)
+            | Goal::Differ { .. }
+            | Goal::HasClass(..)
+            | Goal::Absent { .. }
+    )
+}
+
 /// The opening of each goal of a body, by index.
 pub(super) fn openings(body: &Body) -> Vec<Opening> {
     let mut openings: Vec<Opening> = Vec::with_capacity(body.goal_count());
@@ -58,12 +71,7 @@ pub(super) fn openings(body: &Body) -> Vec<Opening> {
                 .map(|goal| openings[goal.index()])
                 .find(|&opening| opening != Opening::Tests)
                 .unwrap_or(Opening::Tests),
-            Goal::Succeed
-            | Goal::Fail
-            | Goal::Unify(..)
-            | Goal::Differ { .. }
-            | Goal::HasClass(..)
-            | Goal::Absent { .. } => Opening::Tests,
+            goal if is_test(goal) => Opening::Tests,
             Goal::Any(_) => Opening::Choice,
             _ => Opening::Other,
         });
@@ -94,25 +102,51 @@ pub(crate) fn twin_body(original: &WeakRelation) -> Result<Body, Error> {
     Ok(prober.twin.finish(body.parameters().to_vec(), root))
 }
 
-/// A relation that does `action`, then calls the twin of `relation`.
-pub(super) fn entrance(relation: &Relation, action: Action) -> Relation {
-    let twin = relation.twin();
-    // It is built while the original is sure to be there. An error is raised by the call.
-    _ = twin.body();
+/// A relation that starts a branch of the log, then calls the twin of `query`.
+pub(super) fn entrance(query: &Relation) -> Relation {
     let mut body = BodyBuilder::default();
-    let (parameters, arguments) = (0..relation.signature().arity)
+    let (parameters, arguments) = (0..query.signature().arity)
         .map(|_| body.var(VarInfo::default()))
         .unzip();
-    let probe = body.probe(action, None, None);
-    let call = body.add(Goal::Call(twin, arguments), None);
+    let probe = body.probe(Action::Log(Label::Step), None, None);
+    let call = body.add(Goal::Call(query.twin(), arguments), None);
     let root = body.add(Goal::All(vec![probe, call]), None);
-    Relation::new(relation.signature().clone(), body.finish(parameters, root))
+    Relation::new(query.signature().clone(), body.finish(parameters, root))
+}
+
+/// Logs a copy of its two arguments.
+pub(crate) static COPY_BOTH: LazyLock<Relation> = LazyLock::new(|| {
+    let mut body = BodyBuilder::default();
+    let (parameters, terms): (_, Vec<_>) = (0..2).map(|_| body.var(VarInfo::default())).unzip();
+    let both = body.terms.list(&terms, None);
+    let root = body.probe(Action::Copy, Some(both), None);
+    Relation::new(Signature::new("copy", 2, None), body.finish(parameters, root))
+});
+
+/// The terms that a goal without probes inside can bind: its own, and its subgoals' free variables.
+pub(super) fn operands(body: &Body, id: GoalId) -> SmallVec<[TermId; 4]> {
+    let (mut operands, mut pending) = (body.goal(id).terms(), body.goal(id).subgoals());
+    let (mut free, mut inner, mut seen) = (BTreeMap::new(), FxHashSet::<Var>::default(), FxHashSet::default());
+    while let Some(id) = pending.pop() {
+        let goal = body.goal(id);
+        pending.extend(goal.subgoals().into_iter().filter(|&goal| seen.insert(goal)));
+        if let Goal::Fresh(vars, _) = goal {
+            inner.extend(vars);
+        }
+        for term in goal.terms().into_iter().flat_map(|term| body.terms.bottom_up(term)) {
+            if let View::Var(var) = body.terms.view(term) {
+                free.insert(var, term);
+            }
+        }
+    }
+    operands.extend(free.into_iter().filter(|(var, _)| !inner.contains(var)).map(|(_, term)| term));
+    operands
 }
 
 /// The probes of a twin's body.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Probes {
-    by_goal: rustc_hash::FxHashMap<GoalId, Probe>,
+    by_goal: FxHashMap<GoalId, Probe>,
     /// The original's root. Inlining decides when woken goals run, so it must judge by this.
     pub plain_root: Option<GoalId>,
 }
@@ -182,8 +216,8 @@ impl Prober<'_> {
                 stack::with_room(|| self.clause(*goal, position)),
             ),
             Goal::All(goals) => {
-                let is_test = |goal: &&GoalId| self.openings[goal.index()] == Opening::Tests;
-                let mut probed: Vec<_> = goals.iter().take_while(is_test).copied().collect();
+                let has_only_tests = |goal: &&GoalId| self.openings[goal.index()] == Opening::Tests;
+                let mut probed: Vec<_> = goals.iter().take_while(has_only_tests).copied().collect();
                 let rest = &goals[probed.len()..];
                 probed.push(stack::with_room(|| self.clause(rest[0], position)));
                 probed.extend(self.goals(&rest[1..]));
@@ -247,21 +281,16 @@ impl Prober<'_> {
                 let (probe, copies) = self.define(Action::Variable, None);
                 before = vec![self.twin.probe(step, None, None), probe];
                 *goal = self.clause(*goal, 0);
-                after = Some(self.deliver(&[copies], std::mem::replace(list, copies)));
+                // The copy is logged before it can wake anything.
+                let (copy, list) = (self.copy(&[copies]), std::mem::replace(list, copies));
+                let deliver = self.twin.add(Goal::Unify(list, copies), None);
+                after = Some(self.all([copy, deliver]));
             }
-            Goal::Host {
-                callback,
-                input,
-                output,
-            } => {
-                let (probe, value) = self.define(Action::Variable, None);
-                before = vec![self.twin.probe(step, None, None), probe];
-                *callback = Arc::new(Watched(Arc::clone(callback)));
-                after = Some(self.deliver(&[value, *input], std::mem::replace(output, value)));
-            }
-            opaque => {
+            // The machine logs the reply.
+            Goal::Host { .. } => before = vec![self.twin.probe(step, None, None)],
+            _ => {
                 before = vec![self.twin.probe(step, None, None)];
-                after = Some(self.copy(&opaque.terms()));
+                after = Some(self.copy(&operands(self.body, id)));
             }
         }
         let goal = self.twin.add(goal, location);
@@ -271,38 +300,5 @@ impl Prober<'_> {
         before.push(goal);
         before.extend(after);
         self.all(before)
-    }
-
-    /// Logs `copied`, and only then unifies the first of them with `output`, which may wake goals.
-    fn deliver(&mut self, copied: &[TermId], output: TermId) -> GoalId {
-        let copy = self.copy(copied);
-        let unify = self.twin.add(Goal::Unify(output, copied[0]), None);
-        self.all([copy, unify])
-    }
-}
-
-/// A callback whose relations are probed too.
-struct Watched(Arc<dyn Callback>);
-
-impl Callback for Watched {
-    fn name(&self) -> &str {
-        self.0.name()
-    }
-
-    fn has_effects(&self) -> bool {
-        self.0.has_effects()
-    }
-
-    fn call(&self, input: &Value) -> Result<Reply, Error> {
-        Ok(match self.0.call(input)? {
-            Reply::Run(relation) => {
-                Reply::Run(entrance(&relation, Action::Reply(relation.clone())))
-            }
-            Reply::Call(relation, arguments) => {
-                let entrance = entrance(&relation, Action::Reply(relation.clone()));
-                Reply::Call(entrance, arguments)
-            }
-            reply => reply,
-        })
     }
 }

@@ -1,6 +1,8 @@
 //! Observed searches, against plain ones.
 
-use kanrel_core::observe::Recorder;
+use std::sync::Arc;
+
+use kanrel_core::observe::{NodeKind, Recorder, RustStyle};
 use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search};
 
 use crate::support::random::{self, EVERYTHING, PURE};
@@ -39,7 +41,12 @@ fn observing_changes_no_answer_and_no_order() {
         options.collect_always = seed % 11 == 0;
         let max_bytes = if seed % 5 == 0 { 300 } else { 1 << 24 };
         let (mut plain, plain_stopped) = outcome(Search::new(query.clone(), options.clone()));
-        let (mut observed, stopped) = outcome(Recorder::new(query, options, max_bytes));
+        let (mut observed, stopped) = outcome(Recorder::new(
+            query,
+            options,
+            Arc::new(RustStyle),
+            max_bytes,
+        ));
         if stopped || plain_stopped {
             let common = plain.len().min(observed.len());
             plain.truncate(common);

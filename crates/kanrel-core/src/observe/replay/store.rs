@@ -1,0 +1,415 @@
+//! The variables of the branch being replayed.
+//!
+//! Nothing is copied: a term is a term of some body, together with one call of that body. So every
+//! value knows the goal that wrote it, and a piece of the query knows its place there.
+
+use super::constraint::Watcher;
+use crate::ir::{Body, Goal, GoalId, Location};
+use crate::term::word::Word;
+use crate::term::{Atom, AtomView, Constructor, TermId, Terms, Value, Var, View};
+
+/// One call of a body, by its position on the branch.
+pub(in crate::observe) type EnvId = u32;
+pub(in crate::observe) type SlotId = u32;
+
+/// A goal of one call.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::observe) struct Site {
+    pub env: EnvId,
+    pub goal: GoalId,
+}
+
+/// A term, or a part of one, as written in a goal.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::observe) struct Term {
+    pub site: Site,
+    pub id: TermId,
+}
+
+impl Site {
+    pub fn term(self, id: TermId) -> Term {
+        Term { site: self, id }
+    }
+
+    pub fn at(self, goal: GoalId) -> Self {
+        Self { goal, ..self }
+    }
+}
+
+/// The top of a term.
+#[derive(Clone, Copy)]
+pub(in crate::observe) enum Top<'a> {
+    Var(SlotId),
+    Atom(Word),
+    /// A structure, or without a constructor a pair.
+    Compound(Option<Constructor>, &'a [TermId]),
+}
+
+enum Kind<'a> {
+    Call,
+    /// A `Fresh` that runs again in one call. Its other variables are those of `outer`.
+    Again {
+        outer: EnvId,
+        vars: &'a [Var],
+    },
+    /// A value from the log.
+    Copy,
+    /// An atom that replay worked out.
+    Computed(Atom),
+}
+
+struct Env<'a> {
+    body: &'a Body,
+    terms: &'a Terms,
+    first_slot: SlotId,
+    kind: Kind<'a>,
+    /// Whether another's variable may lead here. If not, these occur in none of its terms.
+    has_escaped: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    value: Option<Term>,
+    /// The newest of its watchers.
+    watcher: Option<u32>,
+    is_introduced: bool,
+}
+
+enum Undo {
+    Slot(SlotId, Slot),
+    Escape(EnvId),
+    Cover(TermId),
+}
+
+/// What the branch has matched so far.
+#[derive(Clone, Copy, Default)]
+pub(in crate::observe) struct Tally {
+    /// The distinct pieces of the query that were compared and found to fit.
+    pub covered: u32,
+    /// The times that an atom or a named constructor of the query was recognised.
+    pub tags: u32,
+    /// The comparisons that fitted.
+    pub matches: u32,
+    /// The latest goal whose effects replay cannot follow in full.
+    pub hidden: Option<Site>,
+}
+
+/// A moment to go back to.
+#[derive(Clone, Copy)]
+pub(in crate::observe) struct Mark {
+    envs: usize,
+    slots: usize,
+    watchers: usize,
+    trail: usize,
+    tally: Tally,
+}
+
+pub(in crate::observe) struct Store<'a> {
+    pub query: &'a Body,
+    pub tally: Tally,
+    /// Whether the log shows that the running test passes, so that it needs no occurs check.
+    pub is_trusted: bool,
+    pub(super) watchers: Vec<Watcher>,
+    /// The newest watcher of each variable that the running test has bound.
+    pub(super) woken: Vec<u32>,
+    pub(super) pairs: Vec<[Term; 2]>,
+    envs: Vec<Env<'a>>,
+    slots: Vec<Slot>,
+    trail: Vec<Undo>,
+    is_covered: Vec<bool>,
+}
+
+impl<'a> Store<'a> {
+    pub fn new(query: &'a Body) -> Self {
+        Self {
+            query,
+            tally: Tally::default(),
+            is_trusted: false,
+            watchers: Vec::new(),
+            woken: Vec::new(),
+            pairs: Vec::new(),
+            envs: Vec::new(),
+            slots: Vec::new(),
+            trail: Vec::new(),
+            is_covered: vec![false; query.terms.len()],
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.envs.as_slice())
+            + size_of_val(self.slots.as_slice())
+            + size_of_val(self.watchers.as_slice())
+            + size_of_val(self.trail.as_slice())
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark {
+            envs: self.envs.len(),
+            slots: self.slots.len(),
+            watchers: self.watchers.len(),
+            trail: self.trail.len(),
+            tally: self.tally,
+        }
+    }
+
+    pub fn undo(&mut self, mark: Mark) {
+        for undo in self.trail.drain(mark.trail..).rev() {
+            match undo {
+                Undo::Slot(slot, old) => self.slots[slot as usize] = old,
+                Undo::Escape(env) => self.envs[env as usize].has_escaped = false,
+                Undo::Cover(term) => self.is_covered[term.index()] = false,
+            }
+        }
+        self.envs.truncate(mark.envs);
+        self.slots.truncate(mark.slots);
+        self.watchers.truncate(mark.watchers);
+        self.tally = mark.tally;
+    }
+
+    fn add_env(&mut self, body: &'a Body, terms: &'a Terms, kind: Kind<'a>, vars: usize) -> EnvId {
+        let first_slot = self.slots.len() as SlotId;
+        self.slots.resize(self.slots.len() + vars, Slot::default());
+        self.envs.push(Env {
+            body,
+            terms,
+            first_slot,
+            has_escaped: !matches!(kind, Kind::Call),
+            kind,
+        });
+        self.envs.len() as EnvId - 1
+    }
+
+    /// Starts a call, and gives its root goal. Parameters without an argument stay unbound.
+    pub fn call(&mut self, body: &'a Body, arguments: &[Term]) -> Site {
+        let env = self.add_env(body, &body.terms, Kind::Call, body.var_count());
+        for (&parameter, &argument) in body.parameters().iter().zip(arguments) {
+            self.pass(env, parameter, argument);
+        }
+        let goal = body.root();
+        Site { env, goal }
+    }
+
+    /// Introduces variables, and gives the call in which they are new.
+    pub fn fresh(&mut self, env: EnvId, vars: &'a [Var]) -> EnvId {
+        let is_used = |&var| self.slots[self.slot(env, var) as usize].is_introduced;
+        if vars.iter().any(is_used) {
+            self.escape(env);
+            let body = self.body(env);
+            return self.add_env(
+                body,
+                &body.terms,
+                Kind::Again { outer: env, vars },
+                vars.len(),
+            );
+        }
+        for &var in vars {
+            self.change(self.slot(env, var)).is_introduced = true;
+        }
+        env
+    }
+
+    /// A value that the goal at `site` gave. Its first holes are `known`, and the others are new.
+    pub fn import(&mut self, site: Site, value: &'a Value, known: &[Term]) -> Term {
+        let holes = value.terms().vars(value.root());
+        let count = holes.iter().map(|hole| hole.0 as usize + 1).max().unwrap_or(0);
+        let env = self.add_env(self.body(site.env), value.terms(), Kind::Copy, count);
+        for (hole, &term) in (0..count as u32).zip(known) {
+            self.pass(env, Var(hole), term);
+        }
+        Site { env, ..site }.term(value.root())
+    }
+
+    /// Binds a variable of the newest call, which needs no undoing.
+    fn pass(&mut self, env: EnvId, var: Var, term: Term) {
+        let (slot, term) = (self.slot(env, var), self.walk(term));
+        self.escape(term.site.env);
+        self.slots[slot as usize].value = Some(term);
+    }
+
+    /// An atom worked out for a term of a goal.
+    pub fn computed(&mut self, term: Term, atom: Atom) -> Term {
+        let body = self.body(term.site.env);
+        let env = self.add_env(body, &body.terms, Kind::Computed(atom), 0);
+        Site { env, ..term.site }.term(term.id)
+    }
+
+    pub fn body(&self, env: EnvId) -> &'a Body {
+        self.envs[env as usize].body
+    }
+
+    pub fn goal(&self, site: Site) -> &'a Goal {
+        self.body(site.env).goal(site.goal)
+    }
+
+    pub fn location(&self, site: Site) -> Option<&'a Location> {
+        self.body(site.env).location(site.goal)
+    }
+
+    /// The first goal inside this one that has a place of its own: where a clause starts.
+    pub fn start_of(&self, site: Site) -> Site {
+        let first = |site: &Site| match self.goal(*site) {
+            Goal::All(goals) => Some(site.at(*goals.first()?)),
+            Goal::Fresh(_, goal) => Some(site.at(*goal)),
+            _ => None,
+        };
+        let inner = std::iter::successors(Some(site), first);
+        inner
+            .filter(|&site| self.location(site).is_some())
+            .last()
+            .unwrap_or(site)
+    }
+
+    fn slot(&self, mut env: EnvId, var: Var) -> SlotId {
+        loop {
+            let Env {
+                kind, first_slot, ..
+            } = &self.envs[env as usize];
+            let Kind::Again { outer, vars } = kind else {
+                return first_slot + var.0;
+            };
+            match vars.iter().position(|&own| own == var) {
+                Some(position) => return first_slot + position as SlotId,
+                None => env = *outer,
+            }
+        }
+    }
+
+    #[inline]
+    pub fn top(&self, term: Term) -> Top<'a> {
+        let env = &self.envs[term.site.env as usize];
+        if let Kind::Computed(atom) = &env.kind {
+            return Top::Atom(atom.word());
+        }
+        match env.terms.view(term.id) {
+            View::Var(var) => Top::Var(self.slot(term.site.env, var)),
+            View::Atom(atom) => Top::Atom(atom.word()),
+            View::Pair(..) => Top::Compound(None, env.terms.parts(term.id)),
+            View::Struct(constructor, fields) => Top::Compound(Some(constructor), fields),
+        }
+    }
+
+    /// Follows bindings to a term that is no variable, or to an unbound one.
+    #[inline]
+    pub fn resolve(&self, mut term: Term) -> (Term, Top<'a>) {
+        loop {
+            match self.top(term) {
+                Top::Var(slot) if let Some(value) = self.slots[slot as usize].value => term = value,
+                top => return (term, top),
+            }
+        }
+    }
+
+    pub fn walk(&self, term: Term) -> Term {
+        self.resolve(term).0
+    }
+
+    /// A term as its body has it.
+    pub fn written(&self, term: Term) -> View<'a> {
+        self.envs[term.site.env as usize].terms.view(term.id)
+    }
+
+    /// The atom that a walked term is.
+    pub fn atom(&self, term: Term) -> Option<&Atom> {
+        let env = &self.envs[term.site.env as usize];
+        match (&env.kind, env.terms.view(term.id)) {
+            (Kind::Computed(atom), _) | (_, View::Atom(atom)) => Some(atom),
+            _ => None,
+        }
+    }
+
+    /// The items of a list, as far as they are known, and what follows them.
+    pub fn items(&self, mut list: Term) -> (Vec<Term>, Term) {
+        let mut items = Vec::new();
+        // An unchecked binding can make a cycle, which this bound cuts short.
+        while let (pair, Top::Compound(None, &[head, tail])) = self.resolve(list)
+            && items.len() < 1 << 24
+        {
+            items.push(pair.site.term(head));
+            list = pair.site.term(tail);
+        }
+        (items, self.walk(list))
+    }
+
+    /// The name that a variable has in the source.
+    pub fn name(&self, var: Term) -> Option<&'a str> {
+        let env = &self.envs[var.site.env as usize];
+        match (&env.kind, env.terms.view(var.id)) {
+            (Kind::Call | Kind::Again { .. }, View::Var(var)) => {
+                env.body.var_info(var).name.as_deref()
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether a term was written without a variable.
+    pub fn is_constant(&self, term: Term) -> bool {
+        self.envs[term.site.env as usize].terms.is_ground(term.id)
+    }
+
+    /// Whether two terms are one constant, whichever calls they are in.
+    pub(super) fn is_same_constant(&self, one: Term, other: Term) -> bool {
+        let terms = |term: Term| self.envs[term.site.env as usize].terms;
+        one.id == other.id && std::ptr::eq(terms(one), terms(other)) && self.is_constant(one)
+    }
+
+    /// Whether a term was written in the query.
+    pub fn is_input(&self, term: Term) -> bool {
+        let env = &self.envs[term.site.env as usize];
+        std::ptr::eq(env.body, self.query) && matches!(env.kind, Kind::Call | Kind::Again { .. })
+    }
+
+    /// Whether an unbound variable could be inside a walked term.
+    pub(super) fn may_occur(&self, var: Term, term: Term) -> bool {
+        var.site.env == term.site.env || self.envs[var.site.env as usize].has_escaped
+    }
+
+    /// Counts a walked term as having fitted.
+    pub(super) fn cover(&mut self, term: Term, top: Top) {
+        if !self.is_input(term) {
+            return;
+        }
+        self.tally.tags += u32::from(match top {
+            Top::Compound(constructor, _) => {
+                constructor.is_some_and(|constructor| !constructor.info().name.is_empty())
+            }
+            // The end of a list is part of its shape, as its pairs are.
+            _ => self.atom(term).is_some_and(|atom| {
+                !matches!(atom.view(), AtomView::Constructor(Constructor::NIL))
+            }),
+        });
+        if !std::mem::replace(&mut self.is_covered[term.id.index()], true) {
+            self.trail.push(Undo::Cover(term.id));
+            self.tally.covered += 1;
+        }
+    }
+
+    fn escape(&mut self, env: EnvId) {
+        if !std::mem::replace(&mut self.envs[env as usize].has_escaped, true) {
+            self.trail.push(Undo::Escape(env));
+        }
+    }
+
+    fn change(&mut self, slot: SlotId) -> &mut Slot {
+        self.trail.push(Undo::Slot(slot, self.slots[slot as usize]));
+        &mut self.slots[slot as usize]
+    }
+
+    /// Binds a variable. Its watchers are left for the caller to check.
+    pub(super) fn bind(&mut self, var: Term, slot: SlotId, value: Term) {
+        if var.site.env != value.site.env {
+            self.escape(value.site.env);
+        }
+        self.change(slot).value = Some(value);
+        self.woken.extend(self.slots[slot as usize].watcher);
+    }
+
+    pub(super) fn newest_watcher(&self, slot: SlotId) -> Option<u32> {
+        self.slots[slot as usize].watcher
+    }
+
+    pub(super) fn watch(&mut self, slot: SlotId, mut watcher: Watcher) {
+        let newest = self.watchers.len() as u32;
+        watcher.next = self.change(slot).watcher.replace(newest);
+        self.watchers.push(watcher);
+    }
+}
