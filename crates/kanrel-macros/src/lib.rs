@@ -81,6 +81,22 @@ pub fn match_partial(input: TokenStream) -> TokenStream {
     report(translate::match_partial(input.into()))
 }
 
+#[proc_macro]
+pub fn note(input: TokenStream) -> TokenStream {
+    if input.is_empty() {
+        return input;
+    }
+    expression(input, |input| Ok(Translator::default().note(&syn::parse2(input)?)))
+}
+
+#[proc_macro]
+pub fn message(input: TokenStream) -> TokenStream {
+    if input.is_empty() {
+        return input;
+    }
+    expression(input, |input| Ok(Translator::default().message(&syn::parse2(input)?)))
+}
+
 /// Expands a macro whose input has the syntax of relations.
 fn expression(input: TokenStream, translate: fn(Tokens) -> syn::Result<Tokens>) -> TokenStream {
     let refusals = refuse_cfg(input.clone().into());

@@ -37,6 +37,7 @@ mod reify;
 mod session;
 mod source;
 mod stage;
+mod style;
 mod testing;
 mod top_level;
 mod value;

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use kanrel_core::directed::DirectedSearch;
 use kanrel_core::ir::{Location, Relation};
 use kanrel_core::modes::Generators;
+use kanrel_core::observe::Recorder;
 use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search, Stats, term};
 
 use crate::engine::Engine;
@@ -15,6 +16,7 @@ use crate::host::Host;
 use crate::reify::hole;
 use crate::source::Place;
 use crate::stage::Decoder;
+use crate::style::SchemeStyle;
 use crate::value::Value;
 
 /// The longest that a search runs before its answers are flushed and its progress is shown.
@@ -121,6 +123,29 @@ impl Query {
             left: self.limit.unwrap_or(usize::MAX),
             found: 0,
         }
+    }
+
+    /// Searches for at most `answers` of the answers asked for, and logs at most `max_bytes`.
+    pub fn observe(&self, answers: usize, max_bytes: usize) -> Recorder {
+        let style = Arc::new(SchemeStyle {
+            sources: self.host.sources.borrow().texts(),
+        });
+        let mut recorder = Recorder::new(
+            self.relation.clone(),
+            self.options.clone(),
+            style,
+            max_bytes,
+        );
+        self.host.searches.update(|running| running + 1);
+        recorder.run(self.limit.map_or(answers, |limit| limit.min(answers)));
+        self.host.searches.update(|running| running - 1);
+        let (location, stats) = (self.location().cloned(), recorder.stats());
+        self.host.finished(&Progress {
+            location,
+            answers: recorder.answers(),
+            stats,
+        });
+        recorder
     }
 
     /// An answer as Scheme writes it, constraints included.

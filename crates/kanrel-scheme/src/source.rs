@@ -143,6 +143,12 @@ impl Sources {
         Some(Arc::clone(&entry.source.text))
     }
 
+    /// The name and the text of every source, the oldest first.
+    pub fn texts(&self) -> Vec<(Arc<str>, Arc<str>)> {
+        let text = |entry: &Entry| (entry.source.name.clone(), entry.source.text.clone());
+        self.0.iter().map(text).collect()
+    }
+
     fn entry(&self, place: Place) -> Option<&Entry> {
         self.0[..self.0.partition_point(|entry| entry.start <= place.0)].last()
     }

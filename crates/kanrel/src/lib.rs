@@ -44,6 +44,7 @@ mod repeat;
 
 pub mod binary;
 pub mod build;
+pub mod debug;
 pub mod fd;
 pub mod impure;
 pub mod lazy;
@@ -95,7 +96,7 @@ pub use logic::ignored::Ignored;
 pub use logic::opaque::Opaque;
 pub use logic::unify::Unify;
 pub use logic::{Logic, Numeral};
-pub use macros::{Logic, goal, match_partial, matche, query, relation, term};
+pub use macros::{Logic, goal, match_partial, matche, message, note, query, relation, term};
 pub use operators::{Arithmetic, Ordered};
 pub use query::Query;
 pub use term::{Term, Terms};
@@ -103,7 +104,7 @@ pub use to_term::ToTerm;
 
 /// What nearly every program needs: `use kanrel::prelude::*;`.
 pub mod prelude {
-    pub use crate::macros::{goal, matche, query, relation, term};
+    pub use crate::macros::{goal, matche, message, note, query, relation, term};
 
     pub use crate::invertible;
     pub use crate::list;

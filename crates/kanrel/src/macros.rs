@@ -196,3 +196,32 @@ pub use kanrel_macros::matche;
 /// # Ok::<(), kanrel::Error>(())
 /// ```
 pub use kanrel_macros::match_partial;
+
+/// A goal that runs another, and explains its failures in the program's own words.
+///
+/// `{x}` in the text shows the value that the variable `x` has when the failure happens. Only
+/// [`Query::explain`](crate::Query::explain) reads it, so it costs the search nothing.
+///
+/// ```
+/// use kanrel::prelude::*;
+///
+/// #[relation]
+/// fn seated(guest: Term<String>, table: Term<Vec<String>>) -> Goal {
+///     let (before, after);
+///     message!("{guest} has no seat", list::append(before, [guest, ..after], table))
+/// }
+///
+/// let explanation = query!(|| seated("Eve", ["Ann", "Bob"])).explain();
+/// assert_eq!(explanation.failures[0].message().unwrap(), r#""Eve" has no seat"#);
+/// ```
+pub use kanrel_macros::message;
+
+/// A goal that holds, and that shows a text in a [trace](crate::Query::trace). It costs the search nothing.
+///
+/// ```
+/// use kanrel::prelude::*;
+///
+/// let trace = query!(|x: i32| x == 3 && note!("x is {x} here")).trace(10);
+/// assert!(trace.to_string().contains("note x is 3 here"));
+/// ```
+pub use kanrel_macros::note;

@@ -2,6 +2,7 @@
 
 mod completions;
 mod directions;
+mod observe;
 mod repl;
 mod run;
 mod test;
@@ -22,6 +23,12 @@ pub enum Command {
     Modes(directions::Modes),
     /// Write a relation in a direction as a Rust function
     Convert(directions::Convert),
+    /// Show the first steps of each query's search as a tree, or write it as a page
+    Trace(observe::Trace),
+    /// Say why each query has no answer
+    Explain(observe::Explain),
+    /// Count each query's work by relation and clause
+    Profile(observe::Profile),
     /// Write a script that completes this command's arguments in a shell
     Completions(completions::Completions),
 }
@@ -34,6 +41,9 @@ impl Command {
             Self::Repl(command) => command.execute(),
             Self::Modes(command) => command.execute(),
             Self::Convert(command) => command.execute(),
+            Self::Trace(command) => command.execute(),
+            Self::Explain(command) => command.execute(),
+            Self::Profile(command) => command.execute(),
             Self::Completions(command) => command.execute(),
         }
     }

@@ -97,12 +97,23 @@ impl Machine {
         Some(entry)
     }
 
-    pub(super) fn call_host(&mut self, Host { callback, location, is_probed }: &Host) -> Flow {
+    pub(super) fn call_host(
+        &mut self,
+        Host {
+            callback,
+            location,
+            is_probed,
+        }: &Host,
+    ) -> Flow {
         let [input, output] = self.registers.arguments();
         let (input, holes) = self.copy_out(input);
         let reply = guarded(&**callback, || callback.call(&input));
         self.note_host_call(input.terms().len());
-        let reply = if *is_probed { reply.map(|reply| self.record_reply(reply)) } else { reply };
+        let reply = if *is_probed {
+            reply.map(|reply| self.record_reply(reply))
+        } else {
+            reply
+        };
         match reply {
             Err(error) => self.raise(error.at(location.as_ref())),
             Ok(Reply::Fail) => Flow::Fail,

@@ -5,8 +5,8 @@ use super::constraint::Registry;
 use crate::Answer;
 use crate::ir::{Relation, Reply};
 use crate::observe::{Action, COPY_BOTH, Label, Log, RecordId};
-use crate::term::{Constructor, Value};
 use crate::term::word::Word;
+use crate::term::{Constructor, Value};
 
 impl Machine {
     /// Gives the probe's output.

@@ -72,7 +72,7 @@ impl Log {
             answers: Vec::new(),
             closures: FxHashMap::default(),
             is_full: false,
-relation_numbers: FxHashMap::default(),
+            relation_numbers: FxHashMap::default(),
             bytes_left: max_bytes.min(MAX_BYTES),
         }
     }
@@ -108,7 +108,8 @@ relation_numbers: FxHashMap::default(),
             return Some(Label::Reply(known));
         }
         self.spend(RELATION_BYTES)?;
-        self.relation_numbers.insert(relation.clone(), self.relations.len() as u32);
+        self.relation_numbers
+            .insert(relation.clone(), self.relations.len() as u32);
         self.relations.push(relation.clone());
         Some(Label::Reply(self.relations.len() as u32 - 1))
     }

@@ -20,7 +20,7 @@ pub use explain::{Call, Explanation, Failure, Growth, Operand, PathStep, Place};
 pub(crate) use log::{Label, Log, RecordId};
 pub(crate) use probe::{Action, COPY_BOTH, Probe, Probes, twin_body};
 pub use profile::{ClauseProfile, Counts, Profile, RelationProfile};
-pub use recorder::{DEFAULT_MAX_BYTES, Omission, Recorder, Summary};
+pub use recorder::{DEFAULT_MAX_BYTES, DEFAULT_STEPS, Omission, Recorder, Summary};
 pub use snapshot::{Cause, CauseKind, Operator, Snapshot, Statement};
 pub use style::{RustStyle, Style};
 pub use trace::{Node, NodeKind, Trace};

@@ -10,7 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::log::Label;
-use crate::ir::{Body, BodyBuilder, Goal, GoalId, Location, Relation, Signature, VarInfo, WeakRelation};
+use crate::ir::{
+    Body, BodyBuilder, Goal, GoalId, IntegerGoal, Location, Relation, Signature, VarInfo,
+    WeakRelation,
+};
 use crate::term::{TermId, Var, View};
 use crate::{Error, stack};
 
@@ -59,7 +62,7 @@ pub(super) fn is_test(goal: &Goal) -> bool {
             | Goal::Differ { .. }
             | Goal::HasClass(..)
             | Goal::Absent { .. }
-    )
+    ) || matches!(goal, Goal::Integer(goal, _) if !matches!(goal, IntegerGoal::Label(_)))
 }
 
 /// The opening of each goal of a body, by index.
@@ -120,26 +123,45 @@ pub(crate) static COPY_BOTH: LazyLock<Relation> = LazyLock::new(|| {
     let (parameters, terms): (_, Vec<_>) = (0..2).map(|_| body.var(VarInfo::default())).unzip();
     let both = body.terms.list(&terms, None);
     let root = body.probe(Action::Copy, Some(both), None);
-    Relation::new(Signature::new("copy", 2, None), body.finish(parameters, root))
+    Relation::new(
+        Signature::new("copy", 2, None),
+        body.finish(parameters, root),
+    )
 });
 
 /// The terms that a goal without probes inside can bind: its own, and its subgoals' free variables.
 pub(super) fn operands(body: &Body, id: GoalId) -> SmallVec<[TermId; 4]> {
     let (mut operands, mut pending) = (body.goal(id).terms(), body.goal(id).subgoals());
-    let (mut free, mut inner, mut seen) = (BTreeMap::new(), FxHashSet::<Var>::default(), FxHashSet::default());
+    let (mut free, mut inner, mut seen) = (
+        BTreeMap::new(),
+        FxHashSet::<Var>::default(),
+        FxHashSet::default(),
+    );
     while let Some(id) = pending.pop() {
         let goal = body.goal(id);
-        pending.extend(goal.subgoals().into_iter().filter(|&goal| seen.insert(goal)));
+        pending.extend(
+            goal.subgoals()
+                .into_iter()
+                .filter(|&goal| seen.insert(goal)),
+        );
         if let Goal::Fresh(vars, _) = goal {
             inner.extend(vars);
         }
-        for term in goal.terms().into_iter().flat_map(|term| body.terms.bottom_up(term)) {
+        for term in goal
+            .terms()
+            .into_iter()
+            .flat_map(|term| body.terms.bottom_up(term))
+        {
             if let View::Var(var) = body.terms.view(term) {
                 free.insert(var, term);
             }
         }
     }
-    operands.extend(free.into_iter().filter(|(var, _)| !inner.contains(var)).map(|(_, term)| term));
+    operands.extend(
+        free.into_iter()
+            .filter(|(var, _)| !inner.contains(var))
+            .map(|(_, term)| term),
+    );
     operands
 }
 

@@ -13,6 +13,9 @@ use crate::{Answer, Error, Options, Search, Stats};
 /// The default cap on the memory of a log, of a replayed branch, and of a trace, each.
 pub const DEFAULT_MAX_BYTES: usize = 256 << 20;
 
+/// The steps that an explanation or a profile covers, unless the query has a limit of its own.
+pub const DEFAULT_STEPS: u64 = 1_000_000;
+
 /// A [`Search`] that keeps a log. It gives the same answers in the same order.
 ///
 /// At any time, the log yields a trace, a profile or an explanation of the search so far.
@@ -88,6 +91,16 @@ impl Recorder {
     /// What the search has done so far.
     pub fn stats(&self) -> Stats {
         self.search.stats()
+    }
+
+    /// The number of answers so far.
+    pub fn answers(&self) -> usize {
+        self.answers
+    }
+
+    /// The limit or error that the search has last stopped at.
+    pub fn stop(&self) -> Option<&Error> {
+        self.stop.as_ref()
     }
 
     /// The search so far, as a tree.

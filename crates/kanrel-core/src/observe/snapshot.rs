@@ -339,6 +339,7 @@ impl Camera {
             (_, Goal::Host { callback, .. }) => Operator::Named(callback.name().into()),
             (_, Goal::Apply(..)) => Operator::Named("apply".into()),
             (_, Goal::Collect { .. }) => Operator::Named("collect".into()),
+            (_, Goal::Integer(goal, _)) => Operator::Named(goal.name().into()),
             (_, Goal::Cut) => Operator::Named("cut".into()),
             _ => Operator::Fail,
         };

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use kanrel_core::observe::{NodeKind, Recorder, RustStyle};
+use kanrel_core::ir::{BodyBuilder, Goal, Piece, Relation, Signature, VarInfo};
+use kanrel_core::observe::{CauseKind, Node, NodeKind, PathStep, Recorder, RustStyle};
+use kanrel_core::term::{Atom, Terms, Value, Var};
 use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search};
 
 use crate::support::random::{self, EVERYTHING, PURE};
@@ -56,4 +58,150 @@ fn observing_changes_no_answer_and_no_order() {
         answers += plain.len();
     }
     assert!(answers > 250);
+}
+
+fn record(query: Relation, options: Options, max_bytes: usize) -> Recorder {
+    let mut recorder = Recorder::new(query, options, Arc::new(RustStyle), max_bytes);
+    recorder.run(usize::MAX);
+    recorder
+}
+
+/// A value's text, with its holes numbered from left to right.
+fn renumbered(value: &Value) -> String {
+    let (holes, mut terms) = (value.terms().vars(value.root()), Terms::default());
+    let number = |hole| holes.iter().position(|&known| known == hole).unwrap() as u32;
+    let root = terms.import(value.terms(), value.root(), |terms, hole| {
+        terms.var(Var(number(hole)))
+    });
+    terms.display(root).to_string()
+}
+
+/// Replay works the values out by itself, so the machine's answers are an oracle for it.
+#[test]
+fn replay_reaches_each_answer_with_its_value_and_each_failure_with_a_cause() {
+    let (mut answers, mut failures) = (0, 0);
+    for seed in seeds(900) {
+        let is_pure = seed % 2 == 0;
+        let program = random::program(seed, &[], if is_pure { PURE } else { EVERYTHING });
+        let query = noted(notation::build(&program, &[]).unwrap());
+        let mut options = with_strategy(STRATEGIES[seed as usize % 3]);
+        options.max_steps = Some(300);
+        let recorder = record(query, options, 1 << 26);
+        let (trace, context) = (recorder.trace(), format!("seed {seed}: {program}"));
+        let summary = trace.summary();
+        let mut reached = 0;
+        let mut previous = trace.root();
+        for node in trace.nodes() {
+            let value = |node: Node| renumbered(&node.statement().unwrap().operands()[0].value());
+            match node.kind() {
+                NodeKind::Answer(_) => {
+                    reached += 1;
+                    // A goal that still waits runs after the note.
+                    if previous.kind() == NodeKind::Note && !node.to_string().contains('…') {
+                        assert_eq!(value(previous), value(node), "{context}\n{trace}");
+                    }
+                }
+                NodeKind::Failure => {
+                    failures += 1;
+                    assert!(
+                        !is_pure || node.cause().unwrap().kind != CauseKind::Indirect,
+                        "{context}"
+                    );
+                }
+                NodeKind::Open => assert!(!summary.is_exhausted, "{context}"),
+                NodeKind::Pruned => assert!(!is_pure, "{context}\n{trace}"),
+                _ => {}
+            }
+            previous = node;
+        }
+        if summary.is_exhausted || seed % 3 != 2 {
+            assert_eq!(reached, summary.answers, "{context}\n{trace}");
+        }
+        let profile = recorder.profile();
+        let failed = |node: &Node| node.kind() == NodeKind::Failure;
+        let counted: u64 = profile
+            .relations
+            .iter()
+            .map(|relation| relation.counts.failures)
+            .sum();
+        assert_eq!(
+            counted as usize,
+            trace.nodes().filter(failed).count(),
+            "{context}"
+        );
+        let explanation = recorder.explain();
+        if is_pure && summary.is_exhausted {
+            assert_eq!(
+                explanation.failures.is_empty(),
+                summary.answers > 0,
+                "{context}\n{trace}"
+            );
+        }
+        assert!(explanation.to_string().lines().count() < 50, "{context}");
+        answers += reached;
+    }
+    assert!(answers > 500 && failures > 500);
+}
+
+/// A query that ends with a note of its variable.
+fn noted(query: Relation) -> Relation {
+    let mut body = BodyBuilder::default();
+    let (var, term) = body.var(VarInfo::default());
+    let goals = vec![
+        body.add(Goal::Call(query, vec![term]), None),
+        body.note(vec![Piece::Term(term)], None),
+    ];
+    let root = body.add(Goal::All(goals), None);
+    Relation::new(
+        Signature::new("noted", 1, None),
+        body.finish(vec![var], root),
+    )
+}
+
+#[test]
+fn a_cap_keeps_the_earliest_part_and_says_so() {
+    let query = notation::query("(rel query (q) (fresh (a b) (append a b q)))");
+    for (max_bytes, is_log_full) in [(20_000, true), (3_000_000, false)] {
+        let mut options = Options::default();
+        options.max_steps = Some(600);
+        let recorder = record(query.clone(), options, max_bytes);
+        let trace = recorder.trace();
+        assert!(trace.summary().answers > 100);
+        assert!(trace.nodes().len() * 100 < max_bytes);
+        assert!(trace.nodes().any(|node| node.kind() == NodeKind::Answer(1)));
+        if is_log_full {
+            assert!(trace.summary().omission.unwrap().is_log_full);
+            assert!(trace.nodes().any(|node| node.kind() == NodeKind::LeftOut));
+            assert!(
+                trace
+                    .to_string()
+                    .contains("The cap of 20000 bytes was reached")
+            );
+        }
+    }
+}
+
+#[test]
+fn long_lists_need_no_stack_and_linear_time() {
+    let list = |last| {
+        Value::build(|terms| {
+            let items: Vec<_> = (0..50_000)
+                .chain([last])
+                .map(|item| terms.atom(Atom::int(item)))
+                .collect();
+            terms.list(&items, None)
+        })
+    };
+    let query = notation::query_with("(rel query (q) (append $0 nil $1))", &[list(-1), list(-2)]);
+    let recorder = record(query, Options::default(), 1 << 28);
+    let failure = &recorder.explain().failures[0];
+    assert_eq!(failure.cause.to_string(), "-2 clashes with -1");
+    assert_eq!(
+        failure.operands[0].place.as_ref().unwrap().path,
+        [PathStep::Item(50_000)]
+    );
+    assert_eq!(
+        recorder.profile().relation("append").unwrap().counts.calls,
+        50_001
+    );
 }

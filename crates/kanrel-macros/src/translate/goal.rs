@@ -31,6 +31,7 @@ impl Translator {
                 let value = self.term(expr);
                 call!(span=> unify(#sink, #value))
             }
+            (Expr::Macro(call), None) if let Some(goal) = self.remark(&call.mac) => goal,
             (Expr::ForLoop(each), None) => self.for_each(each),
             (Expr::Binary(binary), None) if let Some(goal) = self.binary_goal(expr, binary) => goal,
             (Expr::Unary(unary), None) if matches!(unary.op, UnOp::Not(_)) => {

@@ -18,6 +18,7 @@ mod goal;
 mod matching;
 mod partial;
 mod pattern;
+mod remark;
 mod term;
 
 use proc_macro2::{Ident, Spacing, Span, TokenStream, TokenTree};

@@ -7,6 +7,7 @@ mod control;
 mod integer;
 mod lazy;
 mod tabled;
+mod remarks;
 
 use std::hash::{Hash, Hasher};
 
@@ -23,6 +24,7 @@ pub(crate) static TABLES: &[&[GoalForm]] = &[
     control::FORMS,
     integer::FORMS,
     lazy::FORMS,
+    remarks::FORMS,
     tabled::FORMS,
 ];
 

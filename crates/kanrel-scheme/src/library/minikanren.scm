@@ -81,3 +81,9 @@
 (define-syntax tabled
   (syntax-rules ()
     ((_ parameters goal ...) (lambda parameters (%tabled (%clause () goal ...))))))
+
+;; Explanations.
+(define-syntax messageo
+  (syntax-rules ()
+    ((_ (piece ...) goal ...) (%messageo (%clause () goal ...) piece ...))
+    ((_ text goal ...) (%messageo (%clause () goal ...) text))))

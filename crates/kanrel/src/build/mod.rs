@@ -34,6 +34,7 @@ mod pattern;
 mod region;
 pub(crate) mod relation;
 mod tabled;
+mod remark;
 
 pub use closure::{apply, closure};
 pub use condition::Condition;
@@ -43,3 +44,4 @@ pub use matching::{Arm, Match, destructure};
 pub use negation::not;
 pub use pattern::{Destructure, Pattern};
 pub use relation::Relation;
+pub use remark::Text;

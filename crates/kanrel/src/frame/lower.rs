@@ -107,6 +107,14 @@ impl Lowering<'_> {
                 self.evaluate(&goal.terms(), site, out)?;
                 goal.clone()
             }
+            Draft::Remark(text, goal) => {
+                let place = Some(location(site));
+                out.push(match goal.map(|goal| self.goal(goal)).transpose()? {
+                    Some(goal) => self.body.message(text.clone(), goal, place),
+                    None => self.body.note(text.clone(), place),
+                });
+                return Ok(());
+            }
             Draft::Any(clauses) => ir::Goal::Any(self.branches(clauses)?),
             Draft::Or(left, right) => ir::Goal::Any(self.branches(&self.chain(*left, *right))?),
             Draft::Fresh(vars, inner) => {

@@ -37,6 +37,8 @@ pub(crate) enum Draft {
     Fresh(Vec<Var>, DraftId),
     /// Runs the definitions that a term needs, and does nothing else.
     Evaluate(TermId),
+    /// A note, or the message of a goal.
+    Remark(Vec<ir::Piece>, Option<DraftId>),
     /// Any other IR goal with subgoals.
     Compound {
         terms: Vec<TermId>,

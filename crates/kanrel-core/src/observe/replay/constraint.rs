@@ -5,12 +5,20 @@ use super::unify::{Fault, Visits, fits};
 use crate::ir::Goal;
 use crate::term::Class;
 
+/// A check is not added again if it is among this many of a variable's newest.
+const RECENT_WATCHERS: usize = 64;
+
 /// What is left to check of a constraint.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Check {
     Differ([Term; 2]),
     Class(Term, Class),
-    Absent { needle: Term, haystack: Term },
+    Absent {
+        needle: Term,
+        haystack: Term,
+    },
+    /// The whole of the integer goal that stated it.
+    Integer,
 }
 
 /// A check to repeat when a variable is bound.
@@ -51,6 +59,7 @@ impl Store<'_> {
                 let (needle, haystack) = (site.term(needle), site.term(haystack));
                 self.impose(site, Check::Absent { needle, haystack })?;
             }
+            Goal::Integer(..) => self.impose(site, Check::Integer)?,
             Goal::Succeed => {}
             _ => return Err(Fault::Rejected),
         }
@@ -78,12 +87,22 @@ impl Store<'_> {
             Check::Differ(sides) => self.differ(stated, sides),
             Check::Class(term, class) => self.has_class(stated, term, class),
             Check::Absent { needle, haystack } => self.absent(stated, needle, haystack),
+            Check::Integer => match self.goal(stated) {
+                Goal::Integer(goal, _) => self.integer(stated, goal),
+                _ => Ok(()),
+            },
         }
     }
 
-    /// Repeats a check when `term` is bound, if it is a variable.
+    /// Repeats a check when a walked term is bound, if it is a variable.
     pub(super) fn check_later(&mut self, term: Term, stated: Site, check: Check) {
-        if let (_, Top::Var(slot)) = self.resolve(term) {
+        let is_same = |watcher: &Watcher| match (watcher.check, check) {
+            (Check::Absent { needle: known, .. }, Check::Absent { needle, .. }) => known == needle,
+            _ => (watcher.stated, watcher.check) == (stated, check),
+        };
+        if let Top::Var(slot) = self.top(term)
+            && !self.watchers_of(term).take(RECENT_WATCHERS).any(is_same)
+        {
             let next = None;
             self.watch(
                 slot,
@@ -110,8 +129,8 @@ impl Store<'_> {
             match (left_top, right_top) {
                 (Top::Var(one), Top::Var(other)) if one == other => {}
                 (Top::Var(_), _) | (_, Top::Var(_)) => {
-                    self.check_once_later(left, stated, sides);
-                    self.check_once_later(right, stated, sides);
+                    self.check_later(left, stated, Check::Differ(sides));
+                    self.check_later(right, stated, Check::Differ(sides));
                     break false;
                 }
                 _ if !fits(left_top, right_top) => break false,
@@ -124,15 +143,6 @@ impl Store<'_> {
             return Err(Fault::Broken(stated, sides.map(|side| self.walk(side))));
         }
         Ok(())
-    }
-
-    /// Watches a variable for a disequality, unless one of its newest watchers does already.
-    fn check_once_later(&mut self, term: Term, stated: Site, sides: [Term; 2]) {
-        let is_same =
-            |watcher: &Watcher| matches!(watcher.check, Check::Differ(known) if known == sides);
-        if !self.watchers_of(term).take(32).any(is_same) {
-            self.check_later(term, stated, Check::Differ(sides));
-        }
     }
 
     fn watchers_of(&self, term: Term) -> impl Iterator<Item = &Watcher> {
@@ -183,13 +193,7 @@ impl Store<'_> {
             match top {
                 Top::Var(_) => {
                     let haystack = node;
-                    let is_same = |watcher: &Watcher| match watcher.check {
-                        Check::Absent { needle: known, .. } => known == needle,
-                        _ => false,
-                    };
-                    if !self.watchers_of(node).take(32).any(is_same) {
-                        self.check_later(node, stated, Check::Absent { needle, haystack });
-                    }
+                    self.check_later(node, stated, Check::Absent { needle, haystack });
                 }
                 Top::Compound(_, parts) if visits.is_new(node) => {
                     pending.extend(parts.iter().rev().map(|&part| node.site.term(part)));

@@ -321,7 +321,9 @@ impl<'a, O: Observer<'a>> Replay<'a, '_, O> {
             (Label::Reply(relation), Goal::Host { input, output, .. }) => {
                 let relation = &log.relations[relation as usize];
                 let mut arguments = store.holes(site.term(*input), usize::MAX);
-                if let &[next] = self.cursor.ahead && let Label::Value(list) = self.script.index.label(next) {
+                if let &[next] = self.cursor.ahead
+                    && let Label::Value(list) = self.script.index.label(next)
+                {
                     arguments.extend(store.items(site.term(*output)).0);
                     let list = store.import(site, &log.copies[list as usize], &arguments);
                     arguments = store.items(list).0;

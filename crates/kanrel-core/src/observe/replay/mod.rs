@@ -8,6 +8,7 @@ mod constraint;
 mod fork;
 mod goals;
 mod index;
+mod integer;
 mod store;
 mod unify;
 

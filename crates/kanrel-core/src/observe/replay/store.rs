@@ -211,7 +211,11 @@ impl<'a> Store<'a> {
     /// A value that the goal at `site` gave. Its first holes are `known`, and the others are new.
     pub fn import(&mut self, site: Site, value: &'a Value, known: &[Term]) -> Term {
         let holes = value.terms().vars(value.root());
-        let count = holes.iter().map(|hole| hole.0 as usize + 1).max().unwrap_or(0);
+        let count = holes
+            .iter()
+            .map(|hole| hole.0 as usize + 1)
+            .max()
+            .unwrap_or(0);
         let env = self.add_env(self.body(site.env), value.terms(), Kind::Copy, count);
         for (hole, &term) in (0..count as u32).zip(known) {
             self.pass(env, Var(hole), term);

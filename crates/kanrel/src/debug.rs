@@ -1,0 +1,151 @@
+//! Seeing a search: traces, profiles, and why a query has no answer.
+//!
+//! None of it needs anything in the program. A query that is not observed pays nothing, and one
+//! that is gives the same answers in the same order.
+//!
+//! ```
+//! use kanrel::prelude::*;
+//!
+//! let query = query!(|front: Vec<i32>| list::append(front, [3], [1, 2, 4]));
+//! let explanation = query.explain();
+//! assert_eq!(explanation.failures[0].cause.to_string(), "3 clashes with 4");
+//!
+//! let trace = query.trace(100);
+//! assert!(trace.root().has_failed());
+//! println!("{explanation}\n{}\n{}", trace.calls(), query.profile(1));
+//! ```
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+pub use kanrel_core::observe::{
+    Call, Cause, CauseKind, ClauseProfile, Counts, DEFAULT_MAX_BYTES, Explanation, Failure, Growth,
+    Node, NodeKind, Omission, Operand, Operator, PathStep, Place, Profile, RelationProfile,
+    Snapshot, Statement, Summary, Trace,
+};
+use kanrel_core::observe::{DEFAULT_STEPS, Recorder, RustStyle};
+use kanrel_core::{Error, Options};
+
+use crate::{Answer, Query};
+
+/// A query that keeps a log of its search. [`Query::observed`] makes one.
+///
+/// It gives the query's answers, and at any time a report of the search so far.
+///
+/// ```
+/// use kanrel::debug::{DEFAULT_MAX_BYTES, NodeKind};
+/// use kanrel::prelude::*;
+///
+/// let query = query!(|front, back| list::append(front, back, [1, 2]));
+/// let mut observed = query.observed(DEFAULT_MAX_BYTES);
+/// assert_eq!(observed.next().unwrap()?.ground()?, (vec![], vec![1, 2]));
+/// assert!(observed.trace().nodes().any(|node| node.kind() == NodeKind::Answer(1)));
+/// # Ok::<(), kanrel::Error>(())
+/// ```
+#[must_use = "a query does nothing until its answers are asked for"]
+pub struct Observed<T> {
+    recorder: Recorder,
+    names: Arc<[Box<str>]>,
+    ty: PhantomData<fn() -> T>,
+}
+
+impl<T> Query<T> {
+    /// Why the query has no answer: the failures that came closest to success, and if the search
+    /// reaches a limit, the recursion that kept growing.
+    ///
+    /// It searches from the start, up to the first answer. Without a limit on steps or time of its
+    /// own, it stops after a million steps.
+    pub fn explain(&self) -> Explanation {
+        self.recorder(self.limited(), DEFAULT_MAX_BYTES)
+            .run(1)
+            .explain()
+    }
+
+    /// The first `steps` steps of the search, as a tree in the program's order.
+    pub fn trace(&self, steps: u64) -> Trace {
+        let mut options = self.options.clone();
+        options.max_steps = Some(steps);
+        self.recorder(options, DEFAULT_MAX_BYTES)
+            .run(usize::MAX)
+            .trace()
+    }
+
+    /// The work of finding the first `answers` answers, by relation and clause. It is limited as
+    /// [`explain`](Self::explain) is.
+    pub fn profile(&self, answers: usize) -> Profile {
+        self.recorder(self.limited(), DEFAULT_MAX_BYTES)
+            .run(answers)
+            .profile()
+    }
+
+    /// The same question from its start, with a log. It searches on one thread.
+    ///
+    /// The log, a trace and the work of making a report each take about `max_bytes` at most. Past
+    /// that the search goes on, and a report says what it has left out.
+    pub fn observed(&self, max_bytes: usize) -> Observed<T> {
+        let (recorder, names) = (
+            self.recorder(self.options.clone(), max_bytes),
+            self.names.clone(),
+        );
+        Observed {
+            recorder,
+            names,
+            ty: PhantomData,
+        }
+    }
+
+    fn limited(&self) -> Options {
+        let mut options = self.options.clone();
+        if options.max_time.is_none() {
+            options.max_steps.get_or_insert(DEFAULT_STEPS);
+        }
+        options
+    }
+
+    fn recorder(&self, options: Options, max_bytes: usize) -> Recorder {
+        Recorder::new(
+            self.relation.clone(),
+            options,
+            Arc::new(RustStyle),
+            max_bytes,
+        )
+    }
+}
+
+impl<T> Observed<T> {
+    /// The search so far, as a tree in the program's order.
+    pub fn trace(&self) -> Trace {
+        self.recorder.trace()
+    }
+
+    /// Why the search has had no answer so far.
+    pub fn explain(&self) -> Explanation {
+        self.recorder.explain()
+    }
+
+    /// The work so far, by relation and clause.
+    pub fn profile(&self) -> Profile {
+        self.recorder.profile()
+    }
+}
+
+impl<T> Iterator for Observed<T> {
+    type Item = Result<Answer<T>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(
+            self.recorder
+                .next()?
+                .map(|answer| Answer::new(answer, self.names.clone())),
+        )
+    }
+}
+
+impl<T> fmt::Debug for Observed<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Observed")
+            .field("stats", &self.recorder.stats())
+            .finish_non_exhaustive()
+    }
+}
