@@ -35,7 +35,8 @@ impl Style for SchemeStyle {
                 format!("#<{} {}>", constructor.info().name, all(fields))
             }
             View::Pair(..) => match terms.items(term) {
-                (items, rest) if matches!(terms.view(rest), View::Atom(atom) if *atom == Atom::NIL) => {
+                (items, rest) if matches!(terms.view(rest), View::Atom(atom) if *atom == Atom::NIL) =>
+                {
                     format!("({})", all(&items))
                 }
                 (items, rest) => format!("({} . {})", all(&items), self.term(terms, rest)),
