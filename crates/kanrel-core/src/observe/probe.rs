@@ -65,6 +65,11 @@ pub(super) fn is_test(goal: &Goal) -> bool {
     ) || matches!(goal, Goal::Integer(goal, _) if !matches!(goal, IntegerGoal::Label(_)))
 }
 
+/// A tabled relation is called as it is. Its twin would fill a second table, in another order.
+pub(super) fn is_tabled(relation: &Relation) -> bool {
+    relation.body().is_ok_and(|body| matches!(body.goal(body.root()), Goal::Tabled(_)))
+}
+
 /// The opening of each goal of a body, by index.
 pub(super) fn openings(body: &Body) -> Vec<Opening> {
     let mut openings: Vec<Opening> = Vec::with_capacity(body.goal_count());
@@ -274,7 +279,7 @@ impl Prober<'_> {
                     *clause = self.clause(*clause, position);
                 }
             }
-            Goal::Call(callee, _) => *callee = callee.twin(),
+            Goal::Call(callee, _) if !is_tabled(callee) => *callee = callee.twin(),
             Goal::Apply(closure, _) => {
                 let (probe, twin) = self.define(Action::Closure, Some(*closure));
                 (before, *closure) = (vec![probe], twin);

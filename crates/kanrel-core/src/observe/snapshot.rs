@@ -340,6 +340,11 @@ impl Camera {
             (_, Goal::Apply(..)) => Operator::Named("apply".into()),
             (_, Goal::Collect { .. }) => Operator::Named("collect".into()),
             (_, Goal::Integer(goal, _)) => Operator::Named(goal.name().into()),
+            (_, Goal::Facts(facts, _)) => Operator::Named(facts.name().into()),
+            (_, Goal::Tabled(_)) => {
+                terms = super::probe::operands(store.body(site.env), site.goal);
+                Operator::Named("tabled".into())
+            }
             (_, Goal::Cut) => Operator::Named("cut".into()),
             _ => Operator::Fail,
         };

@@ -13,7 +13,7 @@ use crate::observe::snapshot::shortened;
 use crate::observe::sources::Sources;
 
 /// The lines of source that are kept on each side of a node's.
-const CONTEXT_LINES: u32 = 8;
+const CONTEXT_LINES: u32 = 4;
 const MAX_LINE_WIDTH: usize = 400;
 
 /// Numbers distinct values.

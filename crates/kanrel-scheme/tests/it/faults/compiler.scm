@@ -1,0 +1,41 @@
+;; A compiler from expressions to the code of a stack machine. It also decompiles.
+
+(defrel (operatoro operator instruction)
+  (conde
+    ((== operator '+)
+     (== instruction 'add))
+    ((== operator '-)
+     (== instruction 'sub))
+    ((== operator '*)
+     (== instruction 'mul))))
+
+(defrel (sloto name names slot)
+  (fresh (first rest)
+    (== `(,first . ,rest) names)
+    (conde
+      ((== first name)
+       (== slot 'z))
+      ((fresh (earlier)
+         (=/= first name)
+         (== slot `(s ,earlier))
+         (sloto name rest earlier))))))
+
+(defrel (compileo expr names code rest)
+  (conde
+    ((numbero expr)
+     (== code `((push ,expr) . ,rest)))
+    ((fresh (slot)
+       (symbolo expr)
+       (== code `((load ,slot) . ,rest))
+       (sloto expr names slot)))
+    ((fresh (operator a b instruction after-a after-b)
+       (== expr `(,operator ,a ,b))
+       (operatoro operator instruction)
+       (compileo a names code after-a)
+       (compileo b names after-a after-b)
+       (== after-b `((,instruction) . ,rest))))
+    ((fresh (name value body after-value inside)
+       (== expr `(let ,name ,value ,body))
+       (compileo value names code after-value)
+       (== after-value `((bind) . ,inside))
+       (compileo body `(,name . ,names) inside `((unbind) . ,rest))))))
