@@ -67,7 +67,9 @@ pub(super) fn is_test(goal: &Goal) -> bool {
 
 /// A tabled relation is called as it is. Its twin would fill a second table, in another order.
 pub(super) fn is_tabled(relation: &Relation) -> bool {
-    relation.body().is_ok_and(|body| matches!(body.goal(body.root()), Goal::Tabled(_)))
+    relation
+        .body()
+        .is_ok_and(|body| matches!(body.goal(body.root()), Goal::Tabled(_)))
 }
 
 /// The opening of each goal of a body, by index.

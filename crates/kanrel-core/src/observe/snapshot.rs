@@ -47,6 +47,10 @@ impl Snapshot {
         Value::new(Arc::clone(&self.album.terms), self.root)
     }
 
+    pub(super) fn is_nil(&self) -> bool {
+        matches!(self.album.terms.view(self.root), View::Atom(atom) if *atom == Atom::NIL)
+    }
+
     pub(super) fn is_hole(&self) -> bool {
         matches!(self.album.terms.view(self.root), View::Var(_))
     }

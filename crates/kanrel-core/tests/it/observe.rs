@@ -100,7 +100,10 @@ fn replay_reaches_each_answer_with_its_value_and_each_failure_with_a_cause() {
                 NodeKind::Answer(_) => {
                     reached += 1;
                     // A goal that still waits runs after the note.
-                    if is_exact && previous.kind() == NodeKind::Note && !node.to_string().contains('…') {
+                    if is_exact
+                        && previous.kind() == NodeKind::Note
+                        && !node.to_string().contains('…')
+                    {
                         assert_eq!(value(previous), value(node), "{context}\n{trace}");
                     }
                 }

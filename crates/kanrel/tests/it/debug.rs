@@ -10,7 +10,11 @@ enum Expr {
     Bool(bool),
     Var(String),
     Add(Box<Expr>, Box<Expr>),
-    If { test: Box<Expr>, then: Box<Expr>, otherwise: Box<Expr> },
+    If {
+        test: Box<Expr>,
+        then: Box<Expr>,
+        otherwise: Box<Expr>,
+    },
 }
 
 #[derive(Logic, Clone, Debug, PartialEq)]
@@ -24,7 +28,11 @@ fn look_up(name: Term<String>, scope: Term<Vec<(String, Type)>>, ty: Term<Type>)
     match scope {
         [] => message!("{name} is not in scope", false),
         [(key, own), rest @ ..] => {
-            if key == name { own == ty } else { look_up(name, rest, ty) }
+            if key == name {
+                own == ty
+            } else {
+                look_up(name, rest, ty)
+            }
         }
     }
 }
@@ -38,7 +46,11 @@ fn has_type(expr: Term<Expr>, scope: Term<Vec<(String, Type)>>, ty: Term<Type>) 
         Expr::Add(left, right) => {
             ty == Type::Int && has_type(left, scope, Type::Int) && has_type(right, scope, Type::Int)
         }
-        Expr::If { test, then, otherwise } => {
+        Expr::If {
+            test,
+            then,
+            otherwise,
+        } => {
             has_type(test, scope, Type::Bool);
             has_type(then, scope, ty);
             message!("both branches must be {ty}", has_type(otherwise, scope, ty))
@@ -48,7 +60,11 @@ fn has_type(expr: Term<Expr>, scope: Term<Vec<(String, Type)>>, ty: Term<Type>) 
 
 fn conditional(otherwise: Expr) -> Expr {
     let sum = Expr::Add(Expr::Var("n".into()).into(), Expr::Int(1).into());
-    Expr::If { test: Expr::Bool(true).into(), then: sum.into(), otherwise: otherwise.into() }
+    Expr::If {
+        test: Expr::Bool(true).into(),
+        then: sum.into(),
+        otherwise: otherwise.into(),
+    }
 }
 
 fn type_of(expr: Expr) -> Query<Type> {
@@ -65,9 +81,19 @@ fn a_clash_has_its_values_its_place_and_its_message() {
     assert_eq!(failure.cause.to_string(), "Int clashes with Bool");
     assert_eq!(failure.message().unwrap(), "both branches must be Int");
     let subject = failure.subject.as_ref().unwrap();
-    assert!(matches!(subject.path[..], [PathStep::Field { name: Some("otherwise"), .. }]));
+    assert!(matches!(
+        subject.path[..],
+        [PathStep::Field {
+            name: Some("otherwise"),
+            ..
+        }]
+    ));
     assert_eq!(subject.value.to_string(), "Bool(false)");
-    assert!(explanation.to_string().contains("Expr::Bool(_) => ty == Type::Bool,"));
+    assert!(
+        explanation
+            .to_string()
+            .contains("Expr::Bool(_) => ty == Type::Bool,")
+    );
 }
 
 #[test]
@@ -76,7 +102,10 @@ fn a_message_speaks_for_a_goal_that_always_fails() {
     println!("{explanation}");
     let failure = &explanation.failures[0];
     assert_eq!(failure.message().unwrap(), r#""m" is not in scope"#);
-    assert_eq!(failure.subject.as_ref().unwrap().to_string(), "argument 1 of `has_type`, at .otherwise.0");
+    assert_eq!(
+        failure.subject.as_ref().unwrap().to_string(),
+        "argument 1 of `has_type`, at .otherwise.0"
+    );
     assert_eq!(failure.depth, 5);
 }
 
@@ -98,10 +127,22 @@ fn a_broken_constraint_says_where_it_was_stated() {
 #[test]
 fn arithmetic_callbacks_and_domains_are_explained() {
     let cause = |query: Query<i32>| query.explain().failures[0].cause.clone();
-    assert_eq!(cause(query!(|x| x < 3 && x == 5)).to_string(), "5 < 3 does not hold");
-    assert_eq!(cause(query!(|x| x == 5 && x * 2 == 11)).to_string(), "10 clashes with 11");
-    assert_eq!(cause(query!(|x: i32| x.test(|x| x % 2 == 0) && x == 5)).kind, CauseKind::Rejected);
-    assert_eq!(cause(query!(|x: i32| kanrel::fd::within(x, 0..=3) && x > 7)).kind, CauseKind::Indirect);
+    assert_eq!(
+        cause(query!(|x| x < 3 && x == 5)).to_string(),
+        "5 < 3 does not hold"
+    );
+    assert_eq!(
+        cause(query!(|x| x == 5 && x * 2 == 11)).to_string(),
+        "10 clashes with 11"
+    );
+    assert_eq!(
+        cause(query!(|x: i32| x.test(|x| x % 2 == 0) && x == 5)).kind,
+        CauseKind::Rejected
+    );
+    assert_eq!(
+        cause(query!(|x: i32| kanrel::fd::within(x, 0..=3) && x > 7)).kind,
+        CauseKind::Indirect
+    );
 }
 
 #[test]
@@ -125,8 +166,21 @@ fn a_trace_shows_delays_notes_and_pruned_branches() {
     });
     let trace = query.strategy(Strategy::DepthFirst).trace(100);
     let lines: Vec<_> = trace.nodes().map(|node| node.to_string()).collect();
-    let position = |start: &str| lines.iter().position(|line| line.starts_with(start)).expect(start);
-    let order = ["delay", "x == 1", "wake", "note 1 is {known}", "answer 1: 1", "pruned"].map(position);
+    let position = |start: &str| {
+        lines
+            .iter()
+            .position(|line| line.starts_with(start))
+            .expect(start)
+    };
+    let order = [
+        "delay",
+        "x == 1",
+        "wake",
+        "note 1 is {known}",
+        "answer 1: 1",
+        "pruned",
+    ]
+    .map(position);
     assert!(order.is_sorted(), "{trace}");
 }
 
@@ -134,15 +188,28 @@ fn a_trace_shows_delays_notes_and_pruned_branches() {
 fn a_trace_is_data() {
     let trace = type_of(conditional(Expr::Int(2))).trace(1000);
     let calls = trace.calls();
-    let children: Vec<_> = calls.get(&[0]).unwrap().children().map(|node| node.statement().unwrap().operands()[0].to_string()).collect();
-    assert_eq!(children, ["Bool(true)", r#"Add(Var("n"), Int(1))"#, "Int(2)"]);
+    let children: Vec<_> = calls
+        .get(&[0])
+        .unwrap()
+        .children()
+        .map(|node| node.statement().unwrap().operands()[0].to_string())
+        .collect();
+    assert_eq!(
+        children,
+        ["Bool(true)", r#"Add(Var("n"), Int(1))"#, "Int(2)"]
+    );
     for node in trace.nodes() {
         let subtree = trace.subtree(&node.path()).unwrap();
         assert_eq!(subtree.root().to_string(), node.to_string());
         assert_eq!(subtree.root().children().count(), node.children().count());
     }
     assert_eq!(trace.relation("look_up").calls().nodes().len(), 3);
-    assert!(trace.without_failures().nodes().all(|node| node.kind() != NodeKind::Failure));
+    assert!(
+        trace
+            .without_failures()
+            .nodes()
+            .all(|node| node.kind() != NodeKind::Failure)
+    );
 }
 
 #[test]
@@ -159,16 +226,35 @@ fn a_profile_counts_by_relation_and_clause() {
 #[relation(tabled)]
 fn reaches(from: Term<i32>, to: Term<i32>) -> Goal {
     let via;
-    reaches(from, via) && reaches(via, to) || (from, to) == (1, 2) || (from, to) == (2, 3) || (from, to) == (3, 1)
+    reaches(from, via) && reaches(via, to)
+        || (from, to) == (1, 2)
+        || (from, to) == (2, 3)
+        || (from, to) == (3, 1)
 }
 
 #[test]
 fn a_table_is_one_goal_with_its_answers_in_the_same_order() {
     let query = query!(|x, y| reaches(x, y) && x != 2);
     let mut observed = query.observed(1 << 20);
-    let answers: Vec<_> = observed.by_ref().map(|answer| answer.unwrap().ground().unwrap()).collect();
+    let answers: Vec<_> = observed
+        .by_ref()
+        .map(|answer| answer.unwrap().ground().unwrap())
+        .collect();
     assert_eq!(answers, query.restarted().values().unwrap());
     let trace = observed.trace();
-    let count = |start: &str| trace.nodes().filter(|node| node.to_string().starts_with(start)).count();
-    assert_eq!([count("exit reaches("), count("answer"), count("fail 2 != 2")], [9, 6, 3], "{trace}");
+    let count = |start: &str| {
+        trace
+            .nodes()
+            .filter(|node| node.to_string().starts_with(start))
+            .count()
+    };
+    assert_eq!(
+        [
+            count("exit reaches("),
+            count("answer"),
+            count("fail 2 != 2")
+        ],
+        [9, 6, 3],
+        "{trace}"
+    );
 }

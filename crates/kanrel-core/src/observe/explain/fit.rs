@@ -8,6 +8,8 @@ use crate::observe::replay::{Candidate, Fault, Site, Store, Term};
 
 /// A clause with this many faults is too far off to be told from others.
 const MAX_FAULTS: u32 = 6;
+/// Of the clauses of one choice that fail at once, this many are reported.
+const MAX_KEPT: usize = 2;
 /// How deep in nested choices and calls the opening tests are looked for.
 const MAX_NESTING: u32 = 3;
 
@@ -20,8 +22,11 @@ struct Fit<'a> {
     /// The same counts up to the first fault.
     sound_tags: u32,
     sound_matches: u32,
+    covered: u32,
     /// The value given to the clause that its first fault is about, and where that fault is.
     clash: Option<(Term, Option<&'a Location>)>,
+    /// Whether its first fault breaks a constraint from outside the clause, which is no case.
+    breaks_constraint: bool,
 }
 
 impl Fit<'_> {
@@ -29,25 +34,36 @@ impl Fit<'_> {
         (
             self.tags,
             Reverse(self.faults),
-            self.sound_matches,
             self.matches,
+            self.sound_matches,
         )
     }
 }
 
 /// The clauses of a choice whose failure would tell something.
 pub(super) struct Verdict {
-    /// For each such clause that fails at once: the other clauses that fail on the same value.
+    /// For each such clause that fails at once, the closest first: the other clauses that fail on the same value.
     pub alike: Vec<(u32, Vec<Location>)>,
     /// Whether no clause recognised anything of its arguments.
     pub nothing_fits: bool,
+    /// The pieces of the query that the best of those clauses has matched when it fails.
+    pub covered: u32,
+    /// The query's progress at the choice.
+    pub progress: f64,
 }
 
 /// Drops the clauses that are the wrong case: another fits at least as well.
-pub(super) fn sift(store: &mut Store, site: Site, clauses: &mut Vec<Candidate>) -> Verdict {
+pub(super) fn sift(
+    store: &mut Store,
+    site: Site,
+    progress: f64,
+    clauses: &mut Vec<Candidate>,
+) -> Verdict {
     let mut verdict = Verdict {
         alike: Vec::new(),
         nothing_fits: false,
+        covered: 0,
+        progress,
     };
     let Goal::Any(goals) = store.goal(site) else {
         return verdict;
@@ -66,7 +82,14 @@ pub(super) fn sift(store: &mut Store, site: Site, clauses: &mut Vec<Candidate>) 
     let mut failing: Vec<usize> = (0..fits.len())
         .filter(|&index| fits[index].faults > 0)
         .collect();
-    failing.retain(|&index| passing.is_none_or(|tags| fits[index].sound_tags > tags));
+    failing.retain(|&index| {
+        let Fit {
+            sound_tags,
+            breaks_constraint,
+            ..
+        } = fits[index];
+        passing.is_none_or(|tags| sound_tags > tags || breaks_constraint)
+    });
     failing.sort_by_key(|&index| Reverse(fits[index].rank()));
 
     let mut kept: Vec<usize> = Vec::new();
@@ -77,10 +100,14 @@ pub(super) fn sift(store: &mut Store, site: Site, clauses: &mut Vec<Candidate>) 
             .iter()
             .position(|&other| given(other).is_some() && given(other) == given(index));
         match (same, fit.clash) {
-            _ if fit.tags < best.tags => break,
-            (Some(same), Some((_, location))) => verdict.alike[same].1.extend(location.cloned()),
-            _ if kept.is_empty() || fit.tags > 0 && fit.faults == best.faults && kept.len() < 2 => {
+            (None, _) if fit.tags < best.tags => {}
+            (Some(same), Some((_, location))) if kept.len() == MAX_KEPT => {
+                verdict.alike[same].1.extend(location.cloned())
+            }
+            _ if kept.len() == MAX_KEPT => {}
+            _ if kept.is_empty() || same.is_some() || fit.tags > 0 && fit.faults == best.faults => {
                 kept.push(index);
+                verdict.covered = verdict.covered.max(fit.covered);
                 verdict.alike.push((clauses[index].position, Vec::new()));
             }
             _ => {}
@@ -97,10 +124,6 @@ pub(super) fn sift(store: &mut Store, site: Site, clauses: &mut Vec<Candidate>) 
             .next()
             .is_some_and(|index| fits[index].faults == 0 || kept.contains(&index))
     });
-    // The closer of two that fail is to be reported first.
-    if passing.is_none() && kept.windows(2).any(|pair| pair[0] > pair[1]) {
-        clauses.reverse();
-    }
     verdict
 }
 
@@ -146,15 +169,18 @@ fn try_clause<'a>(store: &mut Store<'a>, clause: Site, nesting: u32) -> Fit<'a> 
                             store.tally.tags - start.tags,
                             store.tally.matches - start.matches,
                         );
+                        fit.covered = store.tally.covered;
                         let given = match fault {
                             Fault::Clash([given, written] | [written, given])
-                                if written.site == site =>
+                                if store.walk(written).site == site =>
                             {
-                                Some(given)
+                                Some(store.walk(given))
                             }
                             Fault::Broken(_, [given, _]) => Some(given),
                             _ => None,
                         };
+                        fit.breaks_constraint =
+                            matches!(fault, Fault::Broken(stated, _) if stated.env < clause.env);
                         fit.clash = given.map(|given| (given, store.location(site)));
                     }
                     fit.faults += 1;
@@ -172,6 +198,8 @@ fn try_clause<'a>(store: &mut Store<'a>, clause: Site, nesting: u32) -> Fit<'a> 
         store.tally.matches - start.matches,
     );
     if fit.faults == 0 {
+        (fit.covered, fit.clash, fit.breaks_constraint) =
+            (nested.covered, nested.clash, nested.breaks_constraint);
         (fit.sound_tags, fit.sound_matches) = (
             fit.tags + nested.sound_tags,
             fit.matches + nested.sound_matches,

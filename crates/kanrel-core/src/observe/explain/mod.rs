@@ -61,6 +61,8 @@ pub struct Operand {
     pub value: Snapshot,
     /// The goal in which it was written, or which computed it.
     pub origin: Option<Location>,
+    /// The goal that put it where it clashed: into a term, or into the failed goal itself.
+    pub placed: Option<Location>,
     /// Its place, if it is part of the query.
     pub place: Option<Place>,
 }
@@ -112,13 +114,15 @@ impl Failure {
         self.messages.first().map(Statement::to_string)
     }
 
-    /// Where in the query it lies, the most telling place first: the subject and the operands.
+    /// Where in the query it lies, the most telling place first: the operands' and the subject.
     pub fn places(&self) -> impl Iterator<Item = &Place> {
         let operands = self
             .operands
             .iter()
             .filter_map(|operand| operand.place.as_ref());
-        self.subject.iter().chain(operands)
+        // That a list has ended says less than what was looked for in it.
+        let (ends, others): (Vec<_>, Vec<_>) = operands.partition(|place| place.value.is_nil());
+        others.into_iter().chain(&self.subject).chain(ends)
     }
 }
 

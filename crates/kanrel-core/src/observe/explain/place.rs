@@ -9,7 +9,7 @@ use crate::ir::{Goal, Location};
 use crate::observe::replay::{Store, Term};
 use crate::observe::snapshot::{Camera, shortened};
 use crate::observe::{Snapshot, Style};
-use crate::term::{Constructor, Notation, TermId, View};
+use crate::term::{Atom, Constructor, Notation, TermId, View};
 
 /// Stands in an excerpt for the value. No program is likely to use it.
 const MARKER: &str = "\u{e000}";
@@ -36,6 +36,8 @@ pub struct Place {
     pub value: Snapshot,
     /// The terms around it, with a marker in its place.
     surroundings: Snapshot,
+    /// Whether it is the rest of a list, so that the marker is an item before it.
+    is_gap: bool,
 }
 
 /// One step from a term to a part of it.
@@ -80,10 +82,17 @@ impl Place {
             });
         }
         let mut camera = Camera::default();
-        let (value, surroundings) = (
-            camera.term(store, term),
-            surroundings(&mut camera, store, term, &way),
-        );
+        let value = camera.term(store, term);
+        let is_list =
+            matches!(terms.view(term.id), View::Pair(..)) || store.atom(term) == Some(&Atom::NIL);
+        let is_gap = is_list && matches!(path.last(), Some(PathStep::Rest(_)));
+        let marker = camera.marker(MARKER);
+        let marker = if is_gap {
+            camera.compound(None, &[marker, value])
+        } else {
+            marker
+        };
+        let surroundings = surroundings(&mut camera, store, term, &way, marker);
         let album = camera.finish(style);
         Some(Self {
             location: store.location(term.site).cloned(),
@@ -92,6 +101,7 @@ impl Place {
                 _ => None,
             },
             argument,
+            is_gap,
             path,
             value: album.get(value),
             surroundings: album.get(surroundings),
@@ -99,16 +109,26 @@ impl Place {
     }
 
     /// The part in its surroundings: the text before it, its own, and the text after it.
+    /// Of the rest of a list, only the first character is its own.
     pub fn excerpt(&self) -> [String; 3] {
         let text = shortened(self.surroundings.text(), usize::MAX);
-        let (before, after) = text.split_once(MARKER).unwrap_or_default();
+        let (mut before, mut after) = text.split_once(MARKER).unwrap_or_default();
+        let mut own = self.value.text();
+        if self.is_gap {
+            after = after.trim_start_matches([',', ' ']);
+            if self.value.is_nil() {
+                before = before.trim_end_matches([',', ' ']);
+            }
+            let (first, rest) = after.split_at(after.ceil_char_boundary(1));
+            (own, after) = (first.to_owned(), rest);
+        }
         let before = shortened(before.chars().rev().collect(), MARGIN)
             .chars()
             .rev()
             .collect();
         [
             before,
-            shortened(self.value.text(), MARGIN),
+            shortened(own, MARGIN),
             shortened(after.to_owned(), MARGIN),
         ]
     }
@@ -156,9 +176,15 @@ pub(super) fn way_down(
     None
 }
 
-fn surroundings(camera: &mut Camera, store: &Store, term: Term, way: &[(TermId, usize)]) -> TermId {
+fn surroundings(
+    camera: &mut Camera,
+    store: &Store,
+    term: Term,
+    way: &[(TermId, usize)],
+    marker: TermId,
+) -> TermId {
     let terms = &store.query.terms;
-    let (mut inner, mut levels, mut skipped) = (camera.marker(MARKER), 0, 0);
+    let (mut inner, mut levels, mut skipped) = (marker, 0, 0);
     for (index, &(outer, position)) in way.iter().enumerate().rev() {
         let constructor = match terms.view(outer) {
             View::Struct(constructor, _) => Some(constructor),

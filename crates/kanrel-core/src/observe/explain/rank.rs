@@ -3,7 +3,10 @@
 //! The closest is the one that has matched the most of the query's terms, as a parser blames the
 //! farthest place that it reached. Among equals it is the one with the least left to do.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fit::{self, Verdict};
 use super::growth::DraftGrowth;
@@ -26,6 +29,8 @@ const MAX_FRAMES: usize = 1 << 12;
 pub(super) struct Ranker {
     /// The closest first.
     best: Vec<Ranked>,
+    /// The pieces of the query that the closest one had matched.
+    covered: Vec<(TermId, u64)>,
     pub growth: Option<DraftGrowth>,
     pub has_left_out: bool,
     /// The choices on the branch that have clauses which fail at once, by their frame to come.
@@ -37,12 +42,12 @@ type Input = (GoalId, TermId);
 
 struct Ranked {
     /// The pieces of the query matched, and the progress.
-    closeness: (u32, f64),
+    closeness: (u32, f64, Reverse<usize>),
     /// Failures that have this in common say the same.
     identity: (Option<Location>, Option<Input>),
     camera: Camera,
     cause: DraftCause,
-    operands: Vec<(TermId, Option<Location>, Option<Input>)>,
+    operands: Vec<(TermId, [Option<Location>; 2], Option<Input>)>,
     alike: Vec<Location>,
     nothing_fits: bool,
     messages: Vec<Draft>,
@@ -102,13 +107,21 @@ fn subject(branch: &Branch, operands: &[Term]) -> Option<Input> {
 impl Ranker {
     fn consider(&mut self, branch: &Branch, site: Site, fault: Fault) {
         let store = &branch.store;
-        let closeness = (store.tally.covered, branch.position.progress);
+        let verdict = self.verdict(branch);
+        // The clauses of one choice that fail at once tie, and stay in the verdict's order.
+        let closeness = match verdict {
+            Some((verdict, order)) => (verdict.covered, verdict.progress, Reverse(order)),
+            None => (store.tally.covered, branch.position.progress, Reverse(0)),
+        };
         let rank = self
             .best
             .partition_point(|other| other.closeness >= closeness);
         if rank == MAX_FAILURES {
             return;
         }
+        let (alike, nothing_fits) = verdict.map_or_else(Default::default, |(verdict, order)| {
+            (verdict.alike[order].1.clone(), verdict.nothing_fits)
+        });
         let terms = operands(store, site, fault);
         let identity = (store.location(site).cloned(), subject(branch, &terms));
         match self
@@ -120,12 +133,17 @@ impl Ranker {
             Some(same) => _ = self.best.remove(same),
             None => self.best.truncate(MAX_FAILURES - 1),
         }
+        if rank == 0 {
+            let shared = self.covered.len().min(store.covered.len());
+            let last = (0..shared).rfind(|&index| self.covered[index] == store.covered[index]);
+            self.covered.truncate(last.map_or(0, |last| last + 1));
+            self.covered.extend(&store.covered[self.covered.len()..]);
+        }
         let mut camera = Camera::default();
-        let (alike, nothing_fits) = self.verdict(branch).unwrap_or_default();
         let operand = |&term: &Term| {
             (
                 camera.term(store, term),
-                store.location(store.walk(term).site).cloned(),
+                [store.walk(term), term].map(|term| store.location(term.site).cloned()),
                 input(store, term),
             )
         };
@@ -172,19 +190,29 @@ impl Ranker {
     }
 
     /// What was found about the innermost clause, if it is one that fails at once.
-    fn verdict(&self, branch: &Branch) -> Option<(Vec<Location>, bool)> {
+    fn verdict(&self, branch: &Branch) -> Option<(&Verdict, usize)> {
         let (frame, verdict) = self.verdicts.last()?;
         let FrameKind::Clause { position, .. } = branch.frames.get(*frame as usize)?.kind else {
             return None;
         };
-        let (_, alike) = verdict.alike.iter().find(|(own, _)| *own == position)?;
-        Some((alike.clone(), verdict.nothing_fits))
+        let order = verdict.alike.iter().position(|(own, _)| *own == position)?;
+        Some((verdict, order))
     }
 
-    pub fn finish(self, query: &Body, style: &Arc<dyn Style>) -> Vec<Failure> {
+    pub fn finish(mut self, query: &Body, style: &Arc<dyn Style>) -> Vec<Failure> {
+        // A failure at a place that a closer branch has got past was only a wrong guess.
+        let covered: FxHashSet<TermId> = self.covered.iter().map(|&(term, _)| term).collect();
+        let most = self.best.first().map(|best| best.closeness.0);
+        self.best.retain(|ranked| {
+            let operands = ranked.operands.iter().filter_map(|&(.., input)| input);
+            let mut inputs = operands.chain(ranked.identity.1).peekable();
+            Some(ranked.closeness.0) == most
+                || inputs.peek().is_none()
+                || !inputs.all(|(_, term)| covered.contains(&term))
+        });
         let mut store = Store::new(query);
         let root = store.call(query, &[]);
-        let mut places = rustc_hash::FxHashMap::default();
+        let mut places = FxHashMap::default();
         let mut place = |input: Option<Input>| {
             let (goal, term) = input?;
             places
@@ -194,12 +222,22 @@ impl Ranker {
         };
         let finish = |ranked: Ranked| {
             let album = ranked.camera.finish(style);
-            let operand = |(value, origin, input)| Operand {
+            let operand = |(value, [origin, placed], input): (_, [_; 2], _)| Operand {
+                placed,
                 value: album.get(value),
                 origin,
                 place: place(input),
             };
-            let operands = ranked.operands.into_iter().map(operand).collect();
+            let operands: Vec<Operand> = ranked.operands.into_iter().map(operand).collect();
+            // A whole argument of the query adds nothing to a place that is more exact.
+            let is_placed = operands.iter().any(|operand| {
+                operand
+                    .place
+                    .as_ref()
+                    .is_some_and(|place| !place.path.is_empty())
+            });
+            let subject =
+                place(ranked.identity.1).filter(|subject| !is_placed || !subject.path.is_empty());
             let call = |(call, location, inputs): (Draft, _, Vec<_>)| Call {
                 statement: call.finish(&album),
                 location,
@@ -218,7 +256,7 @@ impl Ranker {
                     .map(|message| message.finish(&album))
                     .collect(),
                 depth: ranked.depth,
-                subject: place(ranked.identity.1),
+                subject,
             }
         };
         self.best.into_iter().map(finish).collect()
@@ -257,7 +295,7 @@ impl<'a> Observer<'a> for Ranker {
             Goal::If { .. } if clauses[1].is_recorded => _ = clauses.remove(0),
             Goal::Collect { .. } => clauses.clear(),
             _ => {
-                let verdict = fit::sift(store, site, clauses);
+                let verdict = fit::sift(store, site, branch.position.progress, clauses);
                 if !verdict.alike.is_empty() {
                     self.verdicts.push((branch.frames.len() as u32, verdict));
                 }

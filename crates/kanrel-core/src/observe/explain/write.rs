@@ -63,6 +63,7 @@ impl Screen<'_, '_> {
     fn place(&mut self, place: &Place, is_brief: bool) -> fmt::Result {
         let [before, own, after] = place.excerpt();
         if is_brief || place.path.is_empty() {
+            let own = shortened(place.value.text(), 30);
             return writeln!(
                 self.f,
                 "   {own} is {}{place}",
@@ -149,20 +150,34 @@ impl Screen<'_, '_> {
         if failure.cause.stated != failure.location {
             self.source("stated at", failure.cause.stated.as_ref())?;
         }
+        let mut lines = vec![
+            failure.location.as_ref().map(line_of),
+            failure.cause.stated.as_ref().map(line_of),
+        ];
         for Operand {
             value,
             origin,
+            placed,
             place,
-        } in &failure.operands
+        } in failure
+            .operands
+            .iter()
+            .filter(|operand| !operand.value.is_hole())
         {
-            if place.is_none()
-                && origin.as_ref().map(line_of) != failure.location.as_ref().map(line_of)
-                && !value.is_hole()
-            {
-                self.source(
-                    &format!("{} comes from", shortened(value.text(), 30)),
-                    origin.as_ref(),
-                )?;
+            lines.extend(
+                place
+                    .as_ref()
+                    .map(|place| place.location.as_ref().map(line_of)),
+            );
+            for (verb, location) in [("comes from", origin), ("was put there at", placed)] {
+                let line = location.as_ref().map(line_of);
+                if !lines.contains(&line) {
+                    self.source(
+                        &format!("{} {verb}", shortened(value.text(), 30)),
+                        location.as_ref(),
+                    )?;
+                    lines.push(line);
+                }
             }
         }
         for (position, place) in failure.places().enumerate() {
@@ -232,7 +247,8 @@ impl Failure {
                 json::location(operand.origin.as_ref()),
             );
             format!(
-                r#"{{"value":{value},"origin":{origin},"place":{}}}"#,
+                r#"{{"value":{value},"origin":{origin},"placed":{},"place":{}}}"#,
+                json::location(operand.placed.as_ref()),
                 json::optional(operand.place.as_ref().map(Place::json))
             )
         };

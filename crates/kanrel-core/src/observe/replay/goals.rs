@@ -174,7 +174,9 @@ impl<'a, O: Observer<'a>> Replay<'a, '_, O> {
                     ..task
                 });
             }
-            Goal::Call(relation, arguments) if !probe::is_tabled(relation) => return self.call(task, relation, &terms(arguments)),
+            Goal::Call(relation, arguments) if !probe::is_tabled(relation) => {
+                return self.call(task, relation, &terms(arguments));
+            }
             Goal::Apply(closure, arguments) => {
                 let Some((relation, mut captured)) = self.closure(site.term(*closure)) else {
                     return self.stop(site);

@@ -78,7 +78,6 @@ struct Slot {
 enum Undo {
     Slot(SlotId, Slot),
     Escape(EnvId),
-    Cover(TermId),
 }
 
 /// What the branch has matched so far.
@@ -107,6 +106,8 @@ pub(in crate::observe) struct Mark {
 pub(in crate::observe) struct Store<'a> {
     pub query: &'a Body,
     pub tally: Tally,
+    /// The pieces of the query that the tally counts, each with a number that no other entry gets.
+    pub covered: Vec<(TermId, u64)>,
     /// Whether the log shows that the running test passes, so that it needs no occurs check.
     pub is_trusted: bool,
     pub(super) watchers: Vec<Watcher>,
@@ -117,6 +118,7 @@ pub(in crate::observe) struct Store<'a> {
     slots: Vec<Slot>,
     trail: Vec<Undo>,
     is_covered: Vec<bool>,
+    covers: u64,
 }
 
 impl<'a> Store<'a> {
@@ -125,6 +127,8 @@ impl<'a> Store<'a> {
             query,
             tally: Tally::default(),
             is_trusted: false,
+            covered: Vec::new(),
+            covers: 0,
             watchers: Vec::new(),
             woken: Vec::new(),
             pairs: Vec::new(),
@@ -157,8 +161,10 @@ impl<'a> Store<'a> {
             match undo {
                 Undo::Slot(slot, old) => self.slots[slot as usize] = old,
                 Undo::Escape(env) => self.envs[env as usize].has_escaped = false,
-                Undo::Cover(term) => self.is_covered[term.index()] = false,
             }
+        }
+        for (term, _) in self.covered.drain(mark.tally.covered as usize..) {
+            self.is_covered[term.index()] = false;
         }
         self.envs.truncate(mark.envs);
         self.slots.truncate(mark.slots);
@@ -382,7 +388,8 @@ impl<'a> Store<'a> {
             }),
         });
         if !std::mem::replace(&mut self.is_covered[term.id.index()], true) {
-            self.trail.push(Undo::Cover(term.id));
+            self.covers += 1;
+            self.covered.push((term.id, self.covers));
             self.tally.covered += 1;
         }
     }

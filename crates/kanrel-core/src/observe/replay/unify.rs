@@ -11,7 +11,7 @@ const OCCURS_NODES: usize = 1 << 10;
 /// Why a branch failed.
 #[derive(Clone, Copy)]
 pub(in crate::observe) enum Fault {
-    /// Two walked terms with different tops.
+    /// Two terms with different tops, as their enclosing terms hold them.
     Clash([Term; 2]),
     /// A variable, and a term that holds it.
     Cycle([Term; 2]),
@@ -54,14 +54,14 @@ impl Store<'_> {
         self.pairs.clear();
         self.pairs.push(sides);
         let mut visits = Visits::new();
-        while let Some([left, right]) = self.pairs.pop() {
+        while let Some(pair @ [left, right]) = self.pairs.pop() {
             let ((left, left_top), (right, right_top)) = (self.resolve(left), self.resolve(right));
             let outcome = match (left_top, right_top) {
                 (Top::Var(one), Top::Var(other)) if one == other => continue,
                 (Top::Var(one), Top::Var(other)) if one < other => self.assign(right, other, left),
                 (Top::Var(slot), _) => self.assign(left, slot, right),
                 (_, Top::Var(slot)) => self.assign(right, slot, left),
-                _ if !fits(left_top, right_top) => Err(Fault::Clash([left, right])),
+                _ if !fits(left_top, right_top) => Err(Fault::Clash(pair)),
                 _ => {
                     self.tally.matches += 1;
                     self.cover(left, left_top);

@@ -2,15 +2,16 @@
 //!
 //! It points at a fault in the input if one of its places (three at most) is the faulty term, lies
 //! in it, or is the form directly around it and not the whole argument. It points at a fault in the
-//! program if that line holds the failed goal, the broken constraint or one of the clashing values.
+//! program if that line holds the failed goal, the broken constraint, or the goal that wrote
+//! one of the clashing values or put it where it clashed.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use kanrel_core::Options;
 use kanrel_core::ir::Location;
 use kanrel_core::observe::{DEFAULT_MAX_BYTES, Explanation, Failure, PathStep, Place};
 use kanrel_core::term::{Atom, TermId, Terms, View};
-use kanrel_core::Options;
 use kanrel_scheme::{Query, Session, Source};
 
 const PROGRAMS: [(&str, &str); 6] = [
@@ -32,19 +33,26 @@ enum Fault {
 fn with_query<R: 'static>(program: &str, goal: &str, ask: impl Fn(Query) -> R + 'static) -> R {
     let mut options = Options::default();
     options.max_steps = Some(20_000);
-    let (session, result) = (Session::new(options, std::io::sink()), Rc::new(RefCell::new(None)));
+    let (session, result) = (
+        Session::new(options, std::io::sink()),
+        Rc::new(RefCell::new(None)),
+    );
     let slot = Rc::clone(&result);
     session.on_query(move |query| {
         slot.replace(Some(ask(query)));
         Ok(())
     });
     session.load(&Source::new("program", program)).unwrap();
-    session.load(&Source::new("query", &format!("(run 1 (q) {goal})"))).unwrap();
+    session
+        .load(&Source::new("query", &format!("(run 1 (q) {goal})")))
+        .unwrap();
     result.take().unwrap()
 }
 
 fn explain(program: &str, goal: &str) -> Explanation {
-    with_query(program, goal, |query| query.observe(1, DEFAULT_MAX_BYTES).explain())
+    with_query(program, goal, |query| {
+        query.observe(1, DEFAULT_MAX_BYTES).explain()
+    })
 }
 
 /// The text before and after the part that `pattern` brackets.
@@ -52,14 +60,19 @@ fn around<'a>(text: &'a str, pattern: &str) -> (&'a str, &'a str) {
     let whole = pattern.replace(['[', ']'], "");
     assert_eq!(text.matches(&whole).count(), 1, "{pattern}");
     let start = text.find(&whole).unwrap();
-    (&text[..start + pattern.find('[').unwrap()], &text[start + pattern.find(']').unwrap() - 1..])
+    (
+        &text[..start + pattern.find('[').unwrap()],
+        &text[start + pattern.find(']').unwrap() - 1..],
+    )
 }
 
 fn path_to_marker(terms: &Terms, term: TermId) -> Option<Vec<PathStep>> {
     if matches!(terms.view(term), View::Atom(atom) if *atom == Atom::symbol("%here")) {
         return Some(Vec::new());
     }
-    let inside = |(position, &item)| Some([vec![PathStep::Item(position)], path_to_marker(terms, item)?].concat());
+    let inside = |(position, &item)| {
+        Some([vec![PathStep::Item(position)], path_to_marker(terms, item)?].concat())
+    };
     terms.items(term).0.iter().enumerate().find_map(inside)
 }
 
@@ -73,9 +86,17 @@ fn place_of_marker(query: Query) -> Fault {
 fn points_at(failure: &Failure, fault: &Fault) -> bool {
     match fault {
         Fault::Line(line) => {
-            let origins = failure.operands.iter().map(|operand| &operand.origin);
-            let is_there = |location: &Location| (location.file(), location.line()) == ("program", *line);
-            [&failure.location, &failure.cause.stated].into_iter().chain(origins).flatten().any(is_there)
+            let origins = failure
+                .operands
+                .iter()
+                .flat_map(|operand| [&operand.origin, &operand.placed]);
+            let is_there =
+                |location: &Location| (location.file(), location.line()) == ("program", *line);
+            [&failure.location, &failure.cause.stated]
+                .into_iter()
+                .chain(origins)
+                .flatten()
+                .any(is_there)
         }
         Fault::Input(argument, path) => failure.places().any(|place: &Place| {
             let is_around = path.len() > 1 && place.path == path[..path.len() - 1];
@@ -87,7 +108,10 @@ fn points_at(failure: &Failure, fault: &Fault) -> bool {
 #[test]
 fn explanations_point_at_planted_faults() {
     let (mut program, mut goal, mut ranks) = ("", "", Vec::new());
-    for line in include_str!("cases.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for line in include_str!("cases.txt")
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+    {
         let (keyword, rest) = line.split_once(' ').unwrap();
         let (explanation, fault) = match (keyword, rest.split_once(" => ")) {
             ("file", _) => {
@@ -112,7 +136,10 @@ fn explanations_point_at_planted_faults() {
             _ => panic!("a malformed case: {line}"),
         };
         assert_eq!(explanation.summary.answers, 0, "{line}");
-        let rank = explanation.failures.iter().position(|failure| points_at(failure, &fault));
+        let rank = explanation
+            .failures
+            .iter()
+            .position(|failure| points_at(failure, &fault));
         if rank != Some(0) {
             println!("{line}: {rank:?}\n{explanation}");
         }
