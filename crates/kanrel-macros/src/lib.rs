@@ -86,7 +86,9 @@ pub fn note(input: TokenStream) -> TokenStream {
     if input.is_empty() {
         return input;
     }
-    expression(input, |input| Ok(Translator::default().note(&syn::parse2(input)?)))
+    expression(input, |input| {
+        Ok(Translator::default().note(&syn::parse2(input)?))
+    })
 }
 
 #[proc_macro]
@@ -94,7 +96,9 @@ pub fn message(input: TokenStream) -> TokenStream {
     if input.is_empty() {
         return input;
     }
-    expression(input, |input| Ok(Translator::default().message(&syn::parse2(input)?)))
+    expression(input, |input| {
+        Ok(Translator::default().message(&syn::parse2(input)?))
+    })
 }
 
 /// Expands a macro whose input has the syntax of relations.

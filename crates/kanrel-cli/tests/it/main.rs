@@ -3,6 +3,7 @@
 mod directions;
 mod facts;
 mod limits;
+mod observe;
 mod repl;
 mod run;
 

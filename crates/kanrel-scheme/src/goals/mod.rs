@@ -6,8 +6,8 @@ mod basic;
 mod control;
 mod integer;
 mod lazy;
-mod tabled;
 mod remarks;
+mod tabled;
 
 use std::hash::{Hash, Hasher};
 

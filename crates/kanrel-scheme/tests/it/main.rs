@@ -2,6 +2,7 @@
 
 mod conformance;
 mod errors;
+mod faults;
 mod fuzz;
 mod goals;
 mod language;

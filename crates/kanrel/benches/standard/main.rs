@@ -8,6 +8,7 @@
 mod eager_map;
 #[path = "../../examples/quines/interpreter.rs"]
 mod interpreter;
+mod observing;
 #[path = "../side_by_side/mod.rs"]
 mod side_by_side;
 
@@ -32,6 +33,7 @@ fn tables(settings: &Settings) -> Result<Vec<Table>> {
         small_queries(),
         laziness(),
         threads(),
+        observing::table(),
     ])
 }
 

@@ -33,8 +33,8 @@ mod negation;
 mod pattern;
 mod region;
 pub(crate) mod relation;
-mod tabled;
 mod remark;
+mod tabled;
 
 pub use closure::{apply, closure};
 pub use condition::Condition;

@@ -3,6 +3,7 @@
 mod answers;
 mod callbacks;
 mod collections;
+mod debug;
 mod design;
 mod directions;
 mod enumerate;

@@ -13,6 +13,8 @@ pub(super) struct Fork<'a, Saved> {
     count: u32,
     /// Whether a cut or a condition has dropped whatever of it has no record.
     pub is_pruned: bool,
+    /// Whether more than one of its ways got anywhere.
+    is_split: bool,
     cursor: Cursor<'a>,
     position: Position,
     next: Option<u32>,
@@ -42,12 +44,12 @@ impl<'a, O: Observer<'a>> Replay<'a, '_, O> {
         recorded: usize,
     ) -> Result<T, ()> {
         self.ways[first_way..].reverse();
-        self.branch.position.splits += u32::from(recorded > 1);
         self.forks.push(Fork {
             task,
             first_way,
             count: count as u32,
             is_pruned: false,
+            is_split: recorded > 1,
             cursor: self.cursor,
             position: self.branch.position,
             next: self.next,
@@ -137,22 +139,25 @@ impl<'a, O: Observer<'a>> Replay<'a, '_, O> {
             (self.cursor, branch.position, self.next) = (fork.cursor, fork.position, fork.next);
             self.observer.restore(fork.saved);
             let (task, count, is_pruned) = (fork.task, fork.count, fork.is_pruned);
+            let splits = u32::from(fork.is_split);
             match self.ways.pop().expect("the fork has a way left") {
                 Way::Records(position, records) => {
                     self.cursor.ahead = records;
                     self.push(task);
                     self.emit(Event::Way { position, count });
-                    return true;
                 }
                 Way::Clause(position, record) => {
                     if self
                         .take_clause(task, [position, count], record, is_pruned)
-                        .is_ok()
+                        .is_err()
                     {
-                        return true;
+                        continue;
                     }
                 }
             }
+            // A clause's own frame is entered before the split, so that it keeps what follows.
+            self.branch.position.splits += splits;
+            return true;
         }
     }
 

@@ -13,6 +13,8 @@ use crate::observe::snapshot::{Camera, Draft, Operator};
 pub(super) struct Builder {
     /// In the order made. Each comes after its parent.
     pub entries: Vec<Entry>,
+    /// For each: itself, or for a clause the first of its choice, which it is shown right after.
+    pub anchors: Vec<u32>,
     pub camera: Camera,
     pub max_bytes: usize,
     pub has_left_out: bool,
@@ -29,6 +31,8 @@ struct Opened {
     splits: u32,
     /// The node of its nearest call.
     call: u32,
+    /// If it is a clause, the node of the first of its choice.
+    first_clause: u32,
 }
 
 impl Builder {
@@ -37,9 +41,11 @@ impl Builder {
             container: 0,
             splits: 0,
             call: 0,
+            first_clause: 0,
         };
         Self {
             entries: vec![root],
+            anchors: vec![0],
             frames: vec![query],
             max_bytes,
             ..Self::default()
@@ -54,6 +60,7 @@ impl Builder {
         statement: Option<Draft>,
     ) -> u32 {
         let frame = (branch.position.frame as usize).min(self.frames.len() - 1);
+        self.anchors.push(self.entries.len() as u32);
         self.entries.push(Entry {
             parent: self.container,
             call: self.frames[frame].call,
@@ -79,6 +86,11 @@ impl Builder {
 
     fn enter(&mut self, branch: &Branch) {
         let frame = branch.frame(branch.position.frame);
+        // The clauses of a choice take the same frame in turn.
+        let previous = self
+            .frames
+            .get(branch.position.frame as usize)
+            .map(|opened| opened.first_clause);
         self.frames.truncate(branch.position.frame as usize);
         let outer = self.frames[frame.parent.unwrap_or(0) as usize];
         let (container, splits) = (self.container, branch.position.splits);
@@ -103,7 +115,11 @@ impl Builder {
                     ref goal => (NodeKind::Condition, goal.subgoals()[0]),
                 };
                 let site = frame.site.at(goal);
-                self.add(branch, kind, Some(branch.store.start_of(site)), None)
+                let clause = self.add(branch, kind, Some(branch.store.start_of(site)), None);
+                let first = previous.filter(|_| position > 0).unwrap_or(clause);
+                self.anchors[clause as usize] = first;
+                self.frames[branch.position.frame as usize].first_clause = first;
+                clause
             }
             FrameKind::Wake => self.add_goal(branch, NodeKind::Wake, frame.site),
             FrameKind::Message | FrameKind::Scope { .. } => container,

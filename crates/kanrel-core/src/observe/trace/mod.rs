@@ -119,14 +119,18 @@ impl Entry {
 }
 
 /// Puts entries that come after their parents into preorder, and fills in their sizes.
-fn in_preorder(mut entries: Vec<Entry>) -> Arc<[Entry]> {
+/// Siblings are sorted by `anchor`.
+fn in_preorder(mut entries: Vec<Entry>, anchor: impl Fn(usize) -> u32) -> Arc<[Entry]> {
     entries.iter_mut().for_each(|entry| entry.size = 0);
     for index in (1..entries.len()).rev() {
         let (parent, size) = (entries[index].parent as usize, entries[index].size);
         entries[parent].size += size + 1;
     }
     let (mut places, mut next_child) = (vec![0; entries.len()], vec![1; entries.len()]);
-    for (index, entry) in entries.iter().enumerate().skip(1) {
+    let mut order: Vec<usize> = (1..entries.len()).collect();
+    order.sort_by_key(|&index| anchor(index));
+    for index in order {
+        let entry = &entries[index];
         places[index] = next_child[entry.parent as usize];
         next_child[entry.parent as usize] += entry.size + 1;
         next_child[index] = places[index] + 1;
@@ -170,7 +174,7 @@ impl Trace {
             outer.is_open |= status.is_open;
         }
         Self {
-            entries: in_preorder(builder.entries),
+            entries: in_preorder(builder.entries, |index| builder.anchors[index]),
             album: builder.camera.finish(&recorder.style),
             summary: recorder.summary(builder.has_left_out.then_some(covered)),
         }
@@ -270,7 +274,7 @@ impl Trace {
             }
         }
         Self {
-            entries: in_preorder(kept),
+            entries: in_preorder(kept, |_| 0),
             ..self.clone()
         }
     }
