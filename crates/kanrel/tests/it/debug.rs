@@ -223,3 +223,39 @@ fn a_profile_counts_by_relation_and_clause() {
     assert_eq!(counts(append.clauses[0].counts), [4, 4, 0]);
     assert_eq!(counts(append.clauses[1].counts), [4, 6, 1]);
 }
+
+#[relation(tabled)]
+fn reaches(from: Term<i32>, to: Term<i32>) -> Goal {
+    let via;
+    reaches(from, via) && reaches(via, to)
+        || (from, to) == (1, 2)
+        || (from, to) == (2, 3)
+        || (from, to) == (3, 1)
+}
+
+#[test]
+fn a_table_is_one_goal_with_its_answers_in_the_same_order() {
+    let query = query!(|x, y| reaches(x, y) && x != 2);
+    let mut observed = query.observed(1 << 20);
+    let answers: Vec<_> = observed
+        .by_ref()
+        .map(|answer| answer.unwrap().ground().unwrap())
+        .collect();
+    assert_eq!(answers, query.restarted().values().unwrap());
+    let trace = observed.trace();
+    let count = |start: &str| {
+        trace
+            .nodes()
+            .filter(|node| node.to_string().starts_with(start))
+            .count()
+    };
+    assert_eq!(
+        [
+            count("exit reaches("),
+            count("answer"),
+            count("fail 2 != 2")
+        ],
+        [9, 6, 3],
+        "{trace}"
+    );
+}
