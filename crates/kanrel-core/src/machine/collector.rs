@@ -14,7 +14,7 @@ use crate::term::word::Word;
 
 /// The old generation may grow by this many nurseries, or by its own size, before it is collected.
 const OLD_SLACK: u32 = 5;
-/// While most new objects survive, it may grow by this many, or by twice its size.
+/// While most new objects survive, it may grow by this many, or by three times its size.
 const GROWING_SLACK: u32 = 40;
 /// The most nurseries in a row that grow old without a collection.
 const MAX_SKIPS: u32 = 64;
@@ -103,7 +103,7 @@ impl Machine {
         let slack = match last_skips {
             0 => kept.max(nursery.saturating_mul(OLD_SLACK)),
             _ => kept
-                .saturating_mul(2)
+                .saturating_mul(3)
                 .max(nursery.saturating_mul(GROWING_SLACK)),
         };
         young.saturating_sub(kept) >= slack

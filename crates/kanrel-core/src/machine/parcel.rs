@@ -20,12 +20,6 @@ pub(crate) struct Parcel {
     last_key: u32,
 }
 
-impl Parcel {
-    pub fn bytes(&self) -> u32 {
-        self.heap.top
-    }
-}
-
 /// An answer that was copied out ahead of its turn, or none if its constraints cannot be met.
 type Finished = Mutex<Option<Answer>>;
 

@@ -12,6 +12,8 @@ mod worker;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
+use std::time::{Duration, Instant};
+
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 pub(super) use shard::Remote;
 use worker::{Counts, Worker};
@@ -24,9 +26,10 @@ use crate::{OneThread, Options};
 /// More threads than this are not started.
 const MAX_JOBS: usize = 256;
 const MAX_SHARDS_PER_JOB: usize = 64;
-/// Moving branches between heaps may take one part in this many of the work, and as much
-/// again as was done before the threads started: a growing tree is cheapest to divide early.
-const WORK_PER_MOVE: u64 = 10;
+/// Moving branches between heaps may take one part in this many of each thread's time.
+const WORK_PER_MOVE: u32 = 20;
+/// And this much more, for a growing tree is cheapest to divide early.
+const HEAD_START: Duration = Duration::from_millis(6);
 
 /// The threads of one search.
 pub(super) struct Crew {
@@ -46,6 +49,7 @@ struct Team {
     is_stopped: AtomicBool,
     /// Set for good when the search has effects: shards hand in everything.
     is_closed: bool,
+    resumed: Instant,
     tally: Mutex<Tally>,
 }
 
@@ -55,8 +59,10 @@ struct Tally {
     peak_memory: usize,
     last_step: u64,
     shards: usize,
-    /// What moving branches has cost, in steps.
-    spent: u64,
+    /// The time for which the threads had searched before they last resumed.
+    worked: Duration,
+    /// What moving branches has cost.
+    spent: Duration,
 }
 
 impl Team {
@@ -64,24 +70,30 @@ impl Team {
         self.tally.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The steps between two looks for idle threads, and the least that is worth handing over.
+    /// The steps between two reports, and the fewest suspensions that are worth handing over.
     fn grain(&self) -> u64 {
         self.options.parallel_after / 32 + 1
     }
 
-    /// What may be spent on a new shard now, in steps. Nothing, while every thread has work.
-    fn budget(&self) -> u64 {
-        if self.is_closed || self.runnable.load(Ordering::Relaxed) > 2 * self.options.jobs {
-            return 0;
+    /// Whether a thread has nothing to do.
+    fn is_starving(&self) -> bool {
+        self.runnable.load(Ordering::Relaxed) < self.options.jobs
+    }
+
+    /// What may be spent on new shards now. Nothing, while there is work enough in line.
+    fn budget(&self) -> Duration {
+        let jobs = self.options.jobs;
+        if self.is_closed || self.runnable.load(Ordering::Relaxed) > 2 * jobs {
+            return Duration::ZERO;
         }
         let tally = self.tally();
-        if tally.shards >= MAX_SHARDS_PER_JOB * self.options.jobs {
-            0
+        if tally.shards >= MAX_SHARDS_PER_JOB * jobs {
+            Duration::ZERO
         } else if self.options.parallel_after == 0 {
-            u64::MAX
+            Duration::from_secs(1)
         } else {
-            (self.options.parallel_after + tally.counts.steps / WORK_PER_MOVE)
-                .saturating_sub(tally.spent)
+            let worked = (tally.worked + self.resumed.elapsed()) * jobs as u32;
+            (HEAD_START + worked / WORK_PER_MOVE).saturating_sub(tally.spent)
         }
     }
 }
@@ -98,6 +110,7 @@ impl Crew {
                 runnable: AtomicUsize::new(1),
                 is_stopped: AtomicBool::new(false),
                 is_closed: false,
+                resumed: Instant::now(),
                 tally: Mutex::default(),
             },
         }
@@ -118,6 +131,7 @@ impl Crew {
         meter: &mut Meter,
         need: u32,
     ) -> bool {
+        self.team.resumed = Instant::now();
         let team = &self.team;
         let is_alone = team.is_closed && !advancer.tree.has_remotes();
         if is_alone || machine.steps < team.options.parallel_after {
@@ -146,7 +160,8 @@ impl Crew {
         pool.install(|| worker.fulfil(need, 0, 0));
 
         // The asking thread's machine counts for the whole search.
-        let tally = team.tally();
+        let mut tally = team.tally();
+        tally.worked += team.resumed.elapsed();
         (machine.steps, machine.unifications) = (tally.counts.steps, tally.counts.unifications);
         machine.generations.collections = tally.counts.collections;
         self.reported = Counts {

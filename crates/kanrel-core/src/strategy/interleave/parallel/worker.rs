@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
 
 use rayon_core::Scope;
 
@@ -16,10 +17,15 @@ use crate::meter::{Collectable, Meter};
 
 /// The most answers of the whole query that a worker runs past.
 const FINAL_PATIENCE: u32 = 1 << 12;
+/// The steps between two looks for idle threads.
+const GLANCE_STEPS: u64 = 128;
 /// The most streams that one look for work to hand over visits.
-const MAX_SURVEY: usize = 256;
-/// Counting this many streams costs about one step.
-const COUNTED_PER_STEP: u64 = 128;
+const MAX_SURVEY: usize = 128;
+/// About what moving one stream takes, with its part of the heap.
+const MOVE_NANOS: u128 = 300;
+/// A subtree of this many streams is likely to last. A smaller one may fail at once, so only an
+/// idle thread takes it.
+const LASTING_STREAMS: u128 = 64;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Counts {
@@ -67,7 +73,7 @@ impl<'a> Worker<'a> {
 
     /// Does all that can be done here, and tells whether more must wait for shards.
     fn pass(&mut self, demand: &mut Demand, patience: &mut u32, scope: &Scope<'a>) -> bool {
-        let mut survey_at = 0;
+        let (mut poll_at, mut has_news) = (0, true);
         loop {
             if self.advancer.is_idle() {
                 let stream = self.advancer.tree[demand.place];
@@ -80,27 +86,31 @@ impl<'a> Worker<'a> {
                 }
                 self.advancer.ask(*demand);
             }
-            let is_due = self.machine.steps >= survey_at;
-            let is_alarmed = self.machine.heap.top >= self.machine.alarm;
-            if (is_due || is_alarmed) && !self.poll() {
-                self.advancer.give_up();
-                return false;
-            } else if is_due {
-                self.survey(*demand, scope);
-                survey_at = self.machine.steps + self.team.grain();
+            let machine = &*self.machine;
+            let is_due = machine.steps >= poll_at;
+            if is_due || machine.heap.top >= machine.alarm {
+                if !self.poll() {
+                    self.advancer.give_up();
+                    return false;
+                }
+                poll_at = (self.machine.steps + self.team.grain()).min(self.meter.poll_at);
             }
-            let until = survey_at.min(self.meter.poll_at);
-            let pause = self.advancer.advance(self.machine, until);
+            let is_wanted = is_due || self.team.is_starving();
+            let budget = is_wanted.then(|| self.team.budget()).unwrap_or_default();
+            if std::mem::take(&mut has_news) || !budget.is_zero() {
+                self.survey(*demand, budget, scope);
+            }
+            let until = poll_at.min(self.machine.steps + GLANCE_STEPS);
             // A branch raises its error only in its turn, which the asking thread alone grants.
-            if let Ok(Pause::Remote(demand)) = pause
-                && !self.visit_remote(demand, scope)
-                && !self.advancer.put_off()
-            {
-                return true;
-            } else if let Ok(Pause::PutOff) = pause {
-                return true;
-            } else if self.machine.steps >= self.meter.poll_at {
-                survey_at = 0;
+            match self.advancer.advance(self.machine, until) {
+                Ok(Pause::Remote(demand)) => {
+                    has_news = self.visit_remote(demand, scope);
+                    if !has_news && !self.advancer.put_off() {
+                        return true;
+                    }
+                }
+                Ok(Pause::PutOff) => return true,
+                Ok(Pause::Plain) | Err(_) => {}
             }
         }
     }
@@ -128,7 +138,7 @@ impl<'a> Worker<'a> {
 
     /// Visits the streams with the largest demands: sets shards to work before the walk reaches
     /// them, and makes new ones while threads are idle.
-    fn survey(&mut self, root: Demand, scope: &Scope<'a>) {
+    fn survey(&mut self, root: Demand, mut budget: Duration, scope: &Scope<'a>) {
         let mut queue = VecDeque::from([(root, 0)]);
         for _ in 0..MAX_SURVEY {
             let Some((demand, level)) = queue.pop_front() else {
@@ -140,8 +150,9 @@ impl<'a> Worker<'a> {
             }
             let is_large = u64::from(demand.need - stream.delay) >= self.team.grain();
             let can_move = is_large && !self.advancer.is_inside(demand.place, level);
-            if stream.kind == Kind::Remote || can_move && self.hand_over(demand) {
+            if stream.kind == Kind::Remote || can_move && self.hand_over(demand, &mut budget) {
                 self.launch(demand, scope);
+                budget = budget.min(self.team.budget());
             } else if stream.kind == Kind::Merge && is_large {
                 queue.extend(demand.shares(&stream).map(|share| (share, level + 1)));
             }
@@ -149,16 +160,23 @@ impl<'a> Worker<'a> {
     }
 
     /// Makes a shard of a stream, if one is wanted and the move is affordable.
-    fn hand_over(&mut self, demand: Demand) -> bool {
-        let (tree, budget) = (&mut self.advancer.tree, self.team.budget());
+    fn hand_over(&mut self, demand: Demand, budget: &mut Duration) -> bool {
+        let (tree, most) = (&mut self.advancer.tree, budget.as_nanos() / MOVE_NANOS);
         let stream = tree[demand.place];
-        let mut counted = 0;
+        let is_eager = self.team.is_starving() || self.team.options.parallel_after == 0;
+        let least = if is_eager { 1 } else { LASTING_STREAMS };
+        if most < least || least > 1 && stream.is_branch() {
+            return false;
+        }
+        let (started, mut counted) = (Instant::now(), 0);
         let is_movable = tree.below(stream).all(|stream| {
             counted += 1;
-            counted <= budget && stream.kind != Kind::Remote
+            counted <= most && stream.kind != Kind::Remote
         });
-        if !is_movable {
-            self.team.tally().spent += counted / COUNTED_PER_STEP;
+        let cost = started.elapsed();
+        self.team.tally().spent += cost;
+        *budget = budget.saturating_sub(cost);
+        if !is_movable || counted < least {
             return false;
         }
         let piece = Piece::cut(stream.with_delay(0), tree, self.machine, Heap::START);
