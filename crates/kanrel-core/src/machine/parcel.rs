@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use super::constraint::Registry;
 use super::heap::Header;
 use super::marker::{Marker, Marks};
-use super::{Heap, Machine, Root, Roots};
+use super::{Heap, Machine, Paused, Root, Roots};
 use crate::code::{FIRST, builtin};
 use crate::ir::Relation;
 use crate::term::Atom;
@@ -89,6 +89,17 @@ impl Machine {
         }
         let interrupt = self.interrupt.clone();
         self.answer(value, &|| interrupt.check())
+    }
+
+    /// Whether a branch is one that [`finish`](Self::finish) made.
+    pub fn is_finished(&self, branch: Paused) -> bool {
+        let frame = branch.frame(&self.heap);
+        [frame, self.heap.get(frame.address(), 1)]
+            .into_iter()
+            .any(|frame| {
+                frame != Word::NULL
+                    && std::ptr::eq(self.heap.frame_entry(frame), &builtin::FINISHED)
+            })
     }
 
     /// If the current branch has nothing left to do but answer, gives a continuation of the same

@@ -27,7 +27,9 @@ use crate::{OneThread, Options};
 const MAX_JOBS: usize = 256;
 const MAX_SHARDS_PER_JOB: usize = 64;
 /// Moving branches between heaps may take one part in this many of each thread's time.
-const WORK_PER_MOVE: u32 = 20;
+const WORK_PER_MOVE: u32 = 32;
+/// And one part in this many of the time for which a thread has nothing to do.
+const IDLE_PER_MOVE: u32 = 4;
 /// And this much more, for a growing tree is cheapest to divide early.
 const HEAD_START: Duration = Duration::from_millis(6);
 
@@ -61,6 +63,11 @@ struct Tally {
     shards: usize,
     /// The time for which the threads had searched before they last resumed.
     worked: Duration,
+    /// The time for which a thread had nothing to do.
+    starved: Duration,
+    /// What to save up for the next move, since the last one that was worth making cost more
+    /// than there was.
+    goal: Duration,
     /// What moving branches has cost.
     spent: Duration,
 }
@@ -93,8 +100,24 @@ impl Team {
             Duration::from_secs(1)
         } else {
             let worked = (tally.worked + self.resumed.elapsed()) * jobs as u32;
-            (HEAD_START + worked / WORK_PER_MOVE).saturating_sub(tally.spent)
+            let earned = HEAD_START + worked / WORK_PER_MOVE + tally.starved / IDLE_PER_MOVE;
+            Some(earned.saturating_sub(tally.spent))
+                .filter(|&saved| saved >= tally.goal)
+                .unwrap_or_default()
         }
+    }
+}
+
+impl Tally {
+    /// Saves up for a move that `budget` did not cover, unless that would take too long.
+    fn save_up(&mut self, budget: Duration) -> bool {
+        let is_in_reach = budget < self.worked / 32;
+        self.goal = if is_in_reach {
+            2 * budget
+        } else {
+            self.goal / 2
+        };
+        is_in_reach
     }
 }
 

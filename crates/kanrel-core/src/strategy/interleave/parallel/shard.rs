@@ -10,8 +10,8 @@ use super::super::stream::{Kind, Stream};
 use super::super::tree::{Place, ROOT, Tree};
 use super::Team;
 use super::piece::Piece;
-use super::worker::{Counts, Worker};
-use crate::machine::{EMPTY_STORE, Heap, Machine};
+use super::worker::{Counts, Worker, finish};
+use crate::machine::{Heap, Machine};
 use crate::meter::{Interrupt, Meter};
 use crate::{Options, stack};
 
@@ -44,6 +44,7 @@ impl Remote {
     pub(super) fn new(piece: Piece, team: &Team) -> Self {
         let mut tally = team.tally();
         tally.shards += 1;
+        tally.goal = piece.cost.min(tally.goal);
         tally.spent += piece.cost;
         Self(Arc::new(Mutex::new(State::New(Box::new(piece)))))
     }
@@ -169,15 +170,7 @@ impl Shard {
         let (tree, machine) = (&mut self.advancer.tree, &mut self.machine);
         let (mut from, mut place) = (machine.heap.top, ROOT);
         while tree[place].kind == Kind::Cons {
-            let (at, branch) = (tree[place].first(), tree[tree[place].first()]);
-            let frame = machine.switch_to(branch.branch());
-            let finished = machine.finish(frame, branch.depth);
-            machine.undo(0);
-            if let Some(frame) = finished {
-                (machine.depth, machine.store) = (branch.depth, EMPTY_STORE);
-                let own = machine.heap.top;
-                tree.set(at, Stream::begin(Kind::Answer, 0, frame, machine, own));
-            } else {
+            if !finish(tree[place].first(), tree, machine) {
                 from = Heap::START;
             }
             place = tree[place].second();

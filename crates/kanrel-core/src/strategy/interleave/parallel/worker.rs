@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 use rayon_core::Scope;
 
 use super::super::advance::{Advancer, Demand, Pause};
-use super::super::stream::Kind;
-use super::super::tree::{Context, ROOT};
+use super::super::stream::{Kind, Stream};
+use super::super::tree::{Context, Place, ROOT, Tree};
 use super::Team;
 use super::piece::Piece;
 use super::shard::Remote;
-use crate::machine::{Heap, Machine};
+use crate::machine::{EMPTY_STORE, Heap, Machine};
 use crate::meter::{Collectable, Meter};
 
 /// The most answers of the whole query that a worker runs past.
@@ -44,6 +44,20 @@ pub(super) struct Worker<'a> {
     pub team: &'a Team,
 }
 
+/// Copies out the answer at `place` if it is final, so that moving it needs none of its bindings.
+pub(super) fn finish(place: Place, tree: &mut Tree, machine: &mut Machine) -> bool {
+    let answer = tree[place];
+    let continuation = machine.switch_to(answer.branch());
+    let finished = machine.finish(continuation, answer.depth);
+    machine.undo(0);
+    if let Some(frame) = finished {
+        (machine.depth, machine.store) = (answer.depth, EMPTY_STORE);
+        let own = machine.heap.top;
+        tree.set(place, Stream::begin(Kind::Answer, 0, frame, machine, own));
+    }
+    finished.is_some()
+}
+
 impl<'a> Worker<'a> {
     /// Works until the root has `need` suspensions, running past at most `patience` answers.
     pub fn fulfil(&mut self, need: u32, floor: u32, patience: u32) {
@@ -61,6 +75,9 @@ impl<'a> Worker<'a> {
         loop {
             let is_waiting = rayon_core::in_place_scope(|scope| {
                 let is_waiting = self.pass(&mut demand, &mut patience, scope);
+                if is_waiting {
+                    self.run_past_answers(demand, scope);
+                }
                 runnable.fetch_sub(1, Ordering::Relaxed);
                 is_waiting
             });
@@ -71,15 +88,34 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// While the root waits for shards, so do the answers found here. Works on what follows them.
+    fn run_past_answers(&mut self, root: Demand, scope: &Scope<'a>) {
+        let mut pending = vec![root];
+        while let Some(mut demand) = pending.pop() {
+            let stream = self.advancer.tree[demand.place];
+            if stream.kind == Kind::Cons && demand.context().floor <= 1 {
+                if self.pass(&mut demand, &mut { FINAL_PATIENCE }, scope) {
+                    pending.push(demand);
+                }
+            } else if stream.kind == Kind::Merge && !demand.is_met_by(&stream) {
+                pending.extend(demand.shares(&stream));
+            }
+        }
+    }
+
     /// Does all that can be done here, and tells whether more must wait for shards.
     fn pass(&mut self, demand: &mut Demand, patience: &mut u32, scope: &Scope<'a>) -> bool {
-        let (mut poll_at, mut has_news) = (0, true);
+        let (mut poll_at, mut has_news, mut polled) = (0, true, Instant::now());
         loop {
             if self.advancer.is_idle() {
                 let stream = self.advancer.tree[demand.place];
                 if stream.kind == Kind::Cons && stream.delay < demand.need && *patience > 0 {
                     (demand.place, demand.need) = (stream.second(), demand.need - stream.delay);
                     *patience -= 1;
+                    let (tree, machine) = (&mut self.advancer.tree, &mut *self.machine);
+                    if !machine.is_finished(tree[stream.first()].branch()) {
+                        finish(stream.first(), tree, machine);
+                    }
                     continue;
                 } else if demand.is_met_by(&stream) {
                     return false;
@@ -92,6 +128,10 @@ impl<'a> Worker<'a> {
                 if !self.poll() {
                     self.advancer.give_up();
                     return false;
+                }
+                let since = std::mem::replace(&mut polled, Instant::now());
+                if self.team.is_starving() {
+                    self.team.tally().starved += polled - since;
                 }
                 poll_at = (self.machine.steps + self.team.grain()).min(self.meter.poll_at);
             }
@@ -174,8 +214,14 @@ impl<'a> Worker<'a> {
             counted <= most && stream.kind != Kind::Remote
         });
         let cost = started.elapsed();
-        self.team.tally().spent += cost;
-        *budget = budget.saturating_sub(cost);
+        let mut tally = self.team.tally();
+        tally.spent += cost;
+        *budget = if counted > most && tally.save_up(*budget) {
+            Duration::ZERO
+        } else {
+            budget.saturating_sub(cost)
+        };
+        drop(tally);
         if !is_movable || counted < least {
             return false;
         }
