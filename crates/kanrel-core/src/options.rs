@@ -81,7 +81,7 @@ impl Default for Options {
             max_memory: None,
             waiting: Waiting::default(),
             jobs: 1,
-            parallel_after: 20_000,
+            parallel_after: 10_000,
             run_ahead: true,
             nursery: 768 << 10,
             collect_always: false,

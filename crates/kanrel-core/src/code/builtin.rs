@@ -9,7 +9,7 @@ use crate::ir::{BodyBuilder, Commit, Goal, Relation, Signature, VarInfo};
 pub(crate) static RETURN: LazyLock<Entry> =
     LazyLock::new(|| entry(0, Action::Run(block([], None))));
 pub(crate) static ANSWER: Entry = control(1, Control::Answer);
-/// Holds an answer that was copied out ahead of its turn.
+/// Holds the number of an answer that was copied out ahead of its turn.
 pub(crate) static FINISHED: Entry = control(1, Control::Answer);
 pub(crate) static RAISE: Entry = control(1, Control::Raise(None));
 pub(crate) static COMMIT_ALL: Entry = control(2, Control::Commit(Commit::All));

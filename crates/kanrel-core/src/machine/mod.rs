@@ -11,6 +11,7 @@ mod constraint;
 mod dispatch;
 mod extent;
 mod facts;
+mod finished;
 mod frame;
 mod heap;
 mod host;
@@ -32,6 +33,7 @@ pub(crate) use buffer::{Exhausted, Slab};
 pub(crate) use cells::{Encoder, Holes, Origin};
 pub(crate) use collector::{Root, Roots};
 pub(crate) use extent::Extent;
+pub(crate) use finished::Finished;
 pub(crate) use frame::{EntryRef, Flow};
 pub(crate) use heap::Heap;
 pub(crate) use parcel::Parcel;
@@ -81,6 +83,8 @@ pub(crate) struct Machine {
     /// What callbacks have cost since the clock was last read.
     host_work: usize,
     pub tabling: Tabling,
+    /// Set once the search runs in parallel.
+    pub finished: Option<Finished>,
     residents: residents::Residents,
     /// What the probes write, if the search is observed.
     pub log: Option<Box<crate::observe::Log>>,
@@ -113,6 +117,7 @@ impl Machine {
             host_work: 0,
             tabling: Tabling::new(options),
             residents: residents::Residents::default(),
+            finished: None,
             log: None,
             generations,
             heap,

@@ -1,16 +1,11 @@
 //! Copies what some branches need out of one heap, and into another.
 
-use std::sync::{Mutex, PoisonError};
-
-use super::constraint::Registry;
 use super::heap::Header;
 use super::marker::{Marker, Marks};
-use super::{Heap, Machine, Paused, Root, Roots};
-use crate::code::{FIRST, builtin};
+use super::{Heap, Machine, Root, Roots};
 use crate::ir::Relation;
 use crate::term::Atom;
 use crate::term::word::Word;
-use crate::{Answer, Error};
 
 /// A heap without gaps, and what keeps its atoms and code alive. It refers to no machine.
 pub(crate) struct Parcel {
@@ -19,9 +14,6 @@ pub(crate) struct Parcel {
     relations: Vec<Relation>,
     last_key: u32,
 }
-
-/// An answer that was copied out ahead of its turn, or none if its constraints cannot be met.
-type Finished = Mutex<Option<Answer>>;
 
 impl Machine {
     /// Copies what `roots` reach, all of which lies above `from`, and points them at the copies.
@@ -76,55 +68,5 @@ impl Machine {
         for relation in parcel.relations {
             self.pins.relation(relation);
         }
-    }
-
-    /// The answer of the current branch, which has returned to the last frame of its query.
-    pub fn final_answer(&mut self, frame: Word) -> Result<Option<Answer>, Error> {
-        let entry = self.resume(frame);
-        let value = self.registers.get(FIRST);
-        if std::ptr::eq(entry, &builtin::FINISHED) {
-            let finished = self.held::<Finished>(value);
-            let mut answer = finished.lock().unwrap_or_else(PoisonError::into_inner);
-            return Ok(answer.take());
-        }
-        let interrupt = self.interrupt.clone();
-        self.answer(value, &|| interrupt.check())
-    }
-
-    /// Whether a branch is one that [`finish`](Self::finish) made.
-    pub fn is_finished(&self, branch: Paused) -> bool {
-        let frame = branch.frame(&self.heap);
-        [frame, self.heap.get(frame.address(), 1)]
-            .into_iter()
-            .any(|frame| {
-                frame != Word::NULL
-                    && std::ptr::eq(self.heap.frame_entry(frame), &builtin::FINISHED)
-            })
-    }
-
-    /// If the current branch has nothing left to do but answer, gives a continuation of the same
-    /// depth that holds the finished answer and needs nothing else in the heap.
-    pub fn finish(&mut self, continuation: Word, depth: u32) -> Option<Word> {
-        let last = match depth {
-            0 => continuation,
-            1 => self.heap.get(continuation.address(), 1),
-            _ => return None,
-        };
-        let entry = self.heap.frame_entry(continuation);
-        let is_idle = std::ptr::eq(entry, &*builtin::RETURN)
-            || std::ptr::eq(entry, &builtin::SETTLE_FINAL)
-                && [Registry::DELAYED, Registry::INTEGERS]
-                    .iter()
-                    .all(|registry| self.attributes(registry.0) == Word::NULL);
-        if depth == 1 && !is_idle {
-            return None;
-        }
-        let answer = self.final_answer(last).ok()?;
-        let answer = self.hold(Finished::new(answer));
-        let last = self.heap.frame(&builtin::FINISHED, Word::NULL, |_| answer);
-        Some(match depth {
-            0 => last,
-            _ => self.heap.frame(&builtin::RETURN, last, |_| Word::PADDING),
-        })
     }
 }

@@ -111,6 +111,11 @@ impl Advancer {
         (self.demands.get(level)).is_some_and(|demand| demand.place == place)
     }
 
+    /// Whether the walk has gone below the first demand.
+    pub fn is_inside_child(&self) -> bool {
+        self.demands.len() > 1
+    }
+
     /// Leaves the demand in hand unmet, and tells whether there is another to go on with.
     pub fn put_off(&mut self) -> bool {
         let place = self.demands.pop().map_or(0, |demand| demand.place);

@@ -19,15 +19,16 @@ pub(super) use shard::Remote;
 use worker::{Counts, Worker};
 
 use super::advance::Advancer;
-use crate::machine::Machine;
+use crate::machine::{Finished, Machine};
 use crate::meter::Meter;
 use crate::{OneThread, Options};
 
 /// More threads than this are not started.
 const MAX_JOBS: usize = 256;
+const SHARDS_PER_JOB: usize = 6;
 const MAX_SHARDS_PER_JOB: usize = 64;
 /// Moving branches between heaps may take one part in this many of each thread's time.
-const WORK_PER_MOVE: u32 = 32;
+const WORK_PER_MOVE: u32 = 64;
 /// And one part in this many of the time for which a thread has nothing to do.
 const IDLE_PER_MOVE: u32 = 4;
 /// And this much more, for a growing tree is cheapest to divide early.
@@ -52,6 +53,9 @@ struct Team {
     /// Set for good when the search has effects: shards hand in everything.
     is_closed: bool,
     resumed: Instant,
+    /// The share of the round that a shard should have: several fit in each thread's.
+    ideal_need: u32,
+    finished: Finished,
     tally: Mutex<Tally>,
 }
 
@@ -79,7 +83,7 @@ impl Team {
 
     /// The steps between two reports, and the fewest suspensions that are worth handing over.
     fn grain(&self) -> u64 {
-        self.options.parallel_after / 32 + 1
+        self.options.parallel_after / 16 + 1
     }
 
     /// Whether a thread has nothing to do.
@@ -87,10 +91,10 @@ impl Team {
         self.runnable.load(Ordering::Relaxed) < self.options.jobs
     }
 
-    /// What may be spent on new shards now. Nothing, while there is work enough in line.
+    /// What may be spent on new shards now.
     fn budget(&self) -> Duration {
         let jobs = self.options.jobs;
-        if self.is_closed || self.runnable.load(Ordering::Relaxed) > 2 * jobs {
+        if self.is_closed {
             return Duration::ZERO;
         }
         let tally = self.tally();
@@ -134,6 +138,8 @@ impl Crew {
                 is_stopped: AtomicBool::new(false),
                 is_closed: false,
                 resumed: Instant::now(),
+                ideal_need: 0,
+                finished: Finished::default(),
                 tally: Mutex::default(),
             },
         }
@@ -155,6 +161,7 @@ impl Crew {
         need: u32,
     ) -> bool {
         self.team.resumed = Instant::now();
+        self.team.ideal_need = need / (SHARDS_PER_JOB * self.team.options.jobs) as u32 + 1;
         let team = &self.team;
         let is_alone = team.is_closed && !advancer.tree.has_remotes();
         if is_alone || machine.steps < team.options.parallel_after {
@@ -171,6 +178,7 @@ impl Crew {
             return false;
         };
         meter.stats.threads = jobs;
+        machine.finished = Some(team.finished.clone());
         team.is_stopped.store(false, Ordering::Relaxed);
         team.tally().last_step = machine.steps.saturating_add(meter.steps_left(machine));
         let mut worker = Worker {

@@ -118,6 +118,7 @@ impl Shard {
             ..team.options.clone()
         };
         let mut machine = Machine::new(&options);
+        machine.finished = Some(team.finished.clone());
         let mut advancer = Advancer::new(Stream::end(0), true);
         let root = piece.graft(&mut advancer.tree, &mut machine);
         advancer.tree.set(ROOT, root);

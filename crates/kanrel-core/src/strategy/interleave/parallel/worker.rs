@@ -22,10 +22,10 @@ const GLANCE_STEPS: u64 = 128;
 /// The most streams that one look for work to hand over visits.
 const MAX_SURVEY: usize = 128;
 /// About what moving one stream takes, with its part of the heap.
-const MOVE_NANOS: u128 = 300;
+const MOVE_NANOS: u128 = 500;
 /// A subtree of this many streams is likely to last. A smaller one may fail at once, so only an
 /// idle thread takes it.
-const LASTING_STREAMS: u128 = 64;
+const LASTING_STREAMS: u128 = 32;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Counts {
@@ -135,7 +135,7 @@ impl<'a> Worker<'a> {
                 }
                 poll_at = (self.machine.steps + self.team.grain()).min(self.meter.poll_at);
             }
-            let is_wanted = is_due || self.team.is_starving();
+            let is_wanted = has_news || self.team.is_starving();
             let budget = is_wanted.then(|| self.team.budget()).unwrap_or_default();
             if std::mem::take(&mut has_news) || !budget.is_zero() {
                 self.survey(*demand, budget, scope);
@@ -177,8 +177,15 @@ impl<'a> Worker<'a> {
     }
 
     /// Visits the streams with the largest demands: sets shards to work before the walk reaches
-    /// them, and makes new ones while threads are idle.
+    /// them, and makes new ones.
     fn survey(&mut self, root: Demand, mut budget: Duration, scope: &Scope<'a>) {
+        let (team, tree) = (self.team, &self.advancer.tree);
+        // A tree that is cheap to move is dealt out in even shares, so that it need not be
+        // divided once it has grown.
+        let deals = root.need > 2 * team.ideal_need
+            && !self.advancer.is_inside_child()
+            && tree.len() as u128 * MOVE_NANOS < budget.as_nanos()
+            && tree.len() as u128 > 16 * LASTING_STREAMS;
         let mut queue = VecDeque::from([(root, 0)]);
         for _ in 0..MAX_SURVEY {
             let Some((demand, level)) = queue.pop_front() else {
@@ -188,24 +195,31 @@ impl<'a> Worker<'a> {
             if demand.is_met_by(&stream) {
                 continue;
             }
-            let is_large = u64::from(demand.need - stream.delay) >= self.team.grain();
-            let can_move = is_large && !self.advancer.is_inside(demand.place, level);
-            if stream.kind == Kind::Remote || can_move && self.hand_over(demand, &mut budget) {
+            let need = demand.need - stream.delay;
+            let is_large = u64::from(need) >= team.grain();
+            let least = if self.advancer.is_inside(demand.place, level) {
+                None
+            } else if deals {
+                (need <= team.ideal_need).then_some(LASTING_STREAMS)
+            } else {
+                (is_large && (team.is_starving() || team.options.parallel_after == 0)).then_some(1)
+            };
+            if stream.kind == Kind::Remote
+                || least.is_some_and(|least| self.hand_over(demand, least, &mut budget))
+            {
                 self.launch(demand, scope);
-                budget = budget.min(self.team.budget());
-            } else if stream.kind == Kind::Merge && is_large {
+                budget = budget.min(team.budget());
+            } else if stream.kind == Kind::Merge && (is_large || need > team.ideal_need) {
                 queue.extend(demand.shares(&stream).map(|share| (share, level + 1)));
             }
         }
     }
 
-    /// Makes a shard of a stream, if one is wanted and the move is affordable.
-    fn hand_over(&mut self, demand: Demand, budget: &mut Duration) -> bool {
+    /// Makes a shard of a stream, if it has `least` streams and the move is affordable.
+    fn hand_over(&mut self, demand: Demand, least: u128, budget: &mut Duration) -> bool {
         let (tree, most) = (&mut self.advancer.tree, budget.as_nanos() / MOVE_NANOS);
         let stream = tree[demand.place];
-        let is_eager = self.team.is_starving() || self.team.options.parallel_after == 0;
-        let least = if is_eager { 1 } else { LASTING_STREAMS };
-        if most < least || least > 1 && stream.is_branch() {
+        if most < least {
             return false;
         }
         let (started, mut counted) = (Instant::now(), 0);
