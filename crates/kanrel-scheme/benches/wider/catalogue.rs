@@ -107,7 +107,7 @@ pub const ARITHMETIC: &[Question] = &[
     Question {
         name: "log3 243",
         query: "(run 1 (p) (logo (build-num SIZE) (build-num 3) p '()))",
-        sizes: ["243", "2187"],
+        sizes: ["243", "6561"],
     },
 ];
 

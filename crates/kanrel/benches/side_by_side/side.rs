@@ -101,6 +101,9 @@ impl Side {
         }
         times.sort_by(f64::total_cmp);
         let median = times[times.len() / 2].midpoint(times[(times.len() - 1) / 2]);
+        if median == 0.0 {
+            return Err("it is too quick for the clock".into());
+        }
         let peak =
             lines("VmHWM:").find_map(|size| size.strip_suffix("kB")?.trim().parse::<f64>().ok());
         Ok(Some(Measurement {
@@ -163,7 +166,10 @@ pub fn finish(command: &mut Command) -> Result<String> {
     let [out, err] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     if !output.status.success() {
-        let said = last_lines(if err.is_empty() { &out } else { &err });
+        let said = match output.status.code() {
+            Some(_) if err.is_empty() => last_lines(&out),
+            _ => last_lines(&err),
+        };
         return Err(format!("`{program}` failed ({}): {said}", output.status).into());
     }
     Ok(out)

@@ -103,7 +103,7 @@ fn laziness() -> Table {
         })
     };
     let mut table = Table::new("Laziness", &["lazy", "eager"]);
-    for count in [2, 3, 4, 9] {
+    for count in [3, 4, 9] {
         let eager = if count < 9 {
             first(eager_map::eager, count)
         } else {
@@ -128,9 +128,9 @@ fn threads() -> Table {
     }
     let mut table = Table::new("Threads, by the wall clock", &["2 jobs", "1 job"]);
     table.row("3^7", sides(1, || power(3, 7)));
-    table.row("2000 quines", sides(2000, quines));
-    table.row("400 twines", sides(400, twines));
-    table.row("40 thrines", sides(40, thrines));
+    table.row("3000 quines", sides(3000, quines));
+    table.row("1000 twines", sides(1000, twines));
+    table.row("200 thrines", sides(200, thrines));
     table
 }
 
