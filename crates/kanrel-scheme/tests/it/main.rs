@@ -1,6 +1,7 @@
 //! Runs Scheme programs through a session.
 
 mod conformance;
+mod domains;
 mod errors;
 mod faults;
 mod fuzz;

@@ -91,6 +91,18 @@ fn products_exceed_a_word() {
 }
 
 #[test]
+fn threads_give_the_same_answers() {
+    let query = || {
+        query!(|size: i32, x, y| {
+            list::member(size, Vec::from_iter(20..40)) && fd::all_within([x, y], 0..1000);
+            let z;
+            x * x + y * y == z * z && 0 < z && z < 3 * size && x < y && x != size
+        })
+    };
+    assert_eq!(query().jobs(3).values().unwrap(), query().values().unwrap());
+}
+
+#[test]
 fn the_puzzles_are_solved() {
     assert_eq!(sorted(puzzles::money()), [[9, 5, 6, 7, 1, 0, 8, 2]]);
     assert_eq!(puzzles::queens(8).count(), 92);

@@ -4,6 +4,8 @@ use crate::machine::bindings::meta;
 use crate::machine::{Heap, Machine};
 use crate::term::word::Word;
 
+const EMPTY: [Word; 3] = [Word::NIL, Word::int(0), Word::int(16)];
+
 /// A cell at a fixed address, whose attribute record in each branch is `[list, length, limit]`.
 #[derive(Clone, Copy)]
 pub(in crate::machine) struct Registry(pub Word);
@@ -41,6 +43,11 @@ impl Machine {
         }
     }
 
+    pub(super) fn clear(&mut self, registry: Registry) {
+        let record = self.heap.record(EMPTY);
+        self.write(registry.0, record);
+    }
+
     /// Adds an item. Whenever the list has doubled, it keeps only those that still matter.
     pub(super) fn register(
         &mut self,
@@ -49,7 +56,7 @@ impl Machine {
         matters: fn(&mut Self, Word) -> bool,
     ) {
         let [mut list, mut length, mut limit] = match self.attributes(registry.0) {
-            Word::NULL => [Word::NIL, Word::int(0), Word::int(16)],
+            Word::NULL => EMPTY,
             record => self.heap.fields(record),
         };
         if length == limit {

@@ -48,6 +48,7 @@ impl Machine {
 
     /// Narrows the terms of a constraint. Unless it fails, tells when it is worth running again.
     pub(super) fn revise(&mut self, propagator: Propagator) -> Option<Event> {
+        self.agenda.site = Some(propagator.site(&self.heap));
         let [x, y, z] = propagator.terms(&self.heap);
         let (x, y, z) = (
             self.require_number(x)?,

@@ -21,7 +21,9 @@ impl Machine {
 
     /// Ends the propagation, and then the branch, with an error. Counts as success until then.
     fn complain(&mut self, error: Error) -> bool {
-        self.agenda.error.get_or_insert(error);
+        let site = self.agenda.site.filter(|&site| site != Word::NIL);
+        let location = site.and_then(|site| self.with_site(site, |site| site.location.clone()));
+        self.agenda.error.get_or_insert(error.at(location.as_ref()));
         true
     }
 
@@ -35,7 +37,7 @@ impl Machine {
         let error = self.with_site(propagator.site(&self.heap), |site| {
             let ty = site.ty.map_or("i128", |ty| &ty.info().path);
             let message = format!("{x} {} {y} overflows `{ty}`", site.name);
-            Error::new(ErrorKind::Overflow, message).at(site.location.as_ref())
+            Error::new(ErrorKind::Overflow, message)
         });
         self.complain(error)
     }
@@ -54,15 +56,12 @@ impl Machine {
         }
     }
 
-    pub(super) fn bad_domain(&mut self, part: Word, site: Word) -> bool {
+    pub(super) fn bad_domain(&mut self, part: Word) -> bool {
         let message = format!(
             "a domain is a known list of integers within ±2^100, but this one has {}",
             self.shown(part)
         );
-        let error = self.with_site(site, |site| {
-            Error::program(message).at(site.location.as_ref())
-        });
-        self.complain(error)
+        self.complain(Error::program(message))
     }
 
     /// The name, the place and the terms of a constraint that the program stated.

@@ -30,10 +30,14 @@ impl Purpose {
 impl Machine {
     /// Takes the next step that integers need of a settling branch, if there is one.
     pub(in crate::machine) fn conclude(&mut self, entry: EntryRef, is_final: bool) -> Option<Flow> {
-        let registry = self.attributes(Registry::INTEGERS.0);
-        if registry == Word::NULL {
+        let registered = self.registered(Registry::INTEGERS);
+        if registered == Word::NIL {
+            return None;
+        } else if !(self.heap.items(registered)).any(|var| self.walk(var).is_var()) {
+            self.clear(Registry::INTEGERS);
             return None;
         }
+        let registry = self.attributes(Registry::INTEGERS.0);
         let [since, _, purpose] = self.registers.arguments();
         let reports = is_final && self.waiting == Waiting::Report;
         let shown = purpose.is_pair().then(|| self.heap.split(purpose)[0]);

@@ -19,6 +19,7 @@ type Values = u128;
 
 impl Machine {
     pub(super) fn state_distinct(&mut self, list: Word, site: Word) -> bool {
+        self.agenda.site = Some(site);
         let (mut items, mut rest) = (Vec::new(), self.walk(list));
         while rest.is_pair() {
             let [item, tail] = self.heap.split(rest);

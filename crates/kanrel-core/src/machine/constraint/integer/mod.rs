@@ -108,6 +108,7 @@ impl Machine {
     }
 
     fn within(&mut self, term: Word, mut list: Word, site: Word) -> bool {
+        self.agenda.site = Some(site);
         let mut ranges = Vec::new();
         while list.is_pair() {
             let [item, rest] = self.heap.split(list).map(|part| self.walk(part));
@@ -118,13 +119,13 @@ impl Machine {
             let is_tracked = |end: &i128| (-LIMIT..=LIMIT).contains(end);
             let [Some(min), Some(max)] = ends.map(|end| self.integer(end).filter(is_tracked))
             else {
-                return self.bad_domain(item, site);
+                return self.bad_domain(item);
             };
             ranges.push((min, max));
             list = rest;
         }
         if list != Word::NIL {
-            return self.bad_domain(list, site);
+            return self.bad_domain(list);
         }
         domain::normalise(&mut ranges);
         let term = self.walk(term);

@@ -125,6 +125,8 @@ pub(in crate::machine) struct Agenda {
     pub(super) work: u64,
     /// What ends the branch, instead of failure or success.
     pub(super) error: Option<crate::Error>,
+    /// The site of the constraint that was stated or revised last.
+    pub(super) site: Option<Word>,
 }
 
 impl Agenda {
@@ -185,7 +187,7 @@ impl Machine {
                 }
             }
         }
-        self.agenda.is_running = false;
+        (self.agenda.is_running, self.agenda.site) = (false, None);
         if std::mem::take(&mut self.agenda.work) > 1 << 8 {
             (self.generations.has_worked_long, self.alarm) = (true, 0);
         }
