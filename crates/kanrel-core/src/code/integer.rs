@@ -17,6 +17,10 @@ pub(crate) struct IntegerOp {
     pub operator: Operator,
     pub width: Width,
     pub operands: [Operand; 3],
+    /// The least and the greatest result that both the type and a word can hold.
+    pub small: (i32, i32),
+    /// Whether the result is a variable's first occurrence, and so goes straight to its register.
+    pub defines: bool,
     /// Holds its [`Site`].
     pub site: Atom,
 }
@@ -99,9 +103,13 @@ impl IntegerOp {
         let mut operands = [Operand::atom(Word::PADDING); 3];
         operands[..given.len()].copy_from_slice(given);
         let (name, location) = (goal.name(), location.cloned());
+        let width = Width::of(ty);
+        let small = |end: i128| end.clamp(-(1 << 28), (1 << 28) - 1) as i32;
         Self {
             operator,
-            width: Width::of(ty),
+            width,
+            small: (small(width.min()), small(width.max())),
+            defines: false,
             operands,
             site: Atom::opaque(Site { name, ty, location }),
         }
@@ -129,6 +137,8 @@ fn exclude() -> Op {
     Op::Integer(Box::new(IntegerOp {
         operator: Operator::Exclude,
         width: Width::WIDEST,
+        small: (0, 0),
+        defines: false,
         operands: [FIRST, FIRST + 1, FIRST].map(Operand::reg),
         site: Atom::NIL,
     }))

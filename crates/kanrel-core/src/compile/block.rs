@@ -7,7 +7,7 @@ use crate::code::integer::IntegerOp;
 use crate::code::{Block, Call, FIRST, Op, Operand, Reg, ZERO};
 use crate::ir::{Goal, GoalId};
 use crate::residue;
-use crate::term::{Atom, TermId};
+use crate::term::{Atom, TermId, View};
 
 /// Where a variable is.
 #[derive(Clone, Copy)]
@@ -116,10 +116,19 @@ impl BlockBuilder {
         let Goal::Integer(goal, ty) = source.body.goal(id) else {
             unreachable!("the plan holds no other goal as this step")
         };
-        let terms = goal.terms().iter();
-        let operands: Vec<_> = terms.map(|&term| self.operand(source, term)).collect();
+        let (mut operands, mut defines) = (Vec::new(), false);
+        for &term in goal.terms() {
+            if let (2, View::Var(var)) = (operands.len(), source.terms().view(term))
+                && let Place::Unborn(_) = self.places[&source.local(var)]
+            {
+                let reg = self.reserve(1);
+                self.places.insert(source.local(var), Place::In(reg));
+                defines = true;
+            }
+            operands.push(self.operand(source, term));
+        }
         let op = IntegerOp::new(goal, *ty, &operands, source.body.location(id));
-        self.push(Op::Integer(Box::new(op)));
+        self.push(Op::Integer(Box::new(IntegerOp { defines, ..op })));
     }
 
     fn test(&mut self, source: Source, goal: &Goal) {

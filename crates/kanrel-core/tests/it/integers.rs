@@ -88,7 +88,7 @@ impl Problem {
             let test = move |values: &[i128]| holds(operands.map(|it| it.value(values)));
             Check(source, Box::new(test))
         };
-        match self.rng.u8(..19) {
+        match self.rng.u8(..22) {
             0 | 1 => check(format!("(+ {x} {y} {z})"), |[x, y, z, _]| x + y == z),
             2 => check(format!("(- {x} {y} {z})"), |[x, y, z, _]| x - y == z),
             3 | 4 => check(format!("(* {x} {y} {z})"), |[x, y, z, _]| x * y == z),
@@ -121,6 +121,16 @@ impl Problem {
             17 => check(format!("(% {x} {y} {z})"), |[x, y, z, _]| {
                 x.checked_rem(y) == Some(z)
             }),
+            18 | 19 => check(
+                format!(
+                    "(fresh (r s t u) (* 3 {x} r) (- r {y} s) (+ s 1 t) (* {z} -2 u) (+ u {w} t))"
+                ),
+                |[x, y, z, w]| 3 * x - y + 1 == -2 * z + w,
+            ),
+            20 => check(
+                format!("(fresh (r s) (+ {x} {y} r) (- r 2 s) (- s {z} {w}))"),
+                |[x, y, z, w]| x + y - 2 - z == w,
+            ),
             15 => {
                 let Check(source, holds) = self.goal();
                 let kind = ["delay", "demand"][self.rng.usize(..2)];
@@ -347,6 +357,15 @@ fn distinct_waits_for_its_list_and_counts_values() {
             .next()
             .is_none()
     );
+}
+
+#[test]
+fn a_variable_on_both_sides_is_collected() {
+    // 1000a + b = 999a + b + 7
+    let goals = "(within a (list (cons 0 1000000000))) (within b (list 0 1)) (== q a)
+        (* 1000 a c) (+ c b e) (* 999 a d) (fresh (t) (- e 7 t) (+ d b t))";
+    let limited = options(|options| options.max_steps = Some(100));
+    assert_eq!(values_with(goals, limited).unwrap(), ["7"]);
 }
 
 #[test]

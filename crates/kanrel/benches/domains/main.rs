@@ -1,6 +1,6 @@
-//! Finite domains beside SWI-Prolog's `clpfd`. Each time covers stating the problem and solving it.
+//! Finite domains beside SWI-Prolog's `clpfd`. Each time covers posting the constraints and labelling.
 //!
-//! `cargo bench -p kanrel --bench domains -- --swipl COMMAND`
+//! `cargo bench -p kanrel --bench domains -- --swi-prolog COMMAND`
 
 #[allow(dead_code)]
 #[path = "../../examples/puzzles.rs"]
@@ -13,15 +13,15 @@ use kanrel::prelude::*;
 use self::puzzles::{HARD_SUDOKU, money, queens, sudoku};
 use self::side_by_side::{Flag, Result, Settings, Side, Table, scratch_file};
 
-const SWIPL: Flag = Flag {
-    name: "swipl",
+const SWI_PROLOG: Flag = Flag {
+    name: "swi-prolog",
     help: "the command that runs SWI-Prolog",
 };
 
 const ALL: usize = usize::MAX;
 
 fn main() -> std::process::ExitCode {
-    side_by_side::main(&[SWIPL], tables)
+    side_by_side::main(&[SWI_PROLOG], tables)
 }
 
 fn tables(settings: &Settings) -> Result<Vec<Table>> {
@@ -58,7 +58,8 @@ fn beside<T: Logic + ToString>(
 ) -> [Side; 3] {
     let ours = |strategy| {
         Side::ours(move |timer| {
-            let solve = || query().strategy(strategy).first_n(count);
+            let query = query().strategy(strategy);
+            let solve = || query.restarted().first_n(count);
             let show = |answer: &Vec<T>| {
                 format!(
                     "[{}]",
@@ -72,15 +73,17 @@ fn beside<T: Logic + ToString>(
         })
     };
     let goal = goal.to_owned();
-    let prolog = settings.command(SWIPL).map_or_else(Side::absent, |swipl| {
-        Side::peer(move |runs| {
-            let mut command = swipl();
-            let measure = format!("measure({runs}, {repeats}, A, {goal})");
-            command.args(["-O", "-g", &measure, "-t", "halt"]);
-            command.arg(scratch_file("puzzles.pl", include_str!("puzzles.pl"))?);
-            Ok(command)
-        })
-    });
+    let prolog = settings
+        .command(SWI_PROLOG)
+        .map_or_else(Side::absent, |swipl| {
+            Side::peer(move |runs| {
+                let mut command = swipl();
+                let measure = format!("measure({runs}, {repeats}, A, {goal})");
+                command.args(["-O", "-g", &measure, "-t", "halt"]);
+                command.arg(scratch_file("puzzles.pl", include_str!("puzzles.pl"))?);
+                Ok(command)
+            })
+        });
     [
         ours(Strategy::Interleaving),
         prolog,

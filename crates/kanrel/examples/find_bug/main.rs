@@ -1,9 +1,9 @@
 //! Generates well-typed programs from a type checker, finds a planted bug in an optimiser with
 //! them, and shrinks it. Then sets the generator beside generate-and-filter.
 
-pub mod filter;
-pub mod language;
-pub mod optimiser;
+pub(crate) mod filter;
+pub(crate) mod language;
+pub(crate) mod optimiser;
 
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
@@ -14,14 +14,14 @@ use self::language::{Expr, programs};
 use self::optimiser::optimise;
 
 /// Names, literals and annotations count too, so this is about 40 expressions.
-pub const MAX_SIZE: usize = 80;
+const MAX_SIZE: usize = 80;
 
-pub fn is_miscompiled(program: &Expr) -> bool {
+pub(crate) fn is_miscompiled(program: &Expr) -> bool {
     optimise(program).run() != program.run()
 }
 
 /// How many programs were tried, the first that shows the bug, and what it shrinks to.
-pub fn find_bug(seed: u64) -> Result<Option<(usize, Expr, Expr)>, Error> {
+pub(crate) fn find_bug(seed: u64) -> Result<Option<(usize, Expr, Expr)>, Error> {
     let generator = programs().generator(MAX_SIZE);
     for (program, tried) in generator.samples(seed).zip(1..100_000) {
         let program = program?;

@@ -17,7 +17,10 @@ impl Machine {
 
     /// A disequality of a type that can run out of values, which is checked again at each answer.
     pub(in crate::machine) fn differ_finite(&mut self, left: Word, right: Word, ty: Word) -> bool {
-        if !self.try_unify(left, right) {
+        let (left, right) = (self.walk(left), self.walk(right));
+        if left.is_immediate() && right.is_immediate() {
+            return left != right;
+        } else if !self.try_unify(left, right) {
             return true;
         }
         let record = self.heap.record([ty, left, right]);

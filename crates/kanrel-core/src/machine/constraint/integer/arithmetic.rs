@@ -20,6 +20,11 @@ impl Machine {
         let Some(event) = self.revise(propagator) else {
             return false;
         };
+        if event == Event::Change
+            && matches!(propagator.kind(&self.heap), Kind::Sum | Kind::Difference)
+        {
+            self.state_implied(propagator);
+        }
         self.listen(propagator, &terms, event, true);
         for (term, is_new) in terms.into_iter().zip(is_new) {
             if is_new && width != Width::WIDEST {

@@ -13,6 +13,7 @@ mod domain;
 mod draw;
 mod interval;
 mod label;
+mod linear;
 mod propagator;
 
 pub(in crate::machine) use conclude::Purpose;
@@ -29,27 +30,32 @@ use crate::term::word::Word;
 impl Machine {
     #[inline(never)]
     pub(in crate::machine) fn run_integer(&mut self, op: &IntegerOp) -> bool {
-        let [x, y, z] = op.operands.map(|operand| self.registers.read(operand));
-        let (x, y) = (self.walk(x), self.walk(y));
+        let [x, y, z] = op.operands;
+        let (x, y) = (
+            self.walk(self.registers.read(x)),
+            self.walk(self.registers.read(y)),
+        );
         if x.tag() == Word::INT && y.tag() == Word::INT {
-            let (x, y) = (i64::from(x.as_int()), i64::from(y.as_int()));
+            let (x, y) = (x.as_int(), y.as_int());
             let result = match op.operator {
                 Operator::Sum => x + y,
                 Operator::Difference => x - y,
-                Operator::Product => x * y,
+                Operator::Product => x.saturating_mul(y),
                 Operator::Quotient if y != 0 => x / y,
                 Operator::Remainder if y != 0 => x % y,
                 Operator::Less => return x < y,
                 Operator::LessOrEqual => return x <= y,
-                _ => i64::MAX,
+                _ => i32::MAX,
             };
-            if let Some(word) = Word::try_int(result.into())
-                && op.width.holds(result.into())
-            {
-                return self.equals_atom(z, word);
+            if op.small.0 <= result && result <= op.small.1 {
+                if !op.defines {
+                    return self.equals_atom(self.registers.read(z), Word::int(result));
+                }
+                self.registers.set(z.reg, Word::int(result));
+                return true;
             }
         }
-        self.state_integer(op, [x, y, z])
+        self.state_integer(op, x, y)
     }
 
     #[inline]
@@ -68,7 +74,12 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn state_integer(&mut self, op: &IntegerOp, [x, y, z]: [Word; 3]) -> bool {
+    fn state_integer(&mut self, op: &IntegerOp, x: Word, y: Word) -> bool {
+        if op.defines {
+            let result = self.new_var();
+            self.registers.set(op.operands[2].reg, result);
+        }
+        let z = self.registers.read(op.operands[2]);
         let site = op.site.word();
         let (kind, z) = match op.operator {
             Operator::Sum => (Kind::Sum, z),

@@ -42,9 +42,11 @@ pub(super) enum Kind {
     Unique,
     /// `[items, count, _]`: sees that there are values enough for the items.
     Enough,
+    /// `[coefficients and variables, count, constant]`: their sum is zero.
+    Linear,
 }
 
-const KINDS: [Kind; 10] = [
+const KINDS: [Kind; 11] = [
     Kind::Sum,
     Kind::Difference,
     Kind::Product,
@@ -55,6 +57,7 @@ const KINDS: [Kind; 10] = [
     Kind::Tie,
     Kind::Unique,
     Kind::Enough,
+    Kind::Linear,
 ];
 
 /// A record `[kind, width and whether it is queued; three terms; site]`.
@@ -211,6 +214,7 @@ impl Machine {
         let terms = propagator.terms(&self.heap);
         match propagator.kind(&self.heap) {
             Kind::Tie => self.bind_tied(propagator),
+            Kind::Linear => self.revise_linear(terms),
             Kind::Unique => self.keep_unique(terms),
             Kind::Enough => self.count_values(terms),
             _ => self.revise(propagator).is_some(),
