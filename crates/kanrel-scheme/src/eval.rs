@@ -7,7 +7,7 @@ use crate::error::{Outcome, fail};
 use crate::host::Host;
 use crate::procedures::Action;
 use crate::source::Place;
-use crate::value::{Arity, Closure, Head, Symbol, Value};
+use crate::value::{Arity, Closure, Contents, Head, Symbol, Value};
 
 /// The variables of one call.
 pub(crate) struct Frame<'a> {
@@ -102,6 +102,13 @@ impl Host {
                 let signature = relation.signature();
                 Arity::exactly(signature.arity).check(&signature.name, arguments.len())?;
                 Head::Relation(relation.clone())
+            }
+            Value::Variable(variable)
+                if variable.placeholder.is_some_and(|unknown| unknown.arity == Some(arguments.len()))
+                    && !Contents::of_all(&arguments).has(Contents::HOST) =>
+            {
+                arguments.insert(0, procedure.clone());
+                Head::Apply
             }
             Value::Goal(_) => {
                 return fail(

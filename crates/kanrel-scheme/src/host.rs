@@ -36,6 +36,7 @@ pub(crate) struct Host {
     pub tests: Tests,
     pub hooks: RefCell<Hooks>,
     output: RefCell<Box<dyn Write>>,
+    is_mid_line: Cell<bool>,
     serial: Cell<u32>,
 }
 
@@ -56,6 +57,7 @@ impl Host {
             tests: Tests::default(),
             hooks: RefCell::default(),
             output: RefCell::new(output),
+            is_mid_line: Cell::new(false),
             serial: Cell::new(0),
         })
     }
@@ -85,8 +87,16 @@ impl Host {
         }
     }
 
+    /// Ends the line that the program has begun, if any.
+    pub fn end_line(&self) -> Result<(), Error> {
+        if self.is_mid_line.get() { self.print("\n") } else { Ok(()) }
+    }
+
     pub fn print(&self, text: &str) -> Result<(), Error> {
         self.progress(None);
+        if let Some(last) = text.bytes().last() {
+            self.is_mid_line.set(last != b'\n');
+        }
         (self.output.borrow_mut().write_all(text.as_bytes())).map_err(output_error)
     }
 

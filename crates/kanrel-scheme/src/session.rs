@@ -12,7 +12,6 @@ use kanrel_core::{Error, Options};
 use crate::expand::Syntax;
 use crate::host::Host;
 use crate::limits::Meter;
-use crate::procedures::pretty;
 use crate::query::{Progress, Query};
 use crate::read::read_all;
 use crate::source::{Place, Source};
@@ -80,7 +79,7 @@ impl Session {
         let host = &*self.host;
         let run = |form: &Syntax| match host.run_forms(std::slice::from_ref(form), &host.user)? {
             Value::Void => Ok(()),
-            value => Ok(host.print(&host.text_of(format_args!("{}\n", pretty(&value, 0)))?)?),
+            value => Ok(host.print(&host.text_of(format_args!("{}\n", value.pretty(0)))?)?),
         };
         let outcome = host
             .read(source)
@@ -130,6 +129,12 @@ impl Session {
     /// Writes to the session's output, at once.
     pub fn print(&self, text: &str) -> Result<(), Error> {
         self.host.print(text)?;
+        self.host.flush()
+    }
+
+    /// Ends the line of output that the program has begun, if any.
+    pub fn end_line(&self) -> Result<(), Error> {
+        self.host.end_line()?;
         self.host.flush()
     }
 

@@ -4,7 +4,6 @@ use std::cell::Cell;
 
 use crate::error::Outcome;
 use crate::host::Host;
-use crate::procedures::pretty;
 use crate::source::Place;
 use crate::value::{Symbol, Value};
 
@@ -47,6 +46,7 @@ impl Host {
         if is_pass {
             return Ok(());
         }
+        self.end_line()?;
         let flag = Symbol::new("test-failed");
         self.define(
             &self.user.global(&Value::Symbol(flag.clone()), &flag),
@@ -58,9 +58,9 @@ impl Host {
         Ok(self.print(&self.text_of(format_args!(
             "FAILED {at}{}\n      test: {}\n  expected: {}\n    actual: {}\n",
             title.displayed(),
-            pretty(expression, INDENT),
-            pretty(&expected, INDENT),
-            pretty(&actual, INDENT),
+            expression.pretty(INDENT),
+            expected.pretty(INDENT),
+            actual.pretty(INDENT),
         ))?)?)
     }
 }

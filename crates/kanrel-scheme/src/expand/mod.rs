@@ -11,12 +11,15 @@ mod scope;
 use std::cell::Cell;
 use std::rc::Rc;
 
+use kanrel_core::ErrorKind;
+
 pub(crate) use forms::Special;
 pub(crate) use scope::{Alias, Binding, Scope};
 
 use crate::code::{Access, Expr, Lambda, Local};
-use crate::error::{Outcome, fail};
+use crate::error::{Outcome, Stop, fail};
 use crate::host::Host;
+use crate::library::is_unsupported;
 use crate::source::Place;
 use crate::value::{Arity, Symbol, Value};
 
@@ -115,9 +118,7 @@ impl<'a> Expander<'a> {
             let (form, special) = this.expand_head(form, scope)?;
             match (&form.value, special) {
                 (_, Some(special)) => this.special(special, &form, scope),
-                (Value::Pair(_), _) => {
-                    Ok(Expr::Call(this.exprs(&form.parts()?, scope)?, form.place))
-                }
+                (Value::Pair(call), _) => this.call(&call.car, &form, scope),
                 (Value::Nil, _) => fail("`()` is not an expression: the empty list is written '()"),
                 (Value::Symbol(_) | Value::Alias(_), _) => this.variable(&form, scope),
                 (constant, _) => Ok(Expr::Constant(constant.clone())),
@@ -163,6 +164,22 @@ impl<'a> Expander<'a> {
         let result = body(self);
         self.name = outer;
         result
+    }
+
+    fn call(&mut self, head: &Value, form: &Syntax, scope: &Rc<Scope>) -> Outcome<Expr> {
+        let parts = form.parts().and_then(|parts| self.exprs(&parts, scope));
+        // Operands that are no expressions suggest a macro that is misspelt or missing.
+        if let Err(Stop::Error(error)) = &parts
+            && error.kind() == ErrorKind::Program
+            && let Some(name) = head.identifier()
+            && (is_unsupported(name.name()) || form.value.items().any(|operand| matches!(operand, Value::Nil)))
+            && let Ok(Binding::Global(global)) = self.host.resolve(head, scope)
+            && global.value.borrow().is_none()
+            && global.name != self.name
+        {
+            return fail(self.host.unbound_message(&global));
+        }
+        Ok(Expr::Call(parts?, form.place))
     }
 
     fn exprs(&mut self, forms: &[Syntax], scope: &Rc<Scope>) -> Outcome<Vec<Expr>> {

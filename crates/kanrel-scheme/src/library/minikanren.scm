@@ -25,6 +25,9 @@
   (syntax-rules ()
     ((_ (name ...) goal ...) (%project (%clause (name ...) goal ...) name ...))))
 
+;; The earlier name of `absento`.
+(define noo absento)
+
 (define-syntax defrel
   (syntax-rules ()
     ((_ (name . parameters) goal) (define (name . parameters) goal))

@@ -9,6 +9,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use unbound::is_unsupported;
+
 use crate::error::{Outcome, fail};
 use crate::expand::{Binding, Scope, Special, Syntax};
 use crate::goals::{self, GoalForm};

@@ -52,17 +52,23 @@ const UNSUPPORTED: &[(&str, &str)] = &[
         "lambdag@ lambdaf@ case-inf mplus mplus* bind bind* inc suspend mzero unit choice walk walk* unify \
          reify reify-S ext-s ext-s-check occurs-check var var-idx var-val state state-S state-C \
          state-with-scope empty-state empty-s empty-c empty-a subst-scope new-scope nonlocal-scope \
-         lookup-c set-c c->S call/fresh always-wrap-reified? take-inf append-inf run-goal",
+         lookup-c set-c c->S call/fresh always-wrap-reified? take-inf append-inf run-goal project0 conde1 state-depth",
     ),
 ];
+
+fn unsupported_feature(name: &str) -> Option<&'static str> {
+    let has_name = |(_, names): &&(&str, &str)| names.split(' ').any(|other| other == name);
+    UNSUPPORTED.iter().find(has_name).map(|(feature, _)| *feature)
+}
+
+pub(crate) fn is_unsupported(name: &str) -> bool {
+    unsupported_feature(name).is_some()
+}
 
 impl Host {
     pub fn unbound_message(&self, global: &Global) -> String {
         let name = global.name.name();
-        if let Some((feature, _)) = UNSUPPORTED
-            .iter()
-            .find(|(_, names)| names.split(' ').any(|other| other == name))
-        {
+        if let Some(feature) = unsupported_feature(name) {
             return format!("`{name}` is not defined: {feature} not supported");
         }
         let is_provided = |text: &str| {
@@ -92,7 +98,7 @@ impl Host {
         let nearest = scored
             .map(|(is_built_in, other)| (strsim::osa_distance(name, other), is_built_in, other))
             .min();
-        match nearest.filter(|(distance, ..)| *distance <= name.chars().count().div_ceil(3)) {
+        match nearest.filter(|(distance, ..)| *distance <= (name.chars().count() + 1) / 3) {
             Some((.., other)) => format!("`{name}` is not defined: did you mean `{other}`?"),
             None => format!("`{name}` is not defined"),
         }

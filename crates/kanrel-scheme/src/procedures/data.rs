@@ -81,13 +81,13 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive("make-list", 1, 2, Reads::Top, |host, a| {
         Ok(Value::list(repeated(host, a)?))
     }),
-    primitive("vector", 0, ANY, Reads::All, |_, a| Ok(vector(a.to_vec()))),
+    primitive("vector", 0, ANY, Reads::All, |host, a| object(host, ObjectKind::Vector, a.to_vec())),
     primitive("make-vector", 1, 2, Reads::All, |host, a| {
-        Ok(vector(repeated(host, a)?))
+        object(host, ObjectKind::Vector, repeated(host, a)?)
     }),
     primitive("list->vector", 1, 1, Reads::All, |host, a| {
         host.reserve(a[0].expect_list()?.pair_count())?;
-        Ok(vector(a[0].to_vec()))
+        object(host, ObjectKind::Vector, a[0].to_vec())
     }),
     unary("vector-length", |_, a| {
         Ok(a[0].expect_vector()?.fields.borrow().len().into())
@@ -103,12 +103,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive("vector-set!", 3, 3, Reads::World, |host, a| {
         set_field(host, a[0].expect_vector()?, &a[1], &a[2])
     }),
-    primitive("%record", 1, ANY, Reads::All, |_, a| {
-        Ok(Value::object(
-            ObjectKind::Record(a[0].clone()),
-            a[1..].to_vec(),
-        ))
-    }),
+    primitive("%record", 1, ANY, Reads::All, |host, a| object(host, ObjectKind::Record(a[0].clone()), a[1..].to_vec())),
     binary("%record?", |_, a| Ok(record(&a[0], &a[1]).is_some().into())),
     primitive("%record-ref", 3, 3, Reads::Top, |host, a| {
         field(host, expect_record(&a[0], &a[1])?, &a[2])
@@ -146,8 +141,12 @@ fn repeated(host: &Host, arguments: &[Value]) -> Outcome<Vec<Value>> {
     ])
 }
 
-fn vector(items: Vec<Value>) -> Value {
-    Value::object(ObjectKind::Vector, items)
+fn object(host: &Host, kind: ObjectKind, fields: Vec<Value>) -> Outcome<Value> {
+    // One that can change must be made anew on every call. One of variables is frozen by its use.
+    if !Contents::of_all(&fields).has(Contents::VARIABLE) {
+        host.effect()?;
+    }
+    Ok(Value::object(kind, fields))
 }
 
 fn record<'a>(kind: &Value, value: &'a Value) -> Option<&'a Object> {

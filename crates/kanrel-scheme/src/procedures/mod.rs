@@ -7,7 +7,6 @@ mod numbers;
 mod output;
 mod text;
 
-pub(crate) use output::pretty;
 
 use crate::error::{Outcome, Stop, invalid};
 use crate::host::Host;

@@ -1,6 +1,6 @@
 //! Printing and formatting.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
 use super::data::read_whole;
 use super::{ANY, Primitive, Reads, primitive};
@@ -25,7 +25,7 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         put(host, a.first(), '\n')
     }),
     primitive("pretty-print", 1, 2, Reads::World, |host, a| {
-        put(host, a.get(1), format_args!("{}\n", pretty(&a[0], 0)))
+        put(host, a.get(1), format_args!("{}\n", a[0].pretty(0)))
     }),
     primitive("printf", 1, ANY, Reads::World, |host, a| {
         put(host, None, format(host, &a[0], &a[1..])?)
@@ -53,7 +53,6 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     }),
 ];
 
-const LINE_WIDTH: usize = 79;
 
 fn put(host: &Host, port: Option<&Value>, shown: impl Display) -> Outcome<Value> {
     host.effect()?;
@@ -97,25 +96,3 @@ pub(super) fn format(host: &Host, control: &Value, values: &[Value]) -> Outcome<
     }
 }
 
-/// As `write` shows it, but with a list that does not fit its line broken up, one item a line.
-pub(crate) fn pretty(value: &Value, indent: usize) -> impl Display + '_ {
-    fmt::from_fn(move |f| write_pretty(value, indent, f))
-}
-
-fn write_pretty(value: &Value, indent: usize, f: &mut fmt::Formatter) -> fmt::Result {
-    let fits = || value.brief().chars().count() + indent <= LINE_WIDTH;
-    if value.as_pair().is_none() || indent > LINE_WIDTH / 2 || fits() {
-        return write!(f, "{value}");
-    }
-    for (position, item) in value.items().enumerate() {
-        match position {
-            0 => f.write_str("(")?,
-            _ => write!(f, "\n{:indent$} ", "")?,
-        }
-        write_pretty(item, indent + 1, f)?;
-    }
-    match value.tail() {
-        Value::Nil => f.write_str(")"),
-        tail => write!(f, " . {tail})"),
-    }
-}

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use kanrel_core::ir::{Relation, Signature};
 use rustc_hash::FxHashMap;
 
-use super::shape::{Gaps, Shape, Split};
+use super::shape::Shape;
+use super::split::{Gaps, Split};
 use super::{Slot, Stager};
 use crate::error::{Outcome, Stop};
 use crate::host::Host;
@@ -16,8 +17,8 @@ use crate::value::{Head, Value};
 /// How many relations one procedure may become before a query starts, and at a time after that.
 pub(super) const VARIANTS_AHEAD: usize = 1024;
 pub(super) const VARIANTS_ON_DEMAND: usize = 16;
-/// The work after which a batch makes no second relation of any procedure.
-const MAX_WORK: usize = 4_000_000;
+/// The work after which a batch leaves what it can to be staged on demand.
+const MAX_WORK: usize = 1_000_000;
 /// The most relations that are remembered. Others are staged again when needed.
 const MAX_REMEMBERED: usize = 100_000;
 
@@ -29,6 +30,8 @@ pub(super) struct Batch {
     variants: FxHashMap<Option<u32>, usize>,
     max_variants: usize,
     work_before: usize,
+    /// Whether something was learnt, so that the batch will be made again.
+    is_void: bool,
 }
 
 impl Host {
@@ -47,20 +50,22 @@ impl Host {
             variants,
             max_variants,
             work_before,
+            is_void: false,
         };
         let generation = self.memo.borrow().generation;
-        let mut result = self.learn(root(&mut batch))?;
+        let result = self.learn(root(&mut batch))?;
+        batch.is_void = result.is_none();
         // Goes on after a lesson, to learn all that one try can teach.
         while let Some((shape, names)) = batch.pending.pop_front() {
             let relation = batch.relations[&shape].clone();
             match self.learn(Stager::new(self, &mut batch).body_of(&shape, names))? {
                 Some(body) => relation.define(Ok(body)),
-                None => result = None,
+                None => batch.is_void = true,
             }
         }
         let mut memo = self.memo.borrow_mut();
         let result = result
-            .filter(|_| memo.generation == generation)
+            .filter(|_| !batch.is_void && memo.generation == generation)
             .ok_or(Stop::Restart)?;
         if memo.relations.len() > MAX_REMEMBERED {
             memo.relations.clear();
@@ -88,32 +93,48 @@ impl Host {
 impl Batch {
     /// The relation for a procedure and its arguments, or for a goal, and the terms to pass it.
     pub fn relation(&mut self, host: &Host, call: &[Value]) -> Outcome<(Relation, Vec<Value>)> {
-        let split = host.split(call, Gaps::Data)?;
-        Ok(match self.known(host, &split.shape) {
-            Some(relation) => (relation, split.terms),
-            None => self.declare(host, &call[0], split),
-        })
+        Ok(self.find(host, call, false)?.expect("only the budget refuses a relation"))
     }
 
     /// The same, unless the procedure has become too many relations already.
-    pub fn relation_within_budget(
-        &mut self,
-        host: &Host,
-        call: &[Value],
-    ) -> Outcome<Option<(Relation, Vec<Value>)>> {
-        let split = host.split(call, Gaps::Data)?;
-        if let Some(relation) = self.known(host, &split.shape) {
-            return Ok(Some((relation, split.terms)));
+    pub fn relation_within_budget(&mut self, host: &Host, call: &[Value]) -> Outcome<Option<(Relation, Vec<Value>)>> {
+        match self.find(host, call, true)? {
+            None if self.is_void => Err(Stop::Restart),
+            found => Ok(found),
         }
-        let is_tired = host.speculation.work.get().wrapping_sub(self.work_before) > MAX_WORK;
-        let variants = self.variants.entry(match &call[0] {
+    }
+
+    fn find(&mut self, host: &Host, call: &[Value], has_budget: bool) -> Outcome<Option<(Relation, Vec<Value>)>> {
+        let split = host.split(call, Gaps::Data)?;
+        let (relation, mut terms) = match self.known(host, &split.shape) {
+            Some(relation) => (relation, split.terms),
+            None if has_budget && !self.admits(host, &call[0]) => return Ok(None),
+            None => self.declare(host, &call[0], split),
+        };
+        for term in &mut terms {
+            if let Value::Closure(closure) = term {
+                // No code looks at its arguments, so any data will do, and fills the last gaps.
+                let arity = closure.code.arity.least;
+                let call = [vec![term.clone()], vec![Value::Nil; arity]].concat();
+                let Some((code, mut captured)) = host.deeper(|| self.find(host, &call, has_budget))? else {
+                    return Ok(None);
+                };
+                captured.truncate(captured.len() - arity);
+                *term = Value::goal(Head::Closure(code), captured, Place::NOWHERE);
+            }
+        }
+        Ok(Some((relation, terms)))
+    }
+
+    fn admits(&mut self, host: &Host, callee: &Value) -> bool {
+        let is_tired = self.is_void || host.speculation.work.get().wrapping_sub(self.work_before) > MAX_WORK;
+        let variants = self.variants.entry(match callee {
             Value::Closure(closure) => Some(closure.code.id),
             _ => None,
         });
         let variants = variants.or_default();
         *variants += 1;
-        let is_allowed = *variants <= if is_tired { 1 } else { self.max_variants };
-        Ok(is_allowed.then(|| self.declare(host, &call[0], split)))
+        *variants <= if is_tired { VARIANTS_ON_DEMAND } else { self.max_variants }
     }
 
     fn known(&self, host: &Host, shape: &Shape) -> Option<Relation> {

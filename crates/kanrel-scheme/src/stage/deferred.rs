@@ -14,15 +14,16 @@ use kanrel_core::term::{self, Terms, Var};
 use rustc_hash::FxHashMap;
 
 use super::batch::{VARIANTS_ON_DEMAND, origin};
-use super::shape::{Gaps, Shape};
+use super::shape::Shape;
+use super::split::Gaps;
 use super::terms::{Decoder, Encoder};
-use super::{Slot, Stager, Variable};
+use super::{Placeholder, Slot, Stager, Variable};
 use crate::error::{Outcome, Stop, invalid};
 use crate::eval::Tail;
 use crate::goals::ALL;
 use crate::host::Host;
 use crate::source::Place;
-use crate::value::{Head, Value};
+use crate::value::{Head, Value, while_staging};
 
 /// A call or use that waits for the search, with gaps for its variables.
 struct Deferred {
@@ -68,20 +69,13 @@ impl Stager<'_> {
     }
 
     fn deferral(&mut self, goal: Value, projected: &[Value], has_gaps: bool) -> Outcome<GoalId> {
-        {
-            let mut memo = self.host.memo.borrow_mut();
-            memo.defers = true;
-            if memo.reads_state {
-                memo.forget_relations();
-                return Err(Stop::Restart);
-            }
-        }
         let name = match &goal {
             _ if !projected.is_empty() => "project".into(),
             Value::Goal(goal) => format!("Scheme code in {}", origin(&goal.arguments[0]).0).into(),
             _ => "Scheme code".into(),
         };
         let split = self.host.split(&[goal], Gaps::Variables)?;
+        self.host.memo.borrow_mut().note_deferral()?;
         let gaps = Value::list(split.terms);
         let fetched = if has_gaps { gaps.clone() } else { Value::Nil };
         let input = self.term(&Value::cons(
@@ -146,11 +140,11 @@ impl Resume {
     fn reply(&self, host: &Host, deferred: &Deferred, input: &term::Value) -> Outcome<Reply> {
         let (mut encoder, mut terms) = (Encoder::new(host), Terms::default());
         let owner = encoder.owner;
-        let mut variable = |number: usize, name, parameter| {
+        let mut variable = |number: usize, name, placeholder| {
             let term = terms.var(Var(number as u32));
             Value::Variable(Rc::new(Variable {
                 name,
-                parameter,
+                placeholder,
                 owner,
                 term,
             }))
@@ -165,12 +159,12 @@ impl Resume {
         let input = Decoder::new(host, input.terms(), hole).decode(input.root())?;
         let input = input.as_pair().expect("the input is built as a pair");
         let (mut gaps, mut fetched) = (Vec::new(), input.cdr.items());
-        let goal = deferred.shape.fill(host, |slot| {
+        let goal = deferred.shape.fill(host, |passed| {
             let (number, name) = (holes.len() + gaps.len(), deferred.names[gaps.len()].clone());
             let gap = match fetched.next() {
-                None => variable(number, name, Some(Slot::Running)),
+                None => variable(number, name, Some(Placeholder { slot: Slot::Running, arity: None })),
                 // What was passed as a variable is still one to code that does not project it.
-                Some(value) if slot.is_none() && !matches!(value, Value::Variable(_)) => {
+                Some(value) if passed.is_none() && !matches!(value, Value::Variable(_)) => {
                     variable(number, name, None)
                 }
                 Some(value) => value.clone(),
@@ -194,7 +188,8 @@ impl Resume {
             }
             outcome => outcome?,
         };
-        let arguments = encoder.encode(&Value::list(arguments), &mut terms)?;
+        let arguments = encoder.arguments(&arguments, &mut terms)?;
+        let arguments = terms.list(&arguments, None);
         Ok(Reply::Call(relation, term::Value::new(terms, arguments)))
     }
 }
@@ -251,7 +246,7 @@ impl Host {
             if is_ahead {
                 self.speculate(code)
             } else {
-                code()
+                while_staging(code)
             }
         };
         let mut goals = match goal {

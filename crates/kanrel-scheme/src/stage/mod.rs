@@ -7,13 +7,15 @@
 //! - The code looks at an argument. From then on that argument is part of the relation's
 //!   [`Shape`], and each value of it makes a relation of its own.
 //! - The code has an effect, or takes long. Its clause is [deferred](deferred) to the search.
-//! - There is no end of relations. Those past a budget are staged when the search reaches them.
+//! - There is no end of relations. If the cause is closures that hold closures, those are passed
+//!   as terms. Otherwise the relations past a budget are staged when the search reaches them.
 
 mod batch;
 mod deferred;
 mod query;
 mod shape;
 mod speculate;
+mod split;
 mod stager;
 mod terms;
 
@@ -23,6 +25,7 @@ use kanrel_core::ir::Relation;
 use kanrel_core::term::TermId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::error::{Outcome, Stop};
 use shape::Shape;
 pub(crate) use speculate::Speculation;
 pub(crate) use stager::Stager;
@@ -32,11 +35,19 @@ pub(crate) use terms::{Decoder, Foreigners};
 /// A logic variable, or a placeholder for any term.
 pub(crate) struct Variable {
     pub name: Option<Arc<str>>,
-    /// For a placeholder, where the term that it stands for was passed.
-    pub parameter: Option<Slot>,
+    pub placeholder: Option<Placeholder>,
     /// The arena that `term` belongs to.
     owner: u32,
     term: TermId,
+}
+
+/// What a placeholder stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Placeholder {
+    /// Where that was passed.
+    pub slot: Slot,
+    /// If it is a relation and not data, how many arguments it takes.
+    pub arity: Option<usize>,
 }
 
 /// A place where a value is passed.
@@ -68,9 +79,21 @@ pub(crate) struct Memo {
     inspecting: FxHashSet<u32>,
     /// The lambdas that cannot become relations, and run as part of the clause that calls them.
     eager: FxHashSet<u32>,
+    /// The lambdas whose closures nest without end, as continuations do. Those become terms.
+    nesting: FxHashSet<u32>,
 }
 
 impl Memo {
+    /// Scheme code that runs during the search may change what was taken for a constant.
+    fn note_deferral(&mut self) -> Outcome<()> {
+        self.defers = true;
+        if self.reads_state {
+            self.forget_relations();
+            return Err(Stop::Restart);
+        }
+        Ok(())
+    }
+
     fn forget_relations(&mut self) {
         self.relations.clear();
         self.generation += 1;

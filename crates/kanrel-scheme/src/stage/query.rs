@@ -4,7 +4,7 @@ use kanrel_core::ir::{Goal, Relation, Signature};
 
 use super::Stager;
 use super::batch::{Batch, VARIANTS_AHEAD};
-use super::shape::Gaps;
+use super::split::Gaps;
 use crate::error::{Outcome, Stop, fail};
 use crate::eval::Tail;
 use crate::host::Host;

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use crate::code::Global;
 use crate::error::{Outcome, Stop};
 use crate::host::Host;
-use crate::value::{Contents, Value};
+use crate::value::{Contents, Value, while_staging};
 
 /// The most work that one clause's code may do ahead of the search, which may never reach it.
 const FUEL: usize = 200_000;
@@ -42,7 +42,7 @@ impl Speculation {
 impl Host {
     pub(super) fn speculate<T>(&self, body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         let outer = self.speculation.fuel.replace(Some(FUEL));
-        let outcome = body();
+        let outcome = while_staging(body);
         let left = self.speculation.fuel.replace(outer);
         self.speculation.account(FUEL - left.unwrap_or(FUEL));
         outcome
@@ -52,14 +52,14 @@ impl Host {
     #[inline]
     pub fn inspect(&self, value: &Value) -> Outcome<()> {
         match value {
-            Value::Variable(variable) => variable.parameter.map(Stop::Inspect).map_or(Ok(()), Err),
+            Value::Variable(variable) => variable.placeholder.map_or(Ok(()), |placeholder| Err(Stop::Inspect(placeholder.slot))),
             _ => Ok(()),
         }
     }
 
     /// Comes before looking at any part of a value.
     pub fn inspect_all(&self, mut value: &Value) -> Outcome<()> {
-        let has_placeholder = |value: &Value| value.contents().has(Contents::PARAMETER);
+        let has_placeholder = |value: &Value| value.contents().has(Contents::PLACEHOLDER);
         while let Some(pair) = value.as_pair().filter(|_| has_placeholder(value)) {
             value = if has_placeholder(&pair.car) {
                 &pair.car

@@ -10,7 +10,7 @@ use kanrel_core::{Error, ErrorKind};
 use super::batch::Batch;
 use super::shape::Shape;
 use super::terms::Encoder;
-use super::{Slot, Variable};
+use super::{Placeholder, Variable};
 use crate::error::{Outcome, Stop, fail};
 use crate::eval::Tail;
 use crate::host::Host;
@@ -63,8 +63,12 @@ impl<'a> Stager<'a> {
         values.iter().map(|value| self.term(value)).collect()
     }
 
+    fn arguments(&mut self, values: &[Value]) -> Outcome<Vec<TermId>> {
+        self.encoder.arguments(values, &mut self.body.terms)
+    }
+
     /// A new variable, which must become a parameter or be introduced by a `Fresh`.
-    pub fn variable(&mut self, name: Option<Arc<str>>, parameter: Option<Slot>) -> (Var, Value) {
+    pub fn variable(&mut self, name: Option<Arc<str>>, placeholder: Option<Placeholder>) -> (Var, Value) {
         let (var, term) = self.body.var(VarInfo {
             name: name.clone(),
             ty: None,
@@ -74,7 +78,7 @@ impl<'a> Stager<'a> {
             var,
             Value::Variable(Rc::new(Variable {
                 name,
-                parameter,
+                placeholder,
                 owner,
                 term,
             })),
@@ -86,7 +90,7 @@ impl<'a> Stager<'a> {
     #[allow(dead_code)]
     pub fn relation(&mut self, call: &[Value]) -> Outcome<(Relation, Vec<TermId>)> {
         let (relation, terms) = self.batch.relation(self.host, call)?;
-        Ok((relation, self.terms(&terms)?))
+        Ok((relation, self.arguments(&terms)?))
     }
 
     /// Stages a value that must be a goal. If it has a fault, it raises that when it is reached.
@@ -148,12 +152,17 @@ impl<'a> Stager<'a> {
                 let call = Goal::Call(relation.clone(), self.terms(arguments)?);
                 Ok(self.add(call))
             }
+            (Head::Apply | Head::Closure(_), _) => {
+                let mut terms = self.arguments(arguments)?;
+                let call = Goal::Apply(terms.remove(0), terms);
+                Ok(self.add(call))
+            }
             // Only a goal with clauses can lead back to itself, and so needs a relation.
             (Head::Use, [used]) if !has_clauses(used) => self.goal(used),
             (Head::Use | Head::Call, _) => {
                 match self.batch.relation_within_budget(self.host, arguments)? {
                     Some((relation, terms)) => {
-                        let call = Goal::Call(relation, self.terms(&terms)?);
+                        let call = Goal::Call(relation, self.arguments(&terms)?);
                         Ok(self.add(call))
                     }
                     None => self.defer(value.clone(), &[]),
@@ -176,8 +185,8 @@ impl<'a> Stager<'a> {
     /// The body of the relation for a shape.
     pub(super) fn body_of(mut self, shape: &Shape, names: Vec<Option<Arc<str>>>) -> Outcome<Body> {
         let (host, mut names, mut parameters) = (self.host, names.into_iter(), Vec::new());
-        let mut arguments = shape.fill(host, |slot| {
-            let (var, value) = self.variable(names.next().flatten(), slot);
+        let mut arguments = shape.fill(host, |placeholder| {
+            let (var, value) = self.variable(names.next().flatten(), placeholder);
             parameters.push(var);
             value
         })?;
@@ -258,7 +267,7 @@ impl Host {
                 self.at(place, self.step(&callee, arguments, place))?,
                 callee,
             ) {
-                (Tail::Value(goal), Value::GoalForm(_) | Value::Relation(_)) => return Ok(goal),
+                (Tail::Value(goal), Value::GoalForm(_) | Value::Relation(_) | Value::Variable(_)) => return Ok(goal),
                 (tail, _) => tail,
             };
         }

@@ -10,10 +10,11 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::shape::{Gaps, Shape};
+use super::shape::Shape;
+use super::split::Gaps;
 use crate::error::{Outcome, fail};
 use crate::host::Host;
-use crate::value::{Contents, Identity, Value};
+use crate::value::{Contents, Head, Identity, Value};
 
 /// A procedure or goal over logic variables: an atom for its shape, and a list for its gaps.
 static ENCLOSURE: LazyLock<Constructor> = LazyLock::new(|| {
@@ -91,7 +92,23 @@ impl<'a> Encoder<'a> {
         Ok(term)
     }
 
+    /// The arguments of a call, where alone a relation can be a term.
+    pub fn arguments(&mut self, values: &[Value], terms: &mut Terms) -> Outcome<Vec<TermId>> {
+        let argument = |value: &Value| match value {
+            Value::Variable(variable) if variable.owner == self.owner => Ok(variable.term),
+            Value::Goal(goal) if let Head::Closure(relation) = &goal.head => {
+                let captured = self.host.deeper(|| self.arguments(&goal.arguments, terms))?;
+                Ok(terms.closure(relation, &captured))
+            }
+            _ => self.encode(value, terms),
+        };
+        values.iter().map(argument).collect()
+    }
+
     fn leaf(&mut self, value: &Value, terms: &mut Terms) -> Outcome<TermId> {
+        if value.contents().has(Contents::HOST) {
+            self.host.inspect(value)?;
+        }
         let atom = match value {
             Value::Variable(variable) if variable.owner == self.owner => return Ok(variable.term),
             Value::Variable(_) => {

@@ -27,7 +27,7 @@ impl Value {
         Self::Pair(Rc::new(Pair {
             length: (cdr.pair_count() as u32).saturating_add(1),
             is_list: cdr.is_list(),
-            contents: car.contents() | cdr.contents(),
+            contents: car.contents() | cdr.contents() | Contents::of_new(),
             car,
             cdr,
             place,

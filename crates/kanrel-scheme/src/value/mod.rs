@@ -4,6 +4,7 @@ mod identity;
 mod list;
 pub(crate) mod number;
 mod object;
+mod pretty;
 mod print;
 mod procedure;
 mod symbol;
@@ -77,12 +78,19 @@ pub(crate) struct Contents(u8);
 impl Contents {
     pub const VARIABLE: Self = Self(1);
     /// A variable that stands for an unknown argument.
-    pub const PARAMETER: Self = Self(2);
+    pub const PLACEHOLDER: Self = Self(2);
     /// A cell or an object, which may hold anything.
     pub const INDIRECT: Self = Self(4);
     /// A procedure, a goal or an object: something that is more than its term.
     pub const HOST: Self = Self(8);
     pub const ALIAS: Self = Self(16);
+    /// A pair or closure that was made [`while_staging`].
+    pub const STAGED: Self = Self(32);
+
+    /// What is known of a value that is made now, its parts aside.
+    fn of_new() -> Self {
+        NEW_CONTENTS.get()
+    }
 
     pub fn of_all(values: &[Value]) -> Self {
         values.iter().fold(Self(0), |all, v| all | v.contents())
@@ -95,7 +103,7 @@ impl Contents {
 
     /// What a procedure or goal over these values holds. No data procedure can see inside it.
     fn enclosing(values: &[Value]) -> Self {
-        Self(Self::of_all(values).0 & !Self::PARAMETER.0) | Self::HOST
+        Self(Self::of_all(values).0 & !Self::PLACEHOLDER.0) | Self::HOST | Self::of_new()
     }
 }
 
@@ -137,10 +145,11 @@ impl Value {
             Self::Pair(pair) => pair.contents,
             Self::Closure(closure) => closure.contents,
             Self::Goal(goal) => goal.contents,
-            Self::Variable(variable) if variable.parameter.is_some() => {
-                Contents::VARIABLE | Contents::PARAMETER
-            }
-            Self::Variable(_) => Contents::VARIABLE,
+            Self::Variable(variable) => match variable.placeholder.map(|unknown| unknown.arity) {
+                None => Contents::VARIABLE,
+                Some(None) => Contents::VARIABLE | Contents::PLACEHOLDER,
+                Some(Some(_)) => Contents::VARIABLE | Contents::PLACEHOLDER | Contents::HOST,
+            },
             Self::Object(object) if object.holds_variables.get() => {
                 Contents::INDIRECT | Contents::HOST | Contents::VARIABLE
             }
@@ -160,6 +169,18 @@ impl Value {
             _ => 0,
         }
     }
+}
+
+thread_local! {
+    static NEW_CONTENTS: std::cell::Cell<Contents> = const { std::cell::Cell::new(Contents(0)) };
+}
+
+/// Marks the pairs and closures that `body` makes as made among the goals of a query.
+pub(crate) fn while_staging<T>(body: impl FnOnce() -> T) -> T {
+    let outer = NEW_CONTENTS.replace(Contents::STAGED);
+    let result = body();
+    NEW_CONTENTS.set(outer);
+    result
 }
 
 /// Runs `body` on a new stack segment if this one is nearly full.

@@ -24,6 +24,14 @@ pub(crate) const CHARACTER_NAMES: [(&str, char); 13] = [
     ("rubout", '\x7f'),
 ];
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Style {
+    Display,
+    Write,
+    /// As `write`, but with `'a` for `(quote a)`, and so on.
+    Abbreviated,
+}
+
 enum Piece {
     Value(Value),
     /// What follows an item of a list.
@@ -35,7 +43,15 @@ enum Piece {
 impl Value {
     /// As `display` shows it.
     pub fn displayed(&self) -> impl fmt::Display + '_ {
-        fmt::from_fn(|f| self.print(false, f))
+        fmt::from_fn(|f| self.print(Style::Display, f))
+    }
+
+    /// The mark and the operand, if it is a quotation or one of its kin.
+    pub(super) fn abbreviation(&self) -> Option<(&'static str, &Self)> {
+        let pair = self.as_pair().filter(|pair| pair.is_list && pair.length == 2)?;
+        let marks = [("quote", "'"), ("quasiquote", "`"), ("unquote", ","), ("unquote-splicing", ",@")];
+        let (_, mark) = marks.into_iter().find(|(name, _)| pair.car.is_named(name))?;
+        Some((mark, pair.cdr.items().next()?))
     }
 
     /// As `write` shows it, cut to a length that suits a message.
@@ -49,15 +65,27 @@ impl Value {
             }
         }
         let mut text = Bounded(String::new());
-        if self.print(true, &mut text).is_err() {
+        if self.print(Style::Abbreviated, &mut text).is_err() {
             text.0.push_str("...");
         }
         text.0
     }
 
-    fn print(&self, quoting: bool, out: &mut dyn Write) -> fmt::Result {
+    pub(super) fn print(&self, style: Style, out: &mut dyn Write) -> fmt::Result {
         let (mut pending, mut open) = (vec![Piece::Value(self.clone())], FxHashSet::default());
         while let Some(piece) = pending.pop() {
+            if let (Style::Abbreviated, Piece::Value(value) | Piece::Rest(value)) = (style, &piece)
+                && let Some((mark, operand)) = value.abbreviation()
+                && (mark == "," || matches!(piece, Piece::Value(_)))
+            {
+                if matches!(piece, Piece::Rest(_)) {
+                    out.write_str(" . ")?;
+                    pending.push(Piece::Rest(Self::Nil));
+                }
+                out.write_str(mark)?;
+                pending.push(Piece::Value(operand.clone()));
+                continue;
+            }
             let opening = if matches!(piece, Piece::Rest(_)) {
                 " "
             } else {
@@ -81,7 +109,7 @@ impl Value {
                         let items = Self::list(vector.fields.borrow().iter().cloned());
                         pending.extend([Piece::Leave(value.identity()), Piece::Value(items)]);
                     }
-                    _ => value.print_atom(quoting, out)?,
+                    _ => value.print_atom(style != Style::Display, out)?,
                 },
             }
         }
@@ -154,6 +182,6 @@ fn write_quoted(text: &str, quote: char, out: &mut dyn Write) -> fmt::Result {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.print(true, f)
+        self.print(Style::Write, f)
     }
 }

@@ -36,6 +36,10 @@ pub(crate) enum Head {
     Call,
     /// The one argument, which is not known to be a goal, in a goal's position.
     Use,
+    /// A call of the relation that the first argument is a placeholder for.
+    Apply,
+    /// No goal, but a closure that is passed as a term: this relation, with its first arguments.
+    Closure(Relation),
 }
 
 /// How many arguments a procedure takes.

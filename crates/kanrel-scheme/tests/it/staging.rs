@@ -98,6 +98,8 @@ fn only_project_and_effects_need_the_host() {
             "(define flag #f) (set! flag #t)
              (define (mapo f xs) (conde ((== xs '())) ((fresh (h t) (== xs (cons h t)) (f h) (mapo f t)))))
              (define (repeat n g) (if (= n 0) succeed (fresh () g (repeat (- n 1) g))))
+             (define (cps n k) (conde ((k n)) ((cps n (lambda (m) (k (list m n)))))))
+             (define (menu items x) (conde ((== x (car items))) ((menu (reverse items) x))))
              (run 1 (q) {query})"
         );
         let goals = reachable(staged(&program))
@@ -112,6 +114,7 @@ fn only_project_and_effects_need_the_host() {
         host_goals("(repeat 100 (symbolo q)) (if flag succeed fail)"),
         0
     );
+    assert_eq!(host_goals("(cps q symbolo) (menu '(a b) q)"), 0);
     assert_eq!(host_goals("(mapo symbolo q) (project (q) succeed)"), 1);
     assert_eq!(
         host_goals("(mapo symbolo q) (fresh () (begin (newline) succeed))"),

@@ -95,7 +95,9 @@ impl Prompt<'_> {
             .store(false, Ordering::Relaxed);
         self.session.restart_clock();
         self.session.on_query(|query| query.print_answers());
-        match action(self) {
+        let outcome = action(self);
+        self.session.end_line()?;
+        match outcome {
             Err(error) if Halt::of(&error).is_some() => return Err(error),
             Err(error) if error.kind() == ErrorKind::Cancelled => note("\ninterrupted\n"),
             Err(error) => report(&error, self.session),
