@@ -61,8 +61,13 @@ impl Observer for Monitor {
         }: &Progress,
     ) {
         if self.shows_stats {
+            let threads = match (&stats.one_thread, stats.threads) {
+                (Some(reason), _) => format!(", one thread: {reason}"),
+                (None, 0 | 1) => String::new(),
+                (None, threads) => format!(", {threads} threads"),
+            };
             note(&format!(
-                "{}: {answers} answers, {} steps, {} unifications, {} collections, {:.1} MiB peak memory, {:.3} ms\n",
+                "{}: {answers} answers, {} steps, {} unifications, {} collections, {:.1} MiB peak memory, {:.3} ms{threads}\n",
                 location
                     .as_ref()
                     .map_or("query".into(), ToString::to_string),

@@ -104,7 +104,9 @@ impl Host {
                 Head::Relation(relation.clone())
             }
             Value::Variable(variable)
-                if variable.placeholder.is_some_and(|unknown| unknown.arity == Some(arguments.len()))
+                if variable
+                    .placeholder
+                    .is_some_and(|unknown| unknown.arity == Some(arguments.len()))
                     && !Contents::of_all(&arguments).has(Contents::HOST) =>
             {
                 arguments.insert(0, procedure.clone());

@@ -89,7 +89,11 @@ impl Host {
 
     /// Ends the line that the program has begun, if any.
     pub fn end_line(&self) -> Result<(), Error> {
-        if self.is_mid_line.get() { self.print("\n") } else { Ok(()) }
+        if self.is_mid_line.get() {
+            self.print("\n")
+        } else {
+            Ok(())
+        }
     }
 
     pub fn print(&self, text: &str) -> Result<(), Error> {

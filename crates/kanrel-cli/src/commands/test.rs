@@ -19,7 +19,9 @@ impl Test {
             let loaded = self.program.load(session);
             let Tally { passed, failed, .. } = session.tally();
             let printed = match loaded.is_ok() || passed + failed > 0 {
-                true => session.end_line().and_then(|()| session.print(&format!("{passed} passed, {failed} failed\n"))),
+                true => session
+                    .end_line()
+                    .and_then(|()| session.print(&format!("{passed} passed, {failed} failed\n"))),
                 false => Ok(()),
             };
             loaded.and(printed)

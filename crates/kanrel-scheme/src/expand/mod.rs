@@ -172,7 +172,11 @@ impl<'a> Expander<'a> {
         if let Err(Stop::Error(error)) = &parts
             && error.kind() == ErrorKind::Program
             && let Some(name) = head.identifier()
-            && (is_unsupported(name.name()) || form.value.items().any(|operand| matches!(operand, Value::Nil)))
+            && (is_unsupported(name.name())
+                || form
+                    .value
+                    .items()
+                    .any(|operand| matches!(operand, Value::Nil)))
             && let Ok(Binding::Global(global)) = self.host.resolve(head, scope)
             && global.value.borrow().is_none()
             && global.name != self.name

@@ -27,6 +27,14 @@ const UNSUPPORTED: &[(&str, &str)] = &[
          file-exists? delete-file system",
     ),
     (
+        "exception handlers are",
+        "guard with-handlers with-exception-handler",
+    ),
+    (
+        "the interleaving forms of the first Reasoned Schemer, whose work `conde` and `fresh` now do, are",
+        "condi alli",
+    ),
+    (
         "threads and engines are",
         "thread fork-thread make-engine future",
     ),
@@ -58,7 +66,10 @@ const UNSUPPORTED: &[(&str, &str)] = &[
 
 fn unsupported_feature(name: &str) -> Option<&'static str> {
     let has_name = |(_, names): &&(&str, &str)| names.split(' ').any(|other| other == name);
-    UNSUPPORTED.iter().find(has_name).map(|(feature, _)| *feature)
+    UNSUPPORTED
+        .iter()
+        .find(has_name)
+        .map(|(feature, _)| *feature)
 }
 
 pub(crate) fn is_unsupported(name: &str) -> bool {

@@ -81,7 +81,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive("make-list", 1, 2, Reads::Top, |host, a| {
         Ok(Value::list(repeated(host, a)?))
     }),
-    primitive("vector", 0, ANY, Reads::All, |host, a| object(host, ObjectKind::Vector, a.to_vec())),
+    primitive("vector", 0, ANY, Reads::All, |host, a| {
+        object(host, ObjectKind::Vector, a.to_vec())
+    }),
     primitive("make-vector", 1, 2, Reads::All, |host, a| {
         object(host, ObjectKind::Vector, repeated(host, a)?)
     }),
@@ -103,7 +105,9 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     primitive("vector-set!", 3, 3, Reads::World, |host, a| {
         set_field(host, a[0].expect_vector()?, &a[1], &a[2])
     }),
-    primitive("%record", 1, ANY, Reads::All, |host, a| object(host, ObjectKind::Record(a[0].clone()), a[1..].to_vec())),
+    primitive("%record", 1, ANY, Reads::All, |host, a| {
+        object(host, ObjectKind::Record(a[0].clone()), a[1..].to_vec())
+    }),
     binary("%record?", |_, a| Ok(record(&a[0], &a[1]).is_some().into())),
     primitive("%record-ref", 3, 3, Reads::Top, |host, a| {
         field(host, expect_record(&a[0], &a[1])?, &a[2])

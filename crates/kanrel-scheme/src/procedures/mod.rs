@@ -7,7 +7,6 @@ mod numbers;
 mod output;
 mod text;
 
-
 use crate::error::{Outcome, Stop, invalid};
 use crate::host::Host;
 use crate::value::{Arity, Value};

@@ -53,7 +53,6 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
     }),
 ];
 
-
 fn put(host: &Host, port: Option<&Value>, shown: impl Display) -> Outcome<Value> {
     host.effect()?;
     match port {
@@ -95,4 +94,3 @@ pub(super) fn format(host: &Host, control: &Value, values: &[Value]) -> Outcome<
         None => Ok(text),
     }
 }
-

@@ -93,18 +93,29 @@ impl Host {
 impl Batch {
     /// The relation for a procedure and its arguments, or for a goal, and the terms to pass it.
     pub fn relation(&mut self, host: &Host, call: &[Value]) -> Outcome<(Relation, Vec<Value>)> {
-        Ok(self.find(host, call, false)?.expect("only the budget refuses a relation"))
+        Ok(self
+            .find(host, call, false)?
+            .expect("only the budget refuses a relation"))
     }
 
     /// The same, unless the procedure has become too many relations already.
-    pub fn relation_within_budget(&mut self, host: &Host, call: &[Value]) -> Outcome<Option<(Relation, Vec<Value>)>> {
+    pub fn relation_within_budget(
+        &mut self,
+        host: &Host,
+        call: &[Value],
+    ) -> Outcome<Option<(Relation, Vec<Value>)>> {
         match self.find(host, call, true)? {
             None if self.is_void => Err(Stop::Restart),
             found => Ok(found),
         }
     }
 
-    fn find(&mut self, host: &Host, call: &[Value], has_budget: bool) -> Outcome<Option<(Relation, Vec<Value>)>> {
+    fn find(
+        &mut self,
+        host: &Host,
+        call: &[Value],
+        has_budget: bool,
+    ) -> Outcome<Option<(Relation, Vec<Value>)>> {
         let split = host.split(call, Gaps::Data)?;
         let (relation, mut terms) = match self.known(host, &split.shape) {
             Some(relation) => (relation, split.terms),
@@ -116,7 +127,9 @@ impl Batch {
                 // No code looks at its arguments, so any data will do, and fills the last gaps.
                 let arity = closure.code.arity.least;
                 let call = [vec![term.clone()], vec![Value::Nil; arity]].concat();
-                let Some((code, mut captured)) = host.deeper(|| self.find(host, &call, has_budget))? else {
+                let Some((code, mut captured)) =
+                    host.deeper(|| self.find(host, &call, has_budget))?
+                else {
                     return Ok(None);
                 };
                 captured.truncate(captured.len() - arity);
@@ -127,14 +140,20 @@ impl Batch {
     }
 
     fn admits(&mut self, host: &Host, callee: &Value) -> bool {
-        let is_tired = self.is_void || host.speculation.work.get().wrapping_sub(self.work_before) > MAX_WORK;
+        let is_tired =
+            self.is_void || host.speculation.work.get().wrapping_sub(self.work_before) > MAX_WORK;
         let variants = self.variants.entry(match callee {
             Value::Closure(closure) => Some(closure.code.id),
             _ => None,
         });
         let variants = variants.or_default();
         *variants += 1;
-        *variants <= if is_tired { VARIANTS_ON_DEMAND } else { self.max_variants }
+        *variants
+            <= if is_tired {
+                VARIANTS_ON_DEMAND
+            } else {
+                self.max_variants
+            }
     }
 
     fn known(&self, host: &Host, shape: &Shape) -> Option<Relation> {

@@ -162,7 +162,14 @@ impl Resume {
         let goal = deferred.shape.fill(host, |passed| {
             let (number, name) = (holes.len() + gaps.len(), deferred.names[gaps.len()].clone());
             let gap = match fetched.next() {
-                None => variable(number, name, Some(Placeholder { slot: Slot::Running, arity: None })),
+                None => variable(
+                    number,
+                    name,
+                    Some(Placeholder {
+                        slot: Slot::Running,
+                        arity: None,
+                    }),
+                ),
                 // What was passed as a variable is still one to code that does not project it.
                 Some(value) if passed.is_none() && !matches!(value, Value::Variable(_)) => {
                     variable(number, name, None)

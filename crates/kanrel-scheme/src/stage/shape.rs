@@ -57,9 +57,20 @@ struct Filler<'a, F> {
 
 impl Shape {
     /// The values again, with what `fill` gives in each gap.
-    pub fn fill(&self, host: &Host, fill: impl FnMut(Option<Placeholder>) -> Value) -> Outcome<Vec<Value>> {
-        let mut filler = Filler { host, tokens: self.0.iter(), fill, numbered: Vec::new() };
-        while_staging(|| std::iter::from_fn(|| (filler.tokens.len() > 0).then(|| filler.value())).collect())
+    pub fn fill(
+        &self,
+        host: &Host,
+        fill: impl FnMut(Option<Placeholder>) -> Value,
+    ) -> Outcome<Vec<Value>> {
+        let mut filler = Filler {
+            host,
+            tokens: self.0.iter(),
+            fill,
+            numbered: Vec::new(),
+        };
+        while_staging(|| {
+            std::iter::from_fn(|| (filler.tokens.len() > 0).then(|| filler.value())).collect()
+        })
     }
 }
 
@@ -70,11 +81,19 @@ impl<F: FnMut(Option<Placeholder>) -> Value> Filler<'_, F> {
             Token::Constant(constant) => return Ok(constant.0.clone()),
             Token::Cell => return self.cell(),
             Token::Gap(placeholder) => (self.fill)(*placeholder),
-            Token::List(length) => Value::list_onto(self.values(*length)?, self.host.deeper(|| self.value())?),
-            Token::Closure(Code(code)) => Value::closure(Rc::clone(code), self.values(code.captures.len())?),
-            Token::Goal(head, count, place) => Value::goal(head.clone(), self.values(*count)?, *place),
+            Token::List(length) => {
+                Value::list_onto(self.values(*length)?, self.host.deeper(|| self.value())?)
+            }
+            Token::Closure(Code(code)) => {
+                Value::closure(Rc::clone(code), self.values(code.captures.len())?)
+            }
+            Token::Goal(head, count, place) => {
+                Value::goal(head.clone(), self.values(*count)?, *place)
+            }
             Token::Object(kind, count) => {
-                let kind = kind.clone().map_or(ObjectKind::Vector, |kind| ObjectKind::Record(kind.0));
+                let kind = kind
+                    .clone()
+                    .map_or(ObjectKind::Vector, |kind| ObjectKind::Record(kind.0));
                 Value::frozen_object(kind, self.values(*count)?)
             }
         };
@@ -83,13 +102,17 @@ impl<F: FnMut(Option<Placeholder>) -> Value> Filler<'_, F> {
     }
 
     fn cell(&mut self) -> Outcome<Value> {
-        let cell = Rc::new(Cell { value: RefCell::new(None), is_assigned: false });
+        let cell = Rc::new(Cell {
+            value: RefCell::new(None),
+            is_assigned: false,
+        });
         self.numbered.push(Value::Cell(Rc::clone(&cell)));
         cell.value.replace(self.values(1)?.pop());
         Ok(Value::Cell(cell))
     }
 
     fn values(&mut self, count: usize) -> Outcome<Vec<Value>> {
-        self.host.deeper(|| (0..count).map(|_| self.value()).collect())
+        self.host
+            .deeper(|| (0..count).map(|_| self.value()).collect())
     }
 }

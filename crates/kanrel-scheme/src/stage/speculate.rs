@@ -52,7 +52,9 @@ impl Host {
     #[inline]
     pub fn inspect(&self, value: &Value) -> Outcome<()> {
         match value {
-            Value::Variable(variable) => variable.placeholder.map_or(Ok(()), |placeholder| Err(Stop::Inspect(placeholder.slot))),
+            Value::Variable(variable) => variable
+                .placeholder
+                .map_or(Ok(()), |placeholder| Err(Stop::Inspect(placeholder.slot))),
             _ => Ok(()),
         }
     }

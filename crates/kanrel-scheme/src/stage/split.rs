@@ -52,7 +52,15 @@ impl Host {
     /// Splits a procedure and its arguments, or a goal.
     pub(super) fn split(&self, call: &[Value], gaps: Gaps) -> Outcome<Split> {
         let (split, numbers, nesting) = Default::default();
-        let mut splitter = Splitter { host: self, gaps, split, numbers, numbered: 0, nesting, is_in_cell: false };
+        let mut splitter = Splitter {
+            host: self,
+            gaps,
+            split,
+            numbers,
+            numbered: 0,
+            nesting,
+            is_in_cell: false,
+        };
         splitter.call(call)?;
         self.speculation.account(splitter.split.shape.0.len());
         Ok(splitter.split)
@@ -62,13 +70,18 @@ impl Host {
 impl Splitter<'_> {
     fn call(&mut self, call: &[Value]) -> Outcome<()> {
         let [callee @ Value::Closure(closure), arguments @ ..] = call else {
-            return call.iter().try_for_each(|value| self.value(value, None, None));
+            return call
+                .iter()
+                .try_for_each(|value| self.value(value, None, None));
         };
         self.compound(callee, None)?;
         let code = &closure.code;
         for (position, argument) in arguments.iter().enumerate() {
             let position = position.min(code.arity.least);
-            let name = code.parameters.get(position).map(|parameter| &parameter.name);
+            let name = code
+                .parameters
+                .get(position)
+                .map(|parameter| &parameter.name);
             self.value(argument, Some(Slot::Argument(code.id, position)), name)?;
         }
         Ok(())
@@ -81,20 +94,32 @@ impl Splitter<'_> {
         let (contents, shared_name) = (value.contents(), || name.map(Symbol::shared_name));
         match (value, slot) {
             (_, Some(slot)) if !contents.has(Contents::HOST) => {
-                self.gap(value, Some(Placeholder { slot, arity: None }), shared_name());
+                self.gap(
+                    value,
+                    Some(Placeholder { slot, arity: None }),
+                    shared_name(),
+                );
             }
             (Value::Closure(closure), Some(slot)) if self.is_passed_as_term(closure) => {
                 let arity = Some(closure.code.arity.least);
                 self.gap(value, Some(Placeholder { slot, arity }), shared_name());
             }
             // Scheme code that runs during the search needs the closure itself.
-            (Value::Variable(_), _) if contents.has(Contents::HOST) && self.gaps == Gaps::Variables => {
+            (Value::Variable(_), _)
+                if contents.has(Contents::HOST) && self.gaps == Gaps::Variables =>
+            {
                 self.host.inspect(value)?;
             }
-            _ if let Some(&number) = self.numbers.get(&value.identity()) => self.push(Token::Again(number)),
+            _ if let Some(&number) = self.numbers.get(&value.identity()) => {
+                self.push(Token::Again(number))
+            }
             (Value::Variable(variable), _) => {
                 self.numbers.insert(value.identity(), self.numbered);
-                self.gap(value, variable.placeholder, shared_name().or_else(|| variable.name.clone()));
+                self.gap(
+                    value,
+                    variable.placeholder,
+                    shared_name().or_else(|| variable.name.clone()),
+                );
             }
             (Value::Cell(cell), _) => match cell.value.borrow().as_ref() {
                 Some(held) if !cell.is_assigned => {
@@ -127,7 +152,11 @@ impl Splitter<'_> {
         match value {
             Value::Closure(closure) => self.closure(closure)?,
             Value::Goal(goal) => {
-                self.push(Token::Goal(goal.head.clone(), goal.arguments.len(), goal.place));
+                self.push(Token::Goal(
+                    goal.head.clone(),
+                    goal.arguments.len(),
+                    goal.place,
+                ));
                 match &goal.head {
                     Head::Call | Head::Use => self.call(&goal.arguments)?,
                     Head::Form(form) => self.operands(form.name, &goal.arguments)?,
@@ -143,11 +172,16 @@ impl Splitter<'_> {
                     ObjectKind::Record(kind) => Some(kind.identity()),
                 };
                 self.push(Token::Object(kind, fields.len()));
-                fields.iter().try_for_each(|field| self.value(field, None, None))?;
+                fields
+                    .iter()
+                    .try_for_each(|field| self.value(field, None, None))?;
             }
             _ => {
                 self.push(Token::List(value.pair_count()));
-                value.items().chain([value.tail()]).try_for_each(|part| self.value(part, slot, None))?;
+                value
+                    .items()
+                    .chain([value.tail()])
+                    .try_for_each(|part| self.value(part, slot, None))?;
             }
         }
         self.number(value);
@@ -156,7 +190,9 @@ impl Splitter<'_> {
 
     fn operands(&mut self, form: &'static str, operands: &[Value]) -> Outcome<()> {
         let mut operands = operands.iter().enumerate();
-        operands.try_for_each(|(position, operand)| self.value(operand, Some(Slot::Operand(form, position)), None))
+        operands.try_for_each(|(position, operand)| {
+            self.value(operand, Some(Slot::Operand(form, position)), None)
+        })
     }
 
     fn closure(&mut self, closure: &Closure) -> Outcome<()> {
@@ -202,8 +238,14 @@ fn is_taken_apart(value: &Value) -> bool {
     match value {
         Value::Goal(_) => true,
         Value::Object(object) => object.holds_variables.get(),
-        Value::Closure(closure) => has(Contents::VARIABLE | Contents::STAGED) || closure.code.clause().is_some(),
-        Value::Pair(_) => has(Contents::VARIABLE) || has(Contents::STAGED) && (has(Contents::HOST) || value.pair_count() <= SHORT_LIST),
+        Value::Closure(closure) => {
+            has(Contents::VARIABLE | Contents::STAGED) || closure.code.clause().is_some()
+        }
+        Value::Pair(_) => {
+            has(Contents::VARIABLE)
+                || has(Contents::STAGED)
+                    && (has(Contents::HOST) || value.pair_count() <= SHORT_LIST)
+        }
         _ => false,
     }
 }

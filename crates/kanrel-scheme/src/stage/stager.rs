@@ -68,7 +68,11 @@ impl<'a> Stager<'a> {
     }
 
     /// A new variable, which must become a parameter or be introduced by a `Fresh`.
-    pub fn variable(&mut self, name: Option<Arc<str>>, placeholder: Option<Placeholder>) -> (Var, Value) {
+    pub fn variable(
+        &mut self,
+        name: Option<Arc<str>>,
+        placeholder: Option<Placeholder>,
+    ) -> (Var, Value) {
         let (var, term) = self.body.var(VarInfo {
             name: name.clone(),
             ty: None,
@@ -267,7 +271,10 @@ impl Host {
                 self.at(place, self.step(&callee, arguments, place))?,
                 callee,
             ) {
-                (Tail::Value(goal), Value::GoalForm(_) | Value::Relation(_) | Value::Variable(_)) => return Ok(goal),
+                (
+                    Tail::Value(goal),
+                    Value::GoalForm(_) | Value::Relation(_) | Value::Variable(_),
+                ) => return Ok(goal),
                 (tail, _) => tail,
             };
         }

@@ -97,7 +97,9 @@ impl<'a> Encoder<'a> {
         let argument = |value: &Value| match value {
             Value::Variable(variable) if variable.owner == self.owner => Ok(variable.term),
             Value::Goal(goal) if let Head::Closure(relation) = &goal.head => {
-                let captured = self.host.deeper(|| self.arguments(&goal.arguments, terms))?;
+                let captured = self
+                    .host
+                    .deeper(|| self.arguments(&goal.arguments, terms))?;
                 Ok(terms.closure(relation, &captured))
             }
             _ => self.encode(value, terms),

@@ -14,13 +14,19 @@ impl Value {
     }
 
     fn lay_out(&self, indent: usize, f: &mut fmt::Formatter) -> fmt::Result {
-        if self.as_pair().is_none() || indent > LINE_WIDTH / 2 || indent + self.width() <= LINE_WIDTH {
+        if self.as_pair().is_none()
+            || indent > LINE_WIDTH / 2
+            || indent + self.width() <= LINE_WIDTH
+        {
             return self.print(Style::Abbreviated, f);
         } else if let Some((mark, operand)) = self.abbreviation() {
             return write!(f, "{mark}{}", operand.pretty(indent + mark.len()));
         }
         // A form keeps its first operand beside its name, and atoms fill their lines.
-        let is_form = self.items().next().is_some_and(|head| head.identifier().is_some());
+        let is_form = self
+            .items()
+            .next()
+            .is_some_and(|head| head.identifier().is_some());
         let margin = indent + 1 + usize::from(is_form);
         let (mut column, mut follows_atom) = (indent + 1, false);
         for (position, item) in self.items().enumerate() {

@@ -48,9 +48,18 @@ impl Value {
 
     /// The mark and the operand, if it is a quotation or one of its kin.
     pub(super) fn abbreviation(&self) -> Option<(&'static str, &Self)> {
-        let pair = self.as_pair().filter(|pair| pair.is_list && pair.length == 2)?;
-        let marks = [("quote", "'"), ("quasiquote", "`"), ("unquote", ","), ("unquote-splicing", ",@")];
-        let (_, mark) = marks.into_iter().find(|(name, _)| pair.car.is_named(name))?;
+        let pair = self
+            .as_pair()
+            .filter(|pair| pair.is_list && pair.length == 2)?;
+        let marks = [
+            ("quote", "'"),
+            ("quasiquote", "`"),
+            ("unquote", ","),
+            ("unquote-splicing", ",@"),
+        ];
+        let (_, mark) = marks
+            .into_iter()
+            .find(|(name, _)| pair.car.is_named(name))?;
         Some((mark, pair.cdr.items().next()?))
     }
 

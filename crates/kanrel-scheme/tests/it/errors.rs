@@ -86,8 +86,16 @@ fn faults_are_named_and_placed() {
             "2:1",
             "continuation",
         ),
-        ("(define (f e)\n(syntax-case e () (_ 1)))", "2:1", "procedural macros"),
-        ("(run* (q) (frsh () succeed))", "1:11", "did you mean `fresh`?"),
+        (
+            "(define (f e)\n(syntax-case e () (_ 1)))",
+            "2:1",
+            "procedural macros",
+        ),
+        (
+            "(run* (q) (frsh () succeed))",
+            "1:11",
+            "did you mean `fresh`?",
+        ),
         ("(let ((x)) x)", "1:1", "bad syntax"),
         (
             "(map car '(1))",
