@@ -27,6 +27,8 @@ pub enum ErrorKind {
     Limit(Limit),
     /// The search was cancelled through its handle.
     Cancelled,
+    /// The search paused between two steps, as its options asked. It can always go on.
+    Paused,
     /// The program is malformed, or asks for something that has no sound meaning.
     Program,
     /// A callback reported an error or panicked.

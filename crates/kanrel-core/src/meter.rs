@@ -124,6 +124,7 @@ impl Meter {
             } else if left == 0 {
                 return Err(Limit::Steps(self.options.max_steps.unwrap_or(0)).into());
             }
+            self.options.check_pause()?;
             self.poll_at = machine.steps + left.min(POLL_STEPS);
         }
         Ok(())

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use crate::{Error, ErrorKind};
 
 /// The order in which a search visits its branches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,6 +54,9 @@ pub struct Options {
     pub max_steps: Option<u64>,
     /// Stops after this much time spent searching. Asking for another answer grants as much again.
     pub max_time: Option<Duration>,
+    /// Pauses between two steps once this moment has passed, which grants no limit anew.
+    /// Unlike the time limit, it never breaks off a long step, and so loses no work.
+    pub pause_at: Option<Instant>,
     /// Ends the search when it needs more than this many bytes.
     pub max_memory: Option<usize>,
     /// What becomes of goals that are still waiting when an answer is ready.
@@ -71,6 +76,17 @@ pub struct Options {
     pub cancel: CancelHandle,
 }
 
+impl Options {
+    pub(crate) fn check_pause(&self) -> Result<(), Error> {
+        match self.pause_at {
+            Some(moment) if Instant::now() >= moment => {
+                Err(Error::new(ErrorKind::Paused, "the search paused"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {
@@ -78,6 +94,7 @@ impl Default for Options {
             sampling: None,
             max_steps: None,
             max_time: None,
+            pause_at: None,
             max_memory: None,
             waiting: Waiting::default(),
             jobs: 1,

@@ -86,7 +86,7 @@ impl Iterator for Search {
                 Ok(Err(stop)) => {
                     let is_pause = matches!(
                         stop.error.kind(),
-                        ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
+                        ErrorKind::Paused | ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
                     );
                     (Some(Err(stop.error)), is_pause && !stop.is_raised)
                 }

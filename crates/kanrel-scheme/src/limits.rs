@@ -1,12 +1,10 @@
 //! Keeps Scheme code within the time and memory that it was given.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt::{self, Display, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use kanrel_core::{Error, ErrorKind, Limit, Options};
+use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, Options};
 
 use crate::error::Outcome;
 use crate::host::Host;
@@ -22,22 +20,25 @@ const MAX_STACK: usize = 1 << 30;
 /// The limits of a session, and how much of them is used.
 pub(crate) struct Meter {
     pub options: Options,
-    pub interrupt: Arc<AtomicBool>,
+    pub cancel: RefCell<CancelHandle>,
     pub started: Cell<Instant>,
     last_poll: Cell<Instant>,
     work_left: Cell<usize>,
     stack_bytes: Cell<usize>,
+    /// What the process held before the session began.
+    base_memory: usize,
 }
 
 impl Meter {
     pub fn new(options: Options) -> Self {
         Self {
+            cancel: RefCell::new(options.cancel.clone()),
             options,
-            interrupt: Arc::default(),
             started: Cell::new(Instant::now()),
             last_poll: Cell::new(Instant::now()),
             work_left: Cell::new(POLL_WORK),
             stack_bytes: Cell::new(0),
+            base_memory: resident_memory(),
         }
     }
 
@@ -52,6 +53,10 @@ impl Meter {
     fn max_memory(&self) -> usize {
         self.options.max_memory.unwrap_or(1 << 36)
     }
+}
+
+fn resident_memory() -> usize {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
 }
 
 impl Host {
@@ -74,7 +79,7 @@ impl Host {
     /// Stops if the time is up or the user asked, and flushes the output if that is due.
     pub fn poll(&self) -> Result<bool, Error> {
         let meter = &self.meter;
-        if meter.interrupt.swap(false, Ordering::Relaxed) || meter.options.cancel.is_cancelled() {
+        if meter.cancel.borrow().is_cancelled() {
             return Err(Error::new(ErrorKind::Cancelled, "interrupted"));
         }
         if let Some(limit) = meter.options.max_time
@@ -101,7 +106,7 @@ impl Host {
     }
 
     fn check_memory(&self, more: usize) -> Result<(), Error> {
-        let used = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
+        let used = resident_memory().saturating_sub(self.meter.base_memory);
         // A search has an allowance of its own.
         let allowed = self
             .meter

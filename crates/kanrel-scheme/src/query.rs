@@ -79,6 +79,7 @@ impl Host {
             .flat_map(|clause| &clause.code.parameters);
         let mut options = self.meter.options.clone();
         options.max_time = self.meter.time_left();
+        options.cancel = self.meter.cancel.borrow().clone();
         Ok(Query {
             relation: self.stage_query(clause, place)?,
             variables: parameters.map(|local| local.name.shared_name()).collect(),
@@ -210,18 +211,18 @@ impl Answers {
     fn search(&mut self) -> Result<Option<Answer>, Error> {
         loop {
             self.host.poll()?;
-            let slice = self
-                .host
-                .meter
-                .time_left()
-                .map_or(SLICE, |left| left.min(SLICE));
-            self.search.options_mut().max_time = Some(slice);
-            match self.search.next() {
-                // If the session's time is up too, the next poll says so.
-                Some(Err(error)) if matches!(error.kind(), ErrorKind::Limit(Limit::Time(_))) => {
+            let pause_at = &mut self.search.options_mut().pause_at;
+            pause_at.get_or_insert_with(|| Instant::now() + SLICE);
+            match self.search.next().transpose() {
+                Err(error) if error.kind() == ErrorKind::Paused => {
+                    self.search.options_mut().pause_at = None;
                     self.host.progress(Some(&self.progress()));
                 }
-                outcome => return outcome.transpose(),
+                // The search knows only the time that was left, and the user the whole limit.
+                Err(error) if matches!(error.kind(), ErrorKind::Limit(Limit::Time(_))) => {
+                    return self.host.poll().and(Err(error));
+                }
+                outcome => return outcome,
             }
         }
     }

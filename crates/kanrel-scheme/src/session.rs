@@ -3,11 +3,10 @@
 use std::io::Write;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use kanrel_core::ir::Relation;
-use kanrel_core::{Error, Options};
+use kanrel_core::{CancelHandle, Error, Options};
 
 use crate::expand::Syntax;
 use crate::host::Host;
@@ -138,14 +137,12 @@ impl Session {
         self.host.flush()
     }
 
-    /// A flag that any thread can set to stop what is running. The session stays usable.
-    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
-        Arc::clone(&self.host.meter.interrupt)
-    }
-
-    /// Grants the whole time limit again.
-    pub fn restart_clock(&self) {
+    /// Grants the whole time limit again, and gives a new handle that stops what the session runs
+    /// from now on. A session that was stopped keeps its definitions, and works again after this.
+    pub fn restart(&self) -> CancelHandle {
         self.host.meter.started.set(Instant::now());
+        self.host.meter.cancel.take();
+        self.host.meter.cancel.borrow().clone()
     }
 
     /// Makes the next `require` of each module read its file again.

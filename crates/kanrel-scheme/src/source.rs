@@ -105,8 +105,7 @@ pub(crate) struct Sources(Vec<Entry>);
 impl Sources {
     /// Registers a source, and gives the place of its first byte.
     pub fn add(&mut self, source: &Source) -> Result<Place, Error> {
-        let end = |last: &Entry| last.start as usize + last.source.text.len();
-        let start = self.0.last().map_or(0, end) + 1;
+        let start = self.bytes() + 1;
         if start + source.text.len() >= u32::MAX as usize {
             return Err(invalid("more than 4 GiB of source text was loaded"));
         }
@@ -118,6 +117,13 @@ impl Sources {
             is_ascii: source.text.is_ascii(),
         });
         Ok(Place(start as u32))
+    }
+
+    /// Their total size.
+    pub fn bytes(&self) -> usize {
+        self.0
+            .last()
+            .map_or(0, |last| last.start as usize + last.source.text.len())
     }
 
     pub fn source(&self, place: Place) -> Option<&Source> {

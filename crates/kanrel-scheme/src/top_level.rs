@@ -66,7 +66,7 @@ impl Host {
                 }
                 Some(Special::DefineSyntax) => {
                     expander.define_syntax(&form, scope)?;
-                    self.adopt_test_macro(&form.parts()?[1].value, scope)?;
+                    self.adopt_test_macro(&form.parts()?[1].value, scope);
                 }
                 Some(Special::Require) => self.require(&form.parts()?[1..], scope)?,
                 Some(Special::Provide) => scope
@@ -99,14 +99,13 @@ impl Host {
     }
 
     /// Puts the built-in `test` in place of a program's own copy of it, so that its tests count.
-    fn adopt_test_macro(&self, name: &Value, scope: &Rc<Scope>) -> Outcome<()> {
+    fn adopt_test_macro(&self, name: &Value, scope: &Rc<Scope>) {
         if self.tests.adopts_macros.get()
             && (name.is_named("test") || name.is_named("test-check"))
-            && matches!(scope.own(name), Some(Binding::Macro(rules)) if rules.is_plain_test())
-            && let Some(built_in) = self.built_in(name.expect_identifier()?)?
+            && let Some(Binding::Macro(rules)) = scope.own(name)
+            && let Some(rules) = rules.as_test(Expander::new(self).built_in("test"))
         {
-            scope.bind(name, built_in);
+            scope.bind(name, Binding::Macro(Rc::new(rules)));
         }
-        Ok(())
     }
 }

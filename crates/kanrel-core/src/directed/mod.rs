@@ -97,7 +97,7 @@ impl Run {
         let mut machine = self.machine.take()?;
         let outcome = self.advance(&mut machine).transpose();
         match outcome.as_ref()?.as_ref().map_err(Error::kind) {
-            Ok(_) => self.machine = Some(machine),
+            Ok(_) | Err(ErrorKind::Paused) => self.machine = Some(machine),
             Err(ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))) => {
                 self.granted_at = (self.stats.steps, self.stats.elapsed);
                 self.machine = Some(machine);
@@ -144,6 +144,8 @@ impl Run {
             Err(Limit::Steps(steps).into())
         } else if let Some(time) = time.filter(|&t| self.stats.elapsed - self.granted_at.1 >= t) {
             Err(Limit::Time(time).into())
+        } else if let Err(pause) = self.options.check_pause() {
+            Err(pause)
         } else if self.options.collect_always {
             Ok(1)
         } else {

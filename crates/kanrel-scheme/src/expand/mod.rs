@@ -25,8 +25,9 @@ use crate::value::{Arity, Symbol, Value};
 
 /// How deep forms and macro uses can nest. Quoted data has no such limit.
 const MAX_DEPTH: usize = 10_000;
-/// How much syntax the macros of one top-level form can make.
+/// How much syntax the macros of one top-level form can make, and how much more for each byte of source.
 const MAX_WORK: usize = 5_000_000;
+const WORK_PER_BYTE: usize = 16;
 
 /// A piece of a program.
 #[derive(Clone)]
@@ -71,6 +72,7 @@ pub(crate) struct Expander<'a> {
     name: Symbol,
     depth: usize,
     work: usize,
+    max_work: usize,
 }
 
 impl<'a> Expander<'a> {
@@ -81,6 +83,7 @@ impl<'a> Expander<'a> {
             name: Symbol::new("lambda"),
             depth: 0,
             work: 0,
+            max_work: MAX_WORK + WORK_PER_BYTE * host.sources.borrow().bytes(),
         }
     }
 
@@ -192,9 +195,10 @@ impl<'a> Expander<'a> {
 
     pub fn spend(&mut self, work: usize) -> Outcome<()> {
         self.work += work;
-        match self.work > MAX_WORK {
+        match self.work > self.max_work {
             true => fail(format!(
-                "macro expansion does not end: this form grew past {MAX_WORK} parts"
+                "macro expansion does not end: this form grew past {} parts",
+                self.max_work
             )),
             false => self.host.charge(work),
         }
@@ -301,7 +305,7 @@ impl<'a> Expander<'a> {
     }
 
     /// An identifier for something built in, whatever the program has bound to its name.
-    fn built_in(&self, name: &str) -> Value {
+    pub fn built_in(&self, name: &str) -> Value {
         let symbol = Symbol::new(name);
         Value::alias(
             &Value::Symbol(symbol.clone()),

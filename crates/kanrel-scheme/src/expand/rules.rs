@@ -9,6 +9,7 @@ use crate::error::{Outcome, fail};
 use crate::source::Place;
 use crate::value::{Identity, Symbol, Value};
 
+#[derive(Clone)]
 pub(crate) struct Macro {
     name: Symbol,
     ellipsis: Symbol,
@@ -58,18 +59,35 @@ impl Macro {
             .map(|pair| &pair.cdr)
     }
 
-    /// Whether it is the customary test macro, which compares two operands with `equal?`.
-    pub fn is_plain_test(&self) -> bool {
-        let [(pattern, template)] = &self.rules[..] else {
-            return false;
-        };
+    /// Whether it is the customary test macro, which compares the values of two operands with
+    /// `equal?`. If so, gives it with those uses sent to `built_in`.
+    pub fn as_test(&self, built_in: Value) -> Option<Self> {
         let is_operand = |item: &Value| item.identifier().is_some() && !self.is_ellipsis(item);
-        let mut pending = vec![template];
+        let is_test = |pattern: &Value| {
+            pattern.is_list() && pattern.pair_count() == 4 && pattern.items().all(is_operand)
+        };
+        let pattern = self
+            .rules
+            .iter()
+            .map(|rule| &rule.0)
+            .find(|pattern| is_test(pattern))?;
+        let mut pending: Vec<_> = self.rules.iter().map(|rule| &rule.1).collect();
         let parts =
             std::iter::from_fn(|| pending.pop().inspect(|part| pending.extend(part.items())));
-        pattern.pair_count() == 4
-            && pattern.items().all(is_operand)
-            && parts.take(1000).any(|part| part.is_named("equal?"))
+        let parts: Vec<_> = parts.take(1000).map(Value::to_vec).collect();
+        let compares = |part: &Vec<Value>| matches!(&part[..], [head, a, b] if head.is_named("equal?") && is_operand(a) && is_operand(b));
+        let expected = pattern.items().last()?;
+        let evaluates = |part: &Vec<Value>| {
+            part.iter().any(|item| item.is_eqv(expected)) && !part[0].is_named("quote")
+        };
+        let redirection = (
+            pattern.clone(),
+            Value::cons(built_in, pattern.as_pair()?.cdr.clone()),
+        );
+        (parts.iter().any(compares) && parts.iter().any(evaluates)).then(|| Self {
+            rules: [vec![redirection], self.rules.clone()].concat(),
+            ..self.clone()
+        })
     }
 }
 

@@ -177,3 +177,29 @@ fn extreme_nesting_is_refused() {
         );
     }
 }
+
+#[test]
+fn pauses_lose_no_answer_and_grant_no_steps() {
+    let (session, output) = session();
+    session.on_query(|query| {
+        let mut options = query.options.clone();
+        options.max_steps = Some(50_000);
+        let mut search = kanrel_core::Search::new(query.relation.clone(), options);
+        let (mut pauses, mut answers) = (0, 0);
+        let end = loop {
+            search.options_mut().pause_at = (answers >= pauses).then(std::time::Instant::now);
+            match search.next().unwrap() {
+                Ok(answer) => {
+                    assert_eq!(query.show(&answer)?, (answers % 2).to_string());
+                    answers += 1;
+                }
+                Err(error) if error.kind() == ErrorKind::Paused => pauses += 1,
+                Err(error) => break error.kind(),
+            }
+        };
+        query.print(&format!("{end:?} {}", answers > 100 && pauses > 100))
+    });
+    let program = "(defrel (bit q) (conde ((== q 0)) ((== q 1)) ((bit q)))) (run* (q) (bit q))";
+    session.load(&Source::new("test.scm", program)).unwrap();
+    assert_eq!(output.text(), "Limit(Steps(50000)) true");
+}

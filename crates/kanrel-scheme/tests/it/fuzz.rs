@@ -21,7 +21,7 @@ fn limited_session() -> Session {
 
 #[track_caller]
 fn survives(session: &Session, bytes: &[u8]) {
-    session.restart_clock();
+    session.restart();
     let load = || Source::from_bytes("fuzz.scm", bytes).and_then(|source| session.load(&source));
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(load));
     let has_panicked = outcome.map_or(true, |outcome| {

@@ -82,6 +82,22 @@ fn a_programs_own_test_macro_counts() {
 }
 
 #[test]
+fn a_test_macro_with_another_meaning_is_kept() {
+    for comparison in [
+        "(equal? (length a) (length b))",
+        "(let ((x a) (y 'b)) (equal? x y))",
+    ] {
+        let (session, output) = session();
+        session.adopt_test_macros();
+        let program = format!(
+            "(define-syntax-rule (test t a b) (write (not {comparison}))) (test 1 '(1) '(2))"
+        );
+        session.load(&Source::new("test.scm", &program)).unwrap();
+        assert_eq!((output.text().len(), session.tally().failed), (2, 0));
+    }
+}
+
+#[test]
 fn saved_forms_of_a_file_read_alike() {
     let text = "; café\n(run* [q]\n  (== q '(λ \"a\nb\")))\n";
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {

@@ -4,10 +4,10 @@ mod answers;
 mod editor;
 
 use std::io::{self, IsTerminal};
-use std::sync::atomic::Ordering;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::Args;
-use kanrel_core::{Error, ErrorKind};
+use kanrel_core::{CancelHandle, Error, ErrorKind};
 use kanrel_scheme::{Halt, Session, Source};
 
 use crate::program::{Program, usage};
@@ -40,11 +40,16 @@ struct Prompt<'a> {
     entries: usize,
 }
 
+/// What Ctrl-C cancels.
+fn running() -> MutexGuard<'static, Option<CancelHandle>> {
+    static RUNNING: Mutex<Option<CancelHandle>> = Mutex::new(None);
+    RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Repl {
     pub fn execute(self) -> Status {
         let status = self.program.execute(|session| {
-            let interrupt = session.interrupt_flag();
-            ctrlc::set_handler(move || interrupt.store(true, Ordering::Relaxed))
+            ctrlc::set_handler(|| running().iter().for_each(CancelHandle::cancel))
                 .map_err(|error| usage(format!("cannot catch Ctrl-C: {error}")))?;
             let is_terminal = io::stdin().is_terminal() && io::stdout().is_terminal();
             Prompt {
@@ -90,10 +95,7 @@ impl Prompt<'_> {
         &mut self,
         action: impl FnOnce(&mut Self) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.session
-            .interrupt_flag()
-            .store(false, Ordering::Relaxed);
-        self.session.restart_clock();
+        *running() = Some(self.session.restart());
         self.session.on_query(|query| query.print_answers());
         let outcome = action(self);
         self.session.end_line()?;
