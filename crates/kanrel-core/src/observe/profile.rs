@@ -40,6 +40,8 @@ pub struct RelationProfile {
 pub struct ClauseProfile {
     /// Which of its choice's clauses it is, from zero.
     pub position: usize,
+    /// How many clauses that choice has.
+    pub count: usize,
     /// Where it starts.
     pub location: Option<Location>,
     /// Its totals.
@@ -94,7 +96,7 @@ impl Profile {
         for relation in &mut relations {
             relation
                 .clauses
-                .sort_by_key(|clause| (clause.location.clone(), clause.position));
+                .sort_by_key(|clause| clause.location.clone());
         }
         relations.sort_by_key(|relation| std::cmp::Reverse(relation.counts.steps));
         Self {
@@ -144,8 +146,9 @@ impl Profile {
         };
         let clause = |clause: &ClauseProfile| {
             format!(
-                r#"{{"position":{},{}}}"#,
+                r#"{{"position":{},"count":{},{}}}"#,
                 clause.position,
+                clause.count,
                 fields(&clause.location, clause.counts)
             )
         };
@@ -178,7 +181,7 @@ impl fmt::Display for Profile {
             .relations
             .iter()
             .map(|relation| relation.name.chars().count())
-            .fold(12, usize::max);
+            .fold(17, usize::max);
         writeln!(
             f,
             "{:width$} {:>11} {:>11} {:>6} {:>11} {:>11}  where",
@@ -206,7 +209,7 @@ impl fmt::Display for Profile {
             row(&relation.name, relation.counts, &relation.location)?;
             for clause in &relation.clauses {
                 row(
-                    &format!("  clause {}", clause.position + 1),
+                    &format!("  clause {} of {}", clause.position + 1, clause.count),
                     clause.counts,
                     &clause.location,
                 )?;
@@ -334,6 +337,7 @@ impl Profiler {
                     let location = branch.store.location(start).cloned();
                     clauses.push(ClauseProfile {
                         position: position as usize,
+                        count: goals.len(),
                         location,
                         counts: Counts::default(),
                     });

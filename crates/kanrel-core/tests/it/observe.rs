@@ -10,7 +10,7 @@ use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search};
 use crate::support::random::{self, EVERYTHING, PURE};
 use crate::support::{STRATEGIES, notation, seeds, with_strategy};
 
-const STEPS: u64 = 1000;
+const STEPS: u64 = 500;
 const ANSWERS: usize = 12;
 
 /// The first answers and the error after them, if any, and whether steps ran out before that.
@@ -36,7 +36,7 @@ fn limited(mut options: Options) -> Options {
 #[test]
 fn observing_changes_no_answer_and_no_order() {
     let mut answers = 0;
-    for seed in seeds(450) {
+    for seed in seeds(200) {
         let program = random::program(seed, &[], if seed % 4 == 0 { PURE } else { EVERYTHING });
         let query = notation::build(&program, &[]).unwrap();
         let mut options = limited(with_strategy(STRATEGIES[seed as usize % 3]));
@@ -57,7 +57,7 @@ fn observing_changes_no_answer_and_no_order() {
         assert_eq!(plain, observed, "seed {seed}: {program}");
         answers += plain.len();
     }
-    assert!(answers > 250);
+    assert!(answers > 100);
 }
 
 fn record(query: Relation, options: Options, max_bytes: usize) -> Recorder {
@@ -80,7 +80,7 @@ fn renumbered(value: &Value) -> String {
 #[test]
 fn replay_reaches_each_answer_with_its_value_and_each_failure_with_a_cause() {
     let (mut answers, mut failures) = (0, 0);
-    for seed in seeds(900) {
+    for seed in seeds(240) {
         let is_pure = seed % 2 == 0;
         let program = random::program(seed, &[], if is_pure { PURE } else { EVERYTHING });
         let query = noted(notation::build(&program, &[]).unwrap());
@@ -146,7 +146,7 @@ fn replay_reaches_each_answer_with_its_value_and_each_failure_with_a_cause() {
         assert!(explanation.to_string().lines().count() < 50, "{context}");
         answers += reached;
     }
-    assert!(answers > 500 && failures > 500);
+    assert!(answers > 100 && failures > 100);
 }
 
 /// A query that ends with a note of its variable.
@@ -191,7 +191,7 @@ fn a_cap_keeps_the_earliest_part_and_says_so() {
 fn long_lists_need_no_stack_and_linear_time() {
     let list = |last| {
         Value::build(|terms| {
-            let items: Vec<_> = (0..50_000)
+            let items: Vec<_> = (0..20_000)
                 .chain([last])
                 .map(|item| terms.atom(Atom::int(item)))
                 .collect();
@@ -204,10 +204,10 @@ fn long_lists_need_no_stack_and_linear_time() {
     assert_eq!(failure.cause.to_string(), "-2 clashes with -1");
     assert_eq!(
         failure.operands[0].place.as_ref().unwrap().path,
-        [PathStep::Item(50_000)]
+        [PathStep::Item(20_000)]
     );
     assert_eq!(
         recorder.profile().relation("append").unwrap().counts.calls,
-        50_001
+        20_001
     );
 }

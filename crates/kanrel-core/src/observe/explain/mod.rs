@@ -61,7 +61,7 @@ pub struct Operand {
     pub value: Snapshot,
     /// The goal in which it was written, or which computed it.
     pub origin: Option<Location>,
-    /// The goal that put it where it clashed: into a term, or into the failed goal itself.
+    /// The goal that put it where it clashed, by building a term around it or binding a variable to it.
     pub placed: Option<Location>,
     /// Its place, if it is part of the query.
     pub place: Option<Place>,

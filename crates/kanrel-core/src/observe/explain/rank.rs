@@ -18,7 +18,7 @@ use crate::observe::replay::{
     Branch, Candidate, End, Event, Fault, FrameKind, Observer, Site, Store, Term, Top,
 };
 use crate::observe::snapshot::{Camera, Draft, DraftCause};
-use crate::term::TermId;
+use crate::term::{Atom, TermId, View};
 
 const MAX_FAILURES: usize = 5;
 const MAX_CALLS: usize = 16;
@@ -120,7 +120,10 @@ impl Ranker {
             return;
         }
         let (alike, nothing_fits) = verdict.map_or_else(Default::default, |(verdict, order)| {
-            (verdict.alike[order].1.clone(), verdict.nothing_fits)
+            (
+                verdict.alike[order].1.clone(),
+                verdict.nothing_fits && !matches!(fault, Fault::Rejected),
+            )
         });
         let terms = operands(store, site, fault);
         let identity = (store.location(site).cloned(), subject(branch, &terms));
@@ -140,10 +143,18 @@ impl Ranker {
             self.covered.extend(&store.covered[self.covered.len()..]);
         }
         let mut camera = Camera::default();
+        // A part of a term that another goal built was put there by that goal.
+        let placed = |term: Term| {
+            if term.site == site {
+                store.placed(term)
+            } else {
+                term.site
+            }
+        };
         let operand = |&term: &Term| {
             (
                 camera.term(store, term),
-                [store.walk(term), term].map(|term| store.location(term.site).cloned()),
+                [store.walk(term).site, placed(term)].map(|site| store.location(site).cloned()),
                 input(store, term),
             )
         };
@@ -205,7 +216,8 @@ impl Ranker {
         let most = self.best.first().map(|best| best.closeness.0);
         self.best.retain(|ranked| {
             let operands = ranked.operands.iter().filter_map(|&(.., input)| input);
-            let mut inputs = operands.chain(ranked.identity.1).peekable();
+            let is_end = |&(_, term): &Input| matches!(query.terms.view(term), View::Atom(atom) if *atom == Atom::NIL);
+let mut inputs = operands.chain(ranked.identity.1).filter(|input| !is_end(input)).peekable();
             Some(ranked.closeness.0) == most
                 || inputs.peek().is_none()
                 || !inputs.all(|(_, term)| covered.contains(&term))

@@ -69,7 +69,8 @@ struct Env<'a> {
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
-    value: Option<Term>,
+    /// Its value, and the goal that gave it that.
+    value: Option<(Term, Site)>,
     /// The newest of its watchers.
     watcher: Option<u32>,
     is_introduced: bool,
@@ -231,9 +232,9 @@ impl<'a> Store<'a> {
 
     /// Binds a variable of the newest call, which needs no undoing.
     fn pass(&mut self, env: EnvId, var: Var, term: Term) {
-        let (slot, term) = (self.slot(env, var), self.walk(term));
+        let (slot, placed, term) = (self.slot(env, var), self.placed(term), self.walk(term));
         self.escape(term.site.env);
-        self.slots[slot as usize].value = Some(term);
+        self.slots[slot as usize].value = Some((term, placed));
     }
 
     /// An atom worked out for a term of a goal.
@@ -303,7 +304,9 @@ impl<'a> Store<'a> {
     pub fn resolve(&self, mut term: Term) -> (Term, Top<'a>) {
         loop {
             match self.top(term) {
-                Top::Var(slot) if let Some(value) = self.slots[slot as usize].value => term = value,
+                Top::Var(slot) if let Some((value, _)) = self.slots[slot as usize].value => {
+                    term = value
+                }
                 top => return (term, top),
             }
         }
@@ -311,6 +314,17 @@ impl<'a> Store<'a> {
 
     pub fn walk(&self, term: Term) -> Term {
         self.resolve(term).0
+    }
+
+    /// The goal that put a term's value there: the one that wrote it, or that bound the variable.
+    pub fn placed(&self, mut term: Term) -> Site {
+        let mut placed = term.site;
+        while let Top::Var(slot) = self.top(term)
+            && let Some(value) = self.slots[slot as usize].value
+        {
+            (term, placed) = value;
+        }
+        placed
     }
 
     /// A term as its body has it.
@@ -406,11 +420,11 @@ impl<'a> Store<'a> {
     }
 
     /// Binds a variable. Its watchers are left for the caller to check.
-    pub(super) fn bind(&mut self, var: Term, slot: SlotId, value: Term) {
+    pub(super) fn bind(&mut self, var: Term, slot: SlotId, value: Term, site: Site) {
         if var.site.env != value.site.env {
             self.escape(value.site.env);
         }
-        self.change(slot).value = Some(value);
+        self.change(slot).value = Some((value, site));
         self.woken.extend(self.slots[slot as usize].watcher);
     }
 

@@ -58,9 +58,11 @@ impl Store<'_> {
             let ((left, left_top), (right, right_top)) = (self.resolve(left), self.resolve(right));
             let outcome = match (left_top, right_top) {
                 (Top::Var(one), Top::Var(other)) if one == other => continue,
-                (Top::Var(one), Top::Var(other)) if one < other => self.assign(right, other, left),
-                (Top::Var(slot), _) => self.assign(left, slot, right),
-                (_, Top::Var(slot)) => self.assign(right, slot, left),
+                (Top::Var(one), Top::Var(other)) if one < other => {
+                    self.assign(right, other, left, site)
+                }
+                (Top::Var(slot), _) => self.assign(left, slot, right, site),
+                (_, Top::Var(slot)) => self.assign(right, slot, left, site),
                 _ if !fits(left_top, right_top) => Err(Fault::Clash(pair)),
                 _ => {
                     self.tally.matches += 1;
@@ -98,11 +100,11 @@ impl Store<'_> {
         }
     }
 
-    fn assign(&mut self, var: Term, slot: SlotId, value: Term) -> Result<(), Fault> {
+    fn assign(&mut self, var: Term, slot: SlotId, value: Term, site: Site) -> Result<(), Fault> {
         if !self.is_trusted && self.may_occur(var, value) && self.occurs(slot, value) {
             return Err(Fault::Cycle([var, value]));
         }
-        self.bind(var, slot, value);
+        self.bind(var, slot, value, site);
         Ok(())
     }
 

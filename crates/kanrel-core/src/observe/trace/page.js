@@ -80,7 +80,7 @@ function drawRow(node, margin) {
   row.append(indent, element("span", "toggle", isFolded ? "▸" : sizes[node] ? "▾" : ""), kind, drawText(textOf(node)));
   if (isFolded && states[node] & FAILED) row.append(element("span", "badge bad", "failed"));
   if (isFolded && states[node] & HAS_ANSWER) row.append(element("span", "badge good", "has an answer"));
-  if (isFolded) row.append(element("span", "badge", `${sizes[node]} inside`));
+  if (isFolded) row.append(element("span", "badge", kindOf(node) === "clause" ? textOf(node + 1) : `${sizes[node]} inside`));
   row.classList.toggle("failed", !!(states[node] & FAILED));
   row.classList.toggle("way", way.has(node));
   Object.assign(row, { id: "node-" + node, role: "treeitem", ariaLevel: depths[node] + 1, ariaSelected: node === selected });

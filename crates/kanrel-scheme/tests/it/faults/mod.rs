@@ -14,11 +14,13 @@ use kanrel_core::observe::{DEFAULT_MAX_BYTES, Explanation, Failure, PathStep, Pl
 use kanrel_core::term::{Atom, TermId, Terms, View};
 use kanrel_scheme::{Query, Session, Source};
 
-const PROGRAMS: [(&str, &str); 6] = [
+const PROGRAMS: [(&str, &str); 8] = [
     ("types.scm", include_str!("types.scm")),
     ("interpreter.scm", include_str!("interpreter.scm")),
     ("parser.scm", include_str!("parser.scm")),
     ("compiler.scm", include_str!("compiler.scm")),
+    ("schema.scm", include_str!("schema.scm")),
+    ("proofs.scm", include_str!("proofs.scm")),
     ("sort.scm", include_str!("sort.scm")),
     ("timetable.scm", include_str!("timetable.scm")),
 ];
@@ -107,7 +109,7 @@ fn points_at(failure: &Failure, fault: &Fault) -> bool {
 
 #[test]
 fn explanations_point_at_planted_faults() {
-    let (mut program, mut goal, mut ranks) = ("", "", Vec::new());
+    let (mut program, mut goal, mut ranks, mut in_calls) = ("", "", Vec::new(), 0);
     for line in include_str!("cases.txt")
         .lines()
         .filter(|line| !line.is_empty() && !line.starts_with('#'))
@@ -144,9 +146,17 @@ fn explanations_point_at_planted_faults() {
             println!("{line}: {rank:?}\n{explanation}");
         }
         ranks.push(rank);
+        let calls = explanation.failures[0]
+            .calls
+            .iter()
+            .take(4)
+            .filter_map(|call| call.location.as_ref());
+        let is_called = calls.into_iter().any(|call| matches!(fault, Fault::Line(line) if (call.file(), call.line()) == ("program", line)));
+        in_calls += usize::from(is_called && rank.is_none_or(|rank| rank >= 3));
     }
     let within = |count| ranks.iter().flatten().filter(|&&rank| rank < count).count();
     let (first, three, all) = (within(1), within(3), ranks.len());
     println!("of {all} faults, {first} are pointed at first, and {three} among the first three");
-    assert!(all == 70 && first >= 64 && three >= 66);
+    println!("{in_calls} of the others are in one of the four calls shown with the first");
+    assert!(all == 100 && first >= 89 && three >= 91);
 }

@@ -1,0 +1,33 @@
+;; Checks proofs in natural deduction.
+
+(defrel (assumedo claim assumptions)
+  (fresh (first rest)
+    (== `(,first . ,rest) assumptions)
+    (conde
+      ((== first claim))
+      ((=/= first claim)
+       (assumedo claim rest)))))
+
+(defrel (proveso proof assumptions claim)
+  (conde
+    ((== `(assume ,claim) proof)
+     (assumedo claim assumptions))
+    ((fresh (left right a b)
+       (== `(both ,left ,right) proof)
+       (== `(and ,a ,b) claim)
+       (proveso left assumptions a)
+       (proveso right assumptions b)))
+    ((fresh (pair other)
+       (== `(first ,pair) proof)
+       (proveso pair assumptions `(and ,claim ,other))))
+    ((fresh (pair other)
+       (== `(second ,pair) proof)
+       (proveso pair assumptions `(and ,other ,claim))))
+    ((fresh (premise conclusion body)
+       (== `(suppose ,premise ,body) proof)
+       (== `(implies ,premise ,conclusion) claim)
+       (proveso body `(,premise . ,assumptions) conclusion)))
+    ((fresh (rule fact premise)
+       (== `(apply ,rule ,fact) proof)
+       (proveso rule assumptions `(implies ,premise ,claim))
+       (proveso fact assumptions premise)))))
