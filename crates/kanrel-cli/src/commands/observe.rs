@@ -103,7 +103,7 @@ impl Subject {
     /// Reaching the step limit is part of the report, and no error.
     fn observe(
         &self,
-        steps: u64,
+        steps: Option<u64>,
         answers: usize,
         has_headings: bool,
         report: impl Fn(&Query, &Recorder, usize) -> Result<(), Error> + 'static,
@@ -118,7 +118,8 @@ impl Subject {
                     return Ok(());
                 }
                 let number = if chosen.is_some() { 1 } else { count.get() };
-                query.options.max_steps.get_or_insert(steps);
+                let default = query.options.max_time.is_none().then_some(DEFAULT_STEPS);
+                query.options.max_steps = query.options.max_steps.or(steps).or(default);
                 let recorder = query.observe(answers, max_bytes);
                 if let Some(location) = query.location().filter(|_| has_headings) {
                     query.print(&format!("{}{location}\n", if number > 1 { "\n" } else { "" }))?;
@@ -143,7 +144,7 @@ impl Trace {
     pub fn execute(self) -> Status {
         let (subject, has_headings) = (self.subject.clone(), self.format == Format::Text);
         subject.observe(
-            self.steps,
+            Some(self.steps),
             usize::MAX,
             has_headings,
             move |query, recorder, number| {
@@ -202,7 +203,7 @@ impl Explain {
     pub fn execute(self) -> Status {
         let format = self.format;
         self.subject.observe(
-            DEFAULT_STEPS,
+            None,
             1,
             format == Format::Text,
             move |query, recorder, _| {
@@ -220,7 +221,7 @@ impl Profile {
     pub fn execute(self) -> Status {
         let format = self.format;
         self.subject.observe(
-            DEFAULT_STEPS,
+            None,
             usize::MAX,
             format == ProfileFormat::Table,
             move |query, recorder, _| {

@@ -16,8 +16,8 @@
 
   report.nodes = Number(get("#summary").textContent.match(/(\d+) nodes/)[1]);
   press("ArrowDown");
-  check("markup is text", current().includes("</script><img") && !get("img") && document.title === "kanrel trace");
-  check("the source line is shown", get("#source .current").textContent.includes('(noteo "</script>'));
+  check("markup is text", current().includes("<\/script><img") && !get("img") && document.title === "kanrel trace");
+  check("the source line is shown", get("#source .current").textContent.includes('(noteo "<\/script>'));
   timed(() => get("#expand").click());
   check("only the rows in view exist", all(".row").length < 100);
   press("End");

@@ -238,7 +238,7 @@ fn a_page_is_self_contained_and_keeps_text_as_text() {
 #[test]
 #[ignore = "needs `chromium`"]
 fn a_page_works_in_a_browser() {
-    let (folder, page) = page("40000");
+    let (folder, page) = page("24000");
     let (path, script) = (
         folder.path().join("driven.html"),
         include_str!("drive_page.js"),

@@ -158,5 +158,5 @@ fn explanations_point_at_planted_faults() {
     let (first, three, all) = (within(1), within(3), ranks.len());
     println!("of {all} faults, {first} are pointed at first, and {three} among the first three");
     println!("{in_calls} of the others are in one of the four calls shown with the first");
-    assert!(all == 100 && first >= 89 && three >= 91);
+    assert!(all == 100 && first >= 91 && three >= 93);
 }
