@@ -25,9 +25,44 @@ pub use kanrel_core::observe::{
     Snapshot, Statement, Summary, Trace,
 };
 use kanrel_core::observe::{DEFAULT_STEPS, Recorder, RustStyle};
+use kanrel_core::term::TermId;
 use kanrel_core::{Error, Options};
 
-use crate::{Answer, Query};
+use crate::{Answer, Query, Term};
+
+/// Tells the terms of one query apart, also those that are equal.
+///
+/// A program that builds its query from a text can note where it read each term, and so turn a
+/// [`Place`] into a line and a column. The marks of two queries have nothing to do with each other.
+///
+/// ```
+/// use kanrel::debug::Mark;
+/// use kanrel::prelude::*;
+///
+/// let mut marks = Vec::new();
+/// let query = Query::new(|()| {
+///     let letters = ['a', 'b', 'b'].map(|letter| Term::of(&letter));
+///     marks.extend(letters.map(Mark::from));
+///     goal!(list::append(['a', 'b', 'c'], [], letters))
+/// });
+/// let explanation = query.explain();
+/// assert!(explanation.failures[0].places().any(|place| Mark::from(place) == marks[2]));
+/// assert_ne!(marks[1], marks[2]);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Mark(Option<TermId>);
+
+impl<T> From<Term<T>> for Mark {
+    fn from(term: Term<T>) -> Self {
+        Self(term.id())
+    }
+}
+
+impl From<&Place> for Mark {
+    fn from(place: &Place) -> Self {
+        Self(Some(place.term))
+    }
+}
 
 /// A query that keeps a log of its search. [`Query::observed`] makes one.
 ///

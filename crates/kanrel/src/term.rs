@@ -46,6 +46,10 @@ impl<T> Term<T> {
         }
     }
 
+    pub(crate) fn id(self) -> Option<TermId> {
+        Some(self.handle?.id)
+    }
+
     pub(crate) fn with_type(self, ty: Type) -> AnyTerm {
         AnyTerm {
             handle: self.handle,

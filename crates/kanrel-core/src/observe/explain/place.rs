@@ -34,6 +34,9 @@ pub struct Place {
     pub path: Vec<PathStep>,
     /// The part itself.
     pub value: Snapshot,
+    /// The part in the query's body.
+    #[doc(hidden)]
+    pub term: TermId,
     /// The terms around it, with a marker in its place.
     surroundings: Snapshot,
     /// Whether it is the rest of a list, so that the marker is an item before it.
@@ -104,6 +107,7 @@ impl Place {
             is_gap,
             path,
             value: album.get(value),
+            term: term.id,
             surroundings: album.get(surroundings),
         })
     }
