@@ -86,6 +86,8 @@ impl Explanation {
         let (mut failures, mut growth) = (Vec::new(), None);
         if let (0, Ok(query)) = (summary.answers, recorder.query().body()) {
             let (script, mut ranker) = (recorder.script(usize::MAX), rank::Ranker::default());
+            script.replay(&mut ranker);
+            ranker = ranker.of_finalists();
             let covered = script.replay(&mut ranker);
             summary = recorder.summary(ranker.has_left_out.then_some(covered));
             let is_limit = |error: &crate::Error| {

@@ -35,12 +35,17 @@ pub(super) struct Ranker {
     pub has_left_out: bool,
     /// The choices on the branch that have clauses which fail at once, by their frame to come.
     verdicts: Vec<(u32, Verdict)>,
+    /// How many failures it has considered.
+    count: usize,
+    /// The numbers of the failures whose calls and messages are wanted.
+    finalists: Vec<usize>,
 }
 
 /// A term of the query.
 type Input = (GoalId, TermId);
 
 struct Ranked {
+    number: usize,
     /// The pieces of the query matched, and the progress.
     closeness: (u32, f64, Reverse<usize>),
     /// Failures that have this in common say the same.
@@ -105,7 +110,17 @@ fn subject(branch: &Branch, operands: &[Term]) -> Option<Input> {
 }
 
 impl Ranker {
+    /// A ranker for a second replay, which describes in full the failures that this one has kept.
+    /// In a long input nearly every failure is the closest for a while.
+    pub fn of_finalists(&self) -> Self {
+        Self {
+            finalists: self.best.iter().map(|ranked| ranked.number).collect(),
+            ..Self::default()
+        }
+    }
+
     fn consider(&mut self, branch: &Branch, site: Site, fault: Fault) {
+        self.count += 1;
         let store = &branch.store;
         let verdict = self.verdict(branch);
         // The clauses of one choice that fail at once tie, and stay in the verdict's order.
@@ -159,7 +174,12 @@ impl Ranker {
             )
         };
         let operands = terms.iter().map(operand).collect();
-        let frames = || branch.enclosing().take(MAX_FRAMES);
+        let is_finalist = self.finalists.contains(&self.count);
+        let frames = || {
+            branch
+                .enclosing()
+                .take(if is_finalist { MAX_FRAMES } else { 0 })
+        };
         let messages = frames().filter(|frame| matches!(frame.kind, FrameKind::Message));
         let messages = messages
             .take(MAX_CALLS)
@@ -186,6 +206,7 @@ impl Ranker {
         self.best.insert(
             rank,
             Ranked {
+                number: self.count,
                 closeness,
                 identity,
                 camera,
