@@ -1,8 +1,11 @@
 //! The conversions that the macros insert, where only rustc knows which one is meant.
 
-use crate::build::{Condition, eq, fail, succeed};
+use std::panic::Location;
+
+use crate::build::goals::unify_at;
+use crate::build::{Condition, closure, eq, fail, succeed};
 use crate::to_term::Converted;
-use crate::{Goal, Term, ToTerm};
+use crate::{Goal, Logic, Rel, Term, ToTerm};
 
 /// A value as a term.
 #[track_caller]
@@ -59,6 +62,31 @@ impl<T, V: ToTerm<T, Kind = Converted> + ?Sized> Lend<Term<T>, Converted> for V 
         self.to_term()
     }
 }
+
+#[diagnostic::do_not_recommend]
+impl Pass<Goal> for bool {
+    fn pass(self) -> Goal {
+        self.holds()
+    }
+}
+
+/// The kind of a relation that returns a term. As a `Rel`, its result is the last parameter.
+pub struct Functional;
+
+macro_rules! function {
+    ($($T:ident $name:ident)*) => {
+        #[diagnostic::do_not_recommend]
+        impl<F: Fn($(Term<$T>),*) -> Term<R>, $($T: Logic,)* R: Logic> Lend<Rel<($($T,)* R)>, Functional> for F {
+            fn lend(&self) -> Rel<($($T,)* R)> {
+                let site = Location::caller();
+                closure(|($($name,)* result): ($(Term<$T>,)* Term<R>)| unify_at(site, result.erase(), self($($name),*).erase()))
+            }
+        }
+    };
+}
+function!(A a);
+function!(A a B b);
+function!(A a B b C c);
 
 /// The coercions that Rust would have made, had the argument been left alone.
 macro_rules! unsize {

@@ -37,7 +37,8 @@ pub use kanrel_macros::Logic;
 /// | `let pattern = term;` | Unifies, and names the parts. Fails if the pattern does not fit. |
 /// | `match term { .. }` | Rust's `match`, with guards. An arm takes only what no earlier arm takes, even if the term is bound later. |
 /// | `matche!(term { .. })` | Tries [every arm that fits](crate::matche). |
-/// | `if a == b { g } else { h }`, `if let` | As `match`. The condition is made of comparisons and `bool`s. Without `else`, the other case holds. |
+/// | `matches!(term, pattern)`, `!matches!(..)` | The term fits, or does not. Neither waits. |
+/// | `if a == b { g } else { h }`, `if let` | As `match`. The condition is made of comparisons, `matches!` and `bool`s. Without `else`, the other case holds. |
 /// | `for item in collection { g }` | `g` holds for each item of a Rust collection. |
 ///
 /// # Terms
@@ -45,7 +46,7 @@ pub use kanrel_macros::Logic;
 /// | Syntax | Meaning |
 /// |---|---|
 /// | `_` | A new variable. |
-/// | `Some(x)`, `Point { x, y: 0 }`, `Point { x, ..p }`, `(a, b)` | Constructors. No `Box::new` is needed. |
+/// | `Some(x)`, `Point { x, y: 0 }`, `Point { x, .. }`, `Point { x, ..p }`, `(a, b)` | Constructors. No `Box::new` is needed. |
 /// | `[a, b]`, `[a, ..]`, `[head, ..tail]` | Lists. In a pattern, the last is `[head, tail @ ..]`. |
 /// | `p.x`, `pair.0` | A field of a struct or tuple. |
 /// | `a + b`, `-`, `*`, `/`, `%` | [`Arithmetic`](crate::Arithmetic). |
@@ -55,7 +56,7 @@ pub use kanrel_macros::Logic;
 /// | `a.compute(\|a\| ..)` | A [callback](crate::Term::compute). |
 /// | any other Rust expression | Its value, which is only borrowed. See [`ToTerm`](crate::ToTerm). |
 ///
-/// A name that starts with a capital is taken for a constructor or constant. Macros, closures that
+/// A name that starts with a capital is taken for a constructor or constant. Other macros, closures that
 /// are given to methods, and calls of `Type::new` and `Type::from..` are plain Rust. The arguments
 /// of any other function are converted to the types that it takes, so call a generic one outside.
 ///

@@ -10,7 +10,8 @@ use crate::{Logic, Numeral, Term, frame};
 
 /// Something that can stand for a term of type `T`.
 ///
-/// That is a `Term<T>`, a `T`, a reference or pointer to one, a `str` for a `String`, an array,
+/// That is a `Term<T>`, a `T`, a reference or pointer to one, a `str` for a `String` (also in a
+/// pair or triple), an array,
 /// slice or `Vec` of values or terms for a `Vec`, and a relation for a [`Rel`](crate::Rel).
 #[diagnostic::on_unimplemented(
     message = "expected a term or a value of type `{T}`, found `{Self}`",
@@ -74,6 +75,30 @@ conversions! {
     // An integer literal takes this rare type when nothing else fits, so others infer as ever.
     [T: Numeral] u128 => T, |literal| of_value(&T::from_literal(*literal));
     [] Vec<&str> => Vec<String>, |items| of_items(items);
+}
+
+/// Pairs and triples with string slices in them, as tables of facts are often written.
+macro_rules! rows {
+    ($([$($T:ident)*] $from:ty => ($($to:ty),*), at [$($index:tt)*];)*) => {$(
+        conversions! {
+            [$($T: Logic),*] $from => ($($to),*), |row| crate::Terms::join(($(Term::<$to>::of(&row.$index),)*));
+            [$($T: Logic),*] &$from => ($($to),*), |row| Term::of(*row);
+            [$($T: Logic),*] Vec<$from> => Vec<($($to),*)>, |rows| of_items(rows);
+        }
+    )*};
+}
+
+rows! {
+    [] (&str, &str) => (String, String), at [0 1];
+    [A] (A, &str) => (A, String), at [0 1];
+    [B] (&str, B) => (String, B), at [0 1];
+    [] (&str, &str, &str) => (String, String, String), at [0 1 2];
+    [A] (A, &str, &str) => (A, String, String), at [0 1 2];
+    [B] (&str, B, &str) => (String, B, String), at [0 1 2];
+    [C] (&str, &str, C) => (String, String, C), at [0 1 2];
+    [A B] (A, B, &str) => (A, B, String), at [0 1 2];
+    [A C] (A, &str, C) => (A, String, C), at [0 1 2];
+    [B C] (&str, B, C) => (String, B, C), at [0 1 2];
 }
 
 #[track_caller]

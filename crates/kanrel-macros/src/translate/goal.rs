@@ -32,6 +32,12 @@ impl Translator {
                 call!(span=> unify(#sink, #value))
             }
             (Expr::Macro(call), None) if let Some(goal) = self.remark(&call.mac) => goal,
+            (_, None) if let Some(test) = self.pattern_test(expr) => self.fits(test, true),
+            (Expr::Unary(unary), None)
+                if let (UnOp::Not(_), Some(test)) = (unary.op, self.pattern_test(&unary.expr)) =>
+            {
+                self.fits(test, false)
+            }
             (Expr::ForLoop(each), None) => self.for_each(each),
             (Expr::Binary(binary), None) if let Some(goal) = self.binary_goal(expr, binary) => goal,
             (Expr::Unary(unary), None) if matches!(unary.op, UnOp::Not(_)) => {
@@ -125,6 +131,10 @@ impl Translator {
                     BinOp::Le(_) => negated(call!(span=> Condition::less(#right, #left))),
                     _ => negated(call!(span=> Condition::less(#left, #right))),
                 }
+            }
+            _ if let Some(test) = self.pattern_test(expr) => {
+                let (holds, fails) = (self.fits(test, true), self.fits(test, false));
+                call!(span=> Condition::new(#holds, #fails))
             }
             _ => match self.operand(expr) {
                 (code, Form::Error) => code,

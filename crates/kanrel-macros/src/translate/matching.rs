@@ -3,14 +3,15 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::parse::{ParseStream, Parser};
-use syn::{Arm, Expr, ExprIf, ExprLet, ExprMatch, Token};
+use syn::{Arm, Expr, ExprIf, ExprLet, ExprMacro, ExprMatch, Macro, Pat, Token};
 
 use super::pattern::Pattern;
-use super::{Sink, Translator, coverage, hidden, start};
+use super::{Sink, Translator, coverage, hidden, last_name, start, without_parentheses};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Match,
+    /// As `Match`, but the arms need not cover everything.
     IfLet,
     Matche,
 }
@@ -37,6 +38,33 @@ impl Translator {
             syn::parse_quote_spanned!(span=> _ => #otherwise),
         ];
         self.choice(Kind::IfLet, &test.expr, &arms, span, sink)
+    }
+
+    /// The expression as a `matches!` on a term, if it is one.
+    pub(super) fn pattern_test<'a>(&self, expr: &'a Expr) -> Option<&'a Macro> {
+        let Expr::Macro(ExprMacro { mac: call, .. }) = without_parentheses(expr) else {
+            return None;
+        };
+        (last_name(&call.path) == "matches"
+            && self.mentions_term(&call.parse_body_with(matches_input).ok()?.0))
+        .then_some(call)
+    }
+
+    /// The goal that a `matches!` has this outcome.
+    pub(super) fn fits(&mut self, test: &Macro, outcome: bool) -> TokenStream {
+        let span = start(test);
+        let arms = |(scrutinee, head): (Expr, TokenStream)| {
+            let (otherwise, mut arms) = (
+                !outcome,
+                vec![syn::parse2(quote_spanned!(span=> #head => #outcome))?],
+            );
+            arms.extend(otherwise.then(|| syn::parse_quote_spanned!(span=> _ => true)));
+            Ok((scrutinee, arms))
+        };
+        match test.parse_body_with(matches_input).and_then(arms) {
+            Ok((scrutinee, arms)) => self.choice(Kind::IfLet, &scrutinee, &arms, span, None),
+            Err(error) => error.into_compile_error(),
+        }
     }
 
     /// `matche!(scrutinee { arms })`
@@ -103,6 +131,19 @@ impl Translator {
         let (open, body) = (call!(span=> Arm::open(#scrutinee)), hidden("body", span));
         quote_spanned!(span=> .close_arm({ let mut #head = #open; #build let #body = #goal; (#head, #body) }))
     }
+}
+
+/// `scrutinee, pattern if guard`
+fn matches_input(input: ParseStream) -> syn::Result<(Expr, TokenStream)> {
+    let (scrutinee, _, pattern) = (
+        input.parse()?,
+        input.parse::<Token![,]>()?,
+        Pat::parse_multi_with_leading_vert(input)?,
+    );
+    let keyword = input.parse::<Option<Token![if]>>()?;
+    let guard = keyword.map(|_| input.parse::<Expr>()).transpose()?;
+    input.parse::<Option<Token![,]>>()?;
+    Ok((scrutinee, quote!(#pattern #keyword #guard)))
 }
 
 /// `scrutinee { arms }`

@@ -33,7 +33,7 @@ impl Translator {
 
     /// Code of the type that the callee takes, be it a term, a goal or plain Rust.
     fn argument(&mut self, expr: &Expr) -> TokenStream {
-        if is_goal(without_parentheses(expr)) {
+        if is_goal(without_parentheses(expr)) || self.pattern_test(expr).is_some() {
             return self.goal(expr);
         }
         match self.operand(expr) {
@@ -84,6 +84,7 @@ impl Translator {
                     call!(span=> negative(#operand))
                 }
             },
+            Expr::Macro(_) if self.pattern_test(expr).is_some() => self.truth(expr),
             Expr::Binary(_) if is_goal(expr) => self.truth(expr),
             Expr::Binary(binary) => return self.arithmetic(binary),
             _ if is_goal(expr) && !matches!(expr, Expr::Unary(_)) => {
@@ -155,16 +156,14 @@ impl Translator {
         let (path, span) = (&record.path, start(record));
         let members = record.fields.iter().map(|field| &field.member);
         let never = call!(span=> never());
-        let rest = record.dot2_token.map(|_| quote!(..#never));
-        let example = match (&record.rest, rest) {
-            // Only a pattern can leave out the fields of an enum's variant.
-            (None, Some(_)) => {
-                return error(
-                    &record.dot2_token,
-                    "give each field, with `_` for an unknown one, or write `let Name { field, .. } = term;`",
-                );
+        let example = match record.dot2_token {
+            None => quote!(#path { #(#members: #never,)* }),
+            // Only a pattern can leave out the fields of any variant.
+            Some(_) => {
+                let value = hidden("value", span);
+                let test = quote!(#[allow(unreachable_patterns)] match #value { #path { #(#members: _,)* .. } => {} _ => {} });
+                quote!({ let #value = #never; #test #value })
             }
-            (_, rest) => quote!(#path { #(#members: #never,)* #rest }),
         };
         let fields = record
             .fields

@@ -1,9 +1,11 @@
 //! Variables and the basic goals.
 
+use std::panic::Location;
+
 use kanrel_core::ir;
 use kanrel_core::term::Var;
 
-use crate::frame::{self, Draft, Frame, with_frame};
+use crate::frame::{self, Draft, Frame, Site, with_frame};
 use crate::logic::type_of;
 use crate::term::AnyTerm;
 use crate::{Goal, Logic, Term, ToTerm};
@@ -35,7 +37,7 @@ pub fn ne<T: Logic>(left: impl ToTerm<T>, right: impl ToTerm<T>) -> Goal {
 /// [`eq`] on terms alone, which gives plainer type errors.
 #[track_caller]
 pub fn unify<T: Logic>(left: Term<T>, right: Term<T>) -> Goal {
-    unify_any(left.erase(), right.erase())
+    unify_at(Location::caller(), left.erase(), right.erase())
 }
 
 /// [`ne`] on terms alone.
@@ -44,9 +46,10 @@ pub fn differ<T: Logic>(left: Term<T>, right: Term<T>) -> Goal {
     differ_any(left.erase(), right.erase())
 }
 
-#[track_caller]
-pub(crate) fn unify_any(left: AnyTerm, right: AnyTerm) -> Goal {
-    frame::leaf(|frame| ir::Goal::Unify(frame.any_term(left), frame.any_term(right)))
+pub(crate) fn unify_at(site: Site, left: AnyTerm, right: AnyTerm) -> Goal {
+    frame::goal_at(site, |frame| {
+        Draft::Leaf(ir::Goal::Unify(frame.any_term(left), frame.any_term(right)))
+    })
 }
 
 #[track_caller]

@@ -45,6 +45,10 @@ fn answers_do_not_depend_on_the_strategy() {
         &[9],
     );
     always(
+        query!(|x| x == 4 && if_then_else(slow_then_quick(x), false, true)),
+        &[4],
+    );
+    always(
         query!(|x| if_any(slow_then_quick(x), x != 1, x == 9)),
         &[2, 3],
     );

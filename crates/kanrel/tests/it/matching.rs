@@ -158,6 +158,39 @@ fn literals_match_a_number_type_of_your_own() {
 }
 
 #[test]
+fn a_pattern_test_has_a_pure_opposite() {
+    let expected = |shape: &Shape| matches!(shape, Shape::Dot | Shape::Labelled { label: 1, .. });
+    for shape in shapes() {
+        let count = usize::from(expected(&shape));
+        assert_eq!(
+            query!(
+                |late| matches!(late, Shape::Dot | Shape::Labelled { label: 1, .. })
+                    && late == shape
+            )
+            .count(),
+            count
+        );
+        assert_eq!(
+            query!(
+                |late| !matches!(late, Shape::Dot | Shape::Labelled { label: 1, .. })
+                    && late == shape
+            )
+            .count(),
+            1 - count
+        );
+    }
+    let flags = query!(|x: Option<bool>, is_set| is_set == matches!(x, Some(flag) if flag));
+    assert_eq!(
+        sorted(flags),
+        [(None, false), (Some(false), false), (Some(true), true)]
+    );
+    assert_eq!(
+        shown(query!(|shape| shape == Shape::Labelled { label: 1, .. })),
+        ["Labelled { label: 1, colour: _0 }"]
+    );
+}
+
+#[test]
 fn matche_tries_every_arm_and_repeats_names() {
     let arms = |pair: (u8, u8)| {
         sorted(query!(|arm| matche!(pair {

@@ -136,6 +136,26 @@ fn relations_and_closures_are_arguments() {
 }
 
 #[test]
+fn a_function_is_a_relation_of_one_more_argument() {
+    assert_eq!(
+        query!(|roots| mapped(square, roots, [4, 1]))
+            .first()
+            .unwrap(),
+        Some(vec![peano(2), peano(1)])
+    );
+}
+
+#[test]
+fn rows_can_hold_string_slices() {
+    let (ages, names) = ([("Ada", 36), ("Alan", 41)], vec![(41, 'T', "Turing")]);
+    let found = query!(|first, last| {
+        let age;
+        list::member((first, age), ages) && list::member((age, _, last), names)
+    });
+    assert_eq!(sorted(found), [("Alan".to_owned(), "Turing".to_owned())]);
+}
+
+#[test]
 fn a_closure_survives_a_trip_through_an_answer() {
     let closure = query!(|f: Rel<(u8,)>| {
         let n = 7;
