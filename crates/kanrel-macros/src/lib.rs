@@ -25,7 +25,6 @@ pub fn derive_logic(input: TokenStream) -> TokenStream {
     report(derive::expand(&input, derive::Origin::Local))
 }
 
-#[expect(missing_docs, reason = "documented where it is re-exported")]
 #[proc_macro_attribute]
 pub fn invertible(options: TokenStream, item: TokenStream) -> TokenStream {
     invertible::expand(options.into(), &parse_macro_input!(item as ItemFn)).into()

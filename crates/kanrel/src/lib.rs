@@ -33,8 +33,17 @@
 //! }
 //! ```
 //!
-//! [`#[relation]`](macro@relation) describes the syntax, [`Query`] the ways to ask, and [`build`]
-//! the combinators under the macros.
+//! | To | See |
+//! |---|---|
+//! | write a relation | [`#[relation]`](macro@relation) for the syntax, [`derive(Logic)`](macro@Logic) for your types |
+//! | ask, and read the answers | [`query!`], [`Query`], [`Answer`], [`Partial`] |
+//! | use ready-made relations | [`list`], [`set`], [`map`], [`peano`], [`binary`], [`fd`], [`Facts`] |
+//! | call Rust code | [`Term::test`], [`Term::compute`], [`Term::each`] |
+//! | steer the search | [`Strategy`], [`lazy`], [`impure`] |
+//! | generate values | [`enumerate`], [`Generator`] |
+//! | find out why a query fails or never ends | [`debug`] |
+//! | turn a relation into a function, or back | [`modes`], [`#[invertible]`](macro@invertible) |
+//! | build goals from run-time data | [`goal!`], [`build`] |
 
 // The macros name this crate, also when it uses them itself.
 extern crate self as kanrel;

@@ -120,7 +120,7 @@ impl<T> fmt::Debug for Term<T> {
     }
 }
 
-/// A [`Term`], or a tuple of up to 16.
+/// A [`Term`], or a tuple of up to 16. Only this crate implements it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a term or a tuple of terms",
     label = "expected a `Term`, or up to 16 of them"
