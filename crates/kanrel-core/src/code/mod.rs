@@ -64,6 +64,7 @@ pub(crate) struct Entry {
     pub owner: Option<WeakRelation>,
 }
 
+#[repr(u8)]
 pub(crate) enum Action {
     Run(Block),
     Choose(Choice),
@@ -76,6 +77,7 @@ pub(crate) enum Action {
 /// Goals with at most one answer, and where to go after them.
 pub(crate) struct Block {
     /// Bytes set aside for the block's variables, so that their ages are as declared.
+    /// None, if they are made in that order anyway.
     pub cells: u32,
     pub ops: Box<[Op]>,
     /// The suspensions that precede each op, should it fail.
@@ -137,10 +139,10 @@ pub(crate) enum Op {
         to: Reg,
         atom: Word,
     },
-    /// Makes a variable in the block's cells.
+    /// Makes a variable, in the block's cells if it has one there.
     Born {
         to: Reg,
-        cell: u32,
+        cell: Option<u32>,
     },
     Build {
         to: Reg,
@@ -197,9 +199,9 @@ pub(crate) struct Choice {
     /// The sum of the clauses' `doomed_ticks`.
     pub doomed_ticks: u32,
     /// Rules out only clauses whose time of failure is then known, as interleaving needs.
-    pub timed_index: Box<[Switch]>,
+    pub timed_index: Index,
     /// Rules out all it can.
-    pub full_index: Box<[Switch]>,
+    pub full_index: Index,
 }
 
 pub(crate) struct Clause {
@@ -208,6 +210,12 @@ pub(crate) struct Clause {
     pub doomed_ticks: u32,
     /// The sum of that over the earlier clauses.
     pub doomed_before: u32,
+}
+
+/// The switches of a choice. The most telling one often decides alone.
+pub(crate) struct Index {
+    pub first: Option<Switch>,
+    pub others: Box<[Switch]>,
 }
 
 /// Which clauses can match the constructor in one register.

@@ -18,11 +18,15 @@ pub(crate) enum Part {
 }
 
 pub(crate) struct Template {
+    /// The commonest term, a pair with nothing nested, is built from this alone.
+    pub flat_pair: Option<[Slot; 2]>,
     /// Copied first, whole. Empty if the slots are all there is.
     pub granules: Box<[Granule]>,
     /// Filled in afterwards, in order.
     pub slots: Box<[Slot]>,
     pub bytes: u32,
+    /// Whether its variables' cells follow it, within `bytes`. If not, they are the block's.
+    pub holds_cells: bool,
     /// The root's tag.
     pub tag: u32,
 }
@@ -76,10 +80,33 @@ impl Template {
             &[]
         };
         Self {
+            flat_pair: (*slots).try_into().ok().filter(|_| parts.len() == 2),
             granules: fixed.as_chunks().0.iter().map(granule).collect(),
             slots,
             bytes: 4 * parts.len() as u32,
+            holds_cells: false,
             tag,
         }
+    }
+
+    /// The cells of the variables that are born in it.
+    pub fn cells(&self) -> impl Iterator<Item = u32> {
+        (self.slots.iter().map(|slot| slot.cell)).filter(|&cell| cell != Slot::INPUT)
+    }
+
+    /// Moves its variables' cells to its own end, in the same order.
+    pub fn hold_cells(&mut self) {
+        let mut cells: Vec<u32> = self.cells().collect();
+        cells.sort_unstable();
+        for slot in self
+            .slots
+            .iter_mut()
+            .chain(self.flat_pair.iter_mut().flatten())
+        {
+            if let Ok(rank) = cells.binary_search(&slot.cell) {
+                slot.cell = self.bytes + 8 * rank as u32;
+            }
+        }
+        (self.bytes, self.holds_cells) = (self.bytes + 8 * cells.len() as u32, true);
     }
 }

@@ -72,7 +72,10 @@ impl BlockBuilder {
         match self.places[&local] {
             Place::In(reg) => reg,
             Place::Unborn(cell) => {
-                let reg = self.define(|to| Op::Born { to, cell });
+                let reg = self.define(|to| Op::Born {
+                    to,
+                    cell: Some(cell),
+                });
                 self.places.insert(local, Place::In(reg));
                 reg
             }
@@ -153,7 +156,11 @@ impl BlockBuilder {
     }
 
     /// The block, and the number of registers that it needs.
-    pub fn finish(self, exit: Option<Call>) -> (Block, u32) {
+    pub fn finish(mut self, exit: Option<Call>) -> (Block, u32) {
+        if super::cells::are_made_in_order(&self.ops) {
+            super::cells::make_on_demand(&mut self.ops);
+            self.cells = 0;
+        }
         let passed = exit
             .as_ref()
             .map_or(0, |call| FIRST + call.arguments.len() as u32);

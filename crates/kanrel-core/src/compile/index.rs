@@ -1,6 +1,6 @@
 //! Indexes the clauses of a choice on the constructors of its arguments.
 
-use crate::code::{Block, Cases, Choice, Clause, FIRST, Mask, Op, Reg, Switch};
+use crate::code::{Block, Cases, Choice, Clause, FIRST, Index, Mask, Op, Reg, Switch};
 use crate::term::word::Word;
 
 /// Testing more arguments than this rarely rules out another clause.
@@ -49,7 +49,7 @@ fn index(
     slots: u32,
     least: usize,
     counts: impl Fn(&Block, u32) -> bool,
-) -> Box<[Switch]> {
+) -> Index {
     let mut columns: std::collections::BTreeMap<Reg, Vec<Option<Demand>>> = Default::default();
     for (clause, block) in blocks.iter().enumerate() {
         for (at, op) in block.ops.iter().enumerate() {
@@ -80,11 +80,12 @@ fn index(
         .filter(|(_, column)| tested(column) >= least)
         .collect();
     columns.sort_by_key(|(_, column)| std::cmp::Reverse(tested(column)));
-    columns
-        .iter()
-        .take(MAX_SWITCHES)
-        .map(|(reg, column)| switch(*reg, column))
-        .collect()
+    let mut switches =
+        (columns.iter().take(MAX_SWITCHES)).map(|(reg, column)| switch(*reg, column));
+    Index {
+        first: switches.next(),
+        others: switches.collect(),
+    }
 }
 
 fn switch(reg: Reg, column: &[Option<Demand>]) -> Switch {

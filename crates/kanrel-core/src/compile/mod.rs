@@ -2,6 +2,7 @@
 //! and [`emit`] assigns registers and writes the ops.
 
 mod block;
+mod cells;
 mod emit;
 mod index;
 mod pattern;

@@ -40,8 +40,7 @@ impl Heap {
 
     #[inline(always)]
     pub(super) fn init_var(&mut self, address: u32, flags: u32) -> Word {
-        self.set(address, 0, Word::NULL);
-        self.set(address, 1, Word(Word::INT | flags));
+        self.put(address, [Word::NULL, Word(Word::INT | flags)]);
         Word(address)
     }
 }

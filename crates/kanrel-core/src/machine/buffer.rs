@@ -77,22 +77,11 @@ impl Buffer {
 
     #[cfg(target_os = "linux")]
     fn reserve(capacity: usize) -> Option<Self> {
-        const HUGE_PAGE: usize = 2 << 20;
-        if capacity < HUGE_PAGE {
-            return None;
-        }
-        let mut options = memmap2::MmapOptions::new();
-        let mut map = options
-            .len(MAX_CAPACITY)
-            .no_reserve_swap()
-            .map_anon()
-            .ok()?;
-        // Without huge pages it is merely slower.
-        _ = map.advise(memmap2::Advice::HugePage);
+        let mut reservation = reservation::Reservation::for_capacity(capacity)?;
         Some(Self {
-            base: NonNull::new(map.as_mut_ptr())?,
+            base: reservation.base()?,
             capacity: MAX_CAPACITY as u32,
-            reservation: Some(Box::new(map)),
+            reservation: Some(Box::new(reservation)),
         })
     }
 
@@ -113,6 +102,64 @@ impl Drop for Buffer {
 
 fn layout(capacity: u32) -> Layout {
     Layout::from_size_align(capacity as usize, ALIGN).expect("a buffer fits the address space")
+}
+
+#[cfg(target_os = "linux")]
+mod reservation {
+    use std::ptr::NonNull;
+    use std::sync::Mutex;
+
+    use memmap2::{Advice, MmapMut, MmapOptions, UncheckedAdvice};
+
+    use super::MAX_CAPACITY;
+
+    const HUGE_PAGE: usize = 2 << 20;
+    /// New pages cost about as much as the search that fills them. So the process keeps this many
+    /// bytes of this many reservations for its next query.
+    const KEPT_BYTES: usize = 16 << 20;
+    const KEPT_RESERVATIONS: usize = 2;
+
+    static SPARE: Mutex<Vec<MmapMut>> = Mutex::new(Vec::new());
+
+    pub(super) struct Reservation(Option<MmapMut>);
+
+    impl Reservation {
+        pub fn for_capacity(capacity: usize) -> Option<Self> {
+            if capacity < HUGE_PAGE {
+                return None;
+            }
+            let spare = SPARE.lock().ok().and_then(|mut spare| spare.pop());
+            let map = spare.or_else(|| {
+                let map = (MmapOptions::new().len(MAX_CAPACITY).no_reserve_swap())
+                    .map_anon()
+                    .ok()?;
+                // Without huge pages it is merely slower.
+                _ = map.advise(Advice::HugePage);
+                Some(map)
+            })?;
+            Some(Self(Some(map)))
+        }
+
+        pub fn base(&mut self) -> Option<NonNull<u8>> {
+            NonNull::new(self.0.as_mut()?.as_mut_ptr())
+        }
+    }
+
+    impl Drop for Reservation {
+        fn drop(&mut self) {
+            let (Some(map), Ok(mut spare)) = (self.0.take(), SPARE.lock()) else {
+                return;
+            };
+            let rest = MAX_CAPACITY - KEPT_BYTES;
+            // SAFETY: the buffer is gone, so nothing refers to the bytes that this clears.
+            let trim = || unsafe {
+                map.unchecked_advise_range(UncheckedAdvice::DontNeed, KEPT_BYTES, rest)
+            };
+            if spare.len() < KEPT_RESERVATIONS && trim().is_ok() {
+                spare.push(map);
+            }
+        }
+    }
 }
 
 /// A vector in a [`Buffer`]. Invariant: its first `len` items have been written.

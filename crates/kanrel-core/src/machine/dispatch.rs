@@ -5,7 +5,7 @@
 use super::bindings::meta;
 use super::heap::Header;
 use super::{Flow, Machine};
-use crate::code::{Block, Entry, Mask, Op, Service, Slot, Switch, Template};
+use crate::code::{Block, Entry, Index, Mask, Op, Service, Slot, Switch, Template};
 use crate::term::Constructor;
 use crate::term::word::Word;
 
@@ -72,7 +72,8 @@ impl Machine {
                     continue;
                 }
                 Op::Born { to, cell } => {
-                    self.registers.set(to, self.heap.init_var(cells + cell, 0));
+                    let cell = cell.map_or_else(|| self.heap.allocate(8), |cell| cells + cell);
+                    self.registers.set(to, self.heap.init_var(cell, 0));
                     continue;
                 }
                 Op::Build { to, ref pattern } => {
@@ -160,6 +161,14 @@ impl Machine {
     #[inline(always)]
     fn build(&mut self, excluded: Option<Word>, pattern: &Template, cells: u32) -> Option<Word> {
         let address = self.heap.allocate(pattern.bytes);
+        let cells = if pattern.holds_cells { address } else { cells };
+        if let Some([head, tail]) = &pattern.flat_pair {
+            let head = self.fill(head, excluded, cells)?;
+            let tail = self.fill(tail, excluded, cells)?;
+            let ground = head.0 & tail.0 & Word::GROUND;
+            self.heap.put(address, [head, tail]);
+            return Some(Word(address | Word::PAIR | ground));
+        }
         let mut at = address;
         for granule in &pattern.granules {
             let word = |half: usize| Word(granule.words[half] + (address & granule.is_inner[half]));
@@ -167,54 +176,75 @@ impl Machine {
             at += 8;
         }
         let mut ground = Word::GROUND;
-        for &Slot { index, reg, cell } in &pattern.slots {
-            let word = if cell == Slot::INPUT {
-                let input = self.walk(self.registers.get(reg));
-                if input.is_var() {
-                    self.heap.flag(input, meta::CONTAINED);
-                    if excluded == Some(input) {
-                        return None;
-                    }
-                } else if excluded.is_some_and(|var| self.occurs(var, input)) {
-                    return None;
-                }
-                input
-            } else {
-                let var = self.heap.init_var(cells + cell, meta::CONTAINED);
-                self.registers.set(reg, var);
-                var
-            };
+        for slot in &pattern.slots {
+            let word = self.fill(slot, excluded, cells)?;
             ground &= word.0;
-            self.heap.set(address, index, word);
+            self.heap.set(address, slot.index, word);
         }
         Some(Word(address | pattern.tag | ground))
     }
 
+    /// The word for a slot, unless `excluded` occurs in it.
+    #[inline(always)]
+    fn fill(&mut self, slot: &Slot, excluded: Option<Word>, cells: u32) -> Option<Word> {
+        if slot.cell != Slot::INPUT {
+            let var = self.heap.init_var(cells + slot.cell, meta::CONTAINED);
+            self.registers.set(slot.reg, var);
+            return Some(var);
+        }
+        let input = self.registers.get(slot.reg);
+        if input.is_ground() {
+            return Some(input);
+        }
+        let input = self.walk(input);
+        let occurs = if input.is_var() {
+            self.heap.flag(input, meta::CONTAINED);
+            excluded == Some(input)
+        } else {
+            excluded.is_some_and(|var| self.occurs(var, input))
+        };
+        (!occurs).then_some(input)
+    }
+
     /// The clauses that the arguments' constructors leave possible.
     #[inline(always)]
-    pub fn candidates(&mut self, mut mask: Mask, index: &[Switch]) -> Mask {
-        for switch in index {
-            let term = self.walk(self.registers.get(switch.reg));
-            self.registers.set(switch.reg, term);
-            if term.is_var() {
-                continue;
-            }
-            mask &= if term.is_pair() {
-                let cases = switch.heads.as_ref();
-                match cases.map(|cases| (cases, self.walk(self.heap.split(term)[0]))) {
-                    Some((cases, head)) if !head.is_var() => cases.get(head),
-                    _ => switch.pairs,
+    pub fn candidates(&mut self, mut mask: Mask, index: &Index) -> Mask {
+        let Some(first) = &index.first else {
+            return mask;
+        };
+        mask &= self.switch(first);
+        if mask & mask.wrapping_sub(1) != 0 {
+            for switch in &index.others {
+                mask &= self.switch(switch);
+                if mask & mask.wrapping_sub(1) == 0 {
+                    break;
                 }
-            } else if term.is_struct() {
-                switch.constructors.get(self.heap.get(term.address(), 0))
-            } else {
-                switch.constructors.get(term)
-            };
-            if mask & mask.wrapping_sub(1) == 0 {
-                break;
             }
         }
         mask
+    }
+
+    #[inline(always)]
+    fn switch(&mut self, switch: &Switch) -> Mask {
+        let mut term = self.registers.get(switch.reg);
+        if term.is_var() {
+            term = self.walk(term);
+            self.registers.set(switch.reg, term);
+            if term.is_var() {
+                return Mask::MAX;
+            }
+        }
+        if term.is_pair() {
+            let cases = switch.heads.as_ref();
+            match cases.map(|cases| (cases, self.walk(self.heap.split(term)[0]))) {
+                Some((cases, head)) if !head.is_var() => cases.get(head),
+                _ => switch.pairs,
+            }
+        } else if term.is_struct() {
+            switch.constructors.get(self.heap.get(term.address(), 0))
+        } else {
+            switch.constructors.get(term)
+        }
     }
 
     /// Runs an entry that acts on the branch alone.

@@ -86,9 +86,9 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub fn put(&mut self, address: u32, [first, second]: [Word; 2]) {
-        self.set(address, 0, first);
-        self.set(address, 1, second);
+    pub fn put(&mut self, address: u32, words: [Word; 2]) {
+        // SAFETY: as for `set`.
+        unsafe { self.pointer::<[Word; 2]>(address, 0).write(words) }
     }
 
     /// A new object of `N` words.

@@ -8,6 +8,7 @@ mod buffer;
 mod cells;
 mod collector;
 mod constraint;
+mod copier;
 mod dispatch;
 mod extent;
 mod facts;
@@ -82,6 +83,8 @@ pub(crate) struct Machine {
     pub interrupt: Interrupt,
     /// What callbacks have cost since the clock was last read.
     host_work: usize,
+    /// The terms in the last answer, which is a good guess for the next.
+    last_answer_size: usize,
     pub tabling: Tabling,
     /// Set once the search runs in parallel.
     pub finished: Option<Finished>,
@@ -115,6 +118,7 @@ impl Machine {
             is_sampling: options.sampling.is_some(),
             interrupt: Interrupt::new(options),
             host_work: 0,
+            last_answer_size: 8,
             tabling: Tabling::new(options),
             residents: residents::Residents::default(),
             finished: None,

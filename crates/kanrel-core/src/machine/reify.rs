@@ -4,80 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::bindings::meta;
 use super::constraint::Registry;
+use super::copier::Copier;
 use super::{Flow, Machine};
 use crate::residue::{self, Raw};
 use crate::term::word::Word;
-use crate::term::{Constructor, TermId, Terms, Type, Value, Var, View};
+use crate::term::{TermId, Terms, Type, Value, Var, View};
 use crate::{Answer, Constraint, Error};
-
-/// Smaller copies do not look for sharing.
-const UNSHARED_NODES: usize = 512;
-
-/// Terms on their way out of the heap. Holes are numbered as they are met.
-#[derive(Default)]
-struct Copier {
-    terms: Terms,
-    holes: Vec<Word>,
-    copies: FxHashMap<Word, TermId>,
-}
-
-impl Copier {
-    fn copy(&mut self, machine: &Machine, root: Word) -> TermId {
-        // Each open term, with the number of its parts that are in `done`.
-        let mut open = smallvec::SmallVec::<[(Word, u32); 16]>::new();
-        let mut done = smallvec::SmallVec::<[TermId; 16]>::new();
-        let mut term = machine.walk(root);
-        loop {
-            if term.is_interned() {
-                // Finding an interned atom takes a lock.
-                let find = || self.terms.atom(machine.atom(term));
-                done.push(*self.copies.entry(term).or_insert_with(find));
-            } else if term.is_immediate() {
-                done.push(self.terms.atom(machine.atom(term)));
-            } else if (term.is_var() || self.terms.len() > UNSHARED_NODES)
-                && let Some(&copy) = self.copies.get(&term)
-            {
-                done.push(copy);
-            } else if term.is_var() {
-                let hole = self.terms.var(Var(self.holes.len() as u32));
-                self.holes.push(term);
-                self.copies.insert(term, hole);
-                done.push(hole);
-            } else {
-                open.push((term, 0));
-            }
-            term = loop {
-                let Some((parent, taken)) = open.last_mut() else {
-                    return done[0];
-                };
-                let (first, count) = machine.heap.parts(*parent);
-                if *taken < count {
-                    *taken += 1;
-                    break machine.walk(machine.heap.get(first, *taken - 1));
-                }
-                let start = done.len() - count as usize;
-                let copy = match done[start..] {
-                    [head, tail] if parent.is_pair() => self.terms.pair(head, tail),
-                    ref fields => self.terms.structure(
-                        Constructor::from_header(machine.heap.get(parent.address(), 0)),
-                        fields,
-                    ),
-                };
-                if self.terms.len() > UNSHARED_NODES {
-                    self.copies.insert(*parent, copy);
-                }
-                done.truncate(start);
-                done.push(copy);
-                open.pop();
-            };
-        }
-    }
-}
 
 impl Machine {
     /// A term's current value, and the variable behind each of its holes.
     pub(super) fn copy_out(&self, term: Word) -> (Value, Vec<Word>) {
-        let mut copier = Copier::default();
+        let mut copier = Copier::new(8);
         let root = copier.copy(self, term);
         (Value::new(copier.terms, root), copier.holes)
     }
@@ -133,7 +70,7 @@ impl Machine {
         waiting: &[Word],
         interrupted: &dyn Fn() -> Option<Error>,
     ) -> Result<Option<Answer>, Error> {
-        let mut copier = Copier::default();
+        let mut copier = Copier::new(self.last_answer_size);
         let root = copier.copy(self, term);
         let holes = copier.holes.len() as u32;
         let mut constraints = Vec::new();
@@ -174,6 +111,7 @@ impl Machine {
                 typed.push((ty, copier.copy(self, left), copier.copy(self, right)));
             }
         }
+        self.last_answer_size = copier.terms.len();
         residue::finish(
             Raw {
                 terms: copier.terms,

@@ -27,8 +27,7 @@ impl Machine {
         if left == right {
             true
         } else if left.is_var() || right.is_var() {
-            let (var, value) = self.orient(left, right);
-            !self.occurs(var, value) && self.bind(var, value)
+            self.unify_var(left, right)
         } else {
             !left.is_immediate() && !right.is_immediate() && self.unify_compound(left, right)
         }
@@ -47,8 +46,56 @@ impl Machine {
         }
     }
 
+    /// Unifies part by part, following the last. Only nested parts need a stack.
     #[inline(never)]
-    fn unify_compound(&mut self, left: Word, right: Word) -> bool {
+    fn unify_compound(&mut self, mut left: Word, mut right: Word) -> bool {
+        const MAX_SPINE: usize = 16;
+        'spine: for _ in 0..MAX_SPINE {
+            let (mut one, mut other) = (left.address(), right.address());
+            let mut parts = 2;
+            if left.0 & 3 != right.0 & 3 {
+                return false;
+            } else if left.is_struct() {
+                let constructor = Constructor::from_header(self.heap.get(one, 0));
+                if constructor.header() != self.heap.get(other, 0) {
+                    return false;
+                } else if !constructor.is_structural() {
+                    break;
+                }
+                (one, other, parts) = (one + 4, other + 4, constructor.arity() as u32);
+            }
+            for part in 0..parts {
+                left = self.walk(self.heap.get(one, part));
+                right = self.walk(self.heap.get(other, part));
+                let holds = if left == right {
+                    true
+                } else if left.is_var() || right.is_var() {
+                    self.unify_var(left, right)
+                } else if left.is_immediate() || right.is_immediate() {
+                    false
+                } else if part + 1 == parts {
+                    continue 'spine;
+                } else {
+                    self.unify_nested(left, right)
+                };
+                if !holds {
+                    return false;
+                }
+            }
+            return true;
+        }
+        self.unify_nested(left, right)
+    }
+
+    /// For two different walked terms, at least one a variable.
+    #[inline(always)]
+    fn unify_var(&mut self, left: Word, right: Word) -> bool {
+        let (var, value) = self.orient(left, right);
+        !self.occurs(var, value) && self.bind(var, value)
+    }
+
+    #[inline(never)]
+    fn unify_nested(&mut self, left: Word, right: Word) -> bool {
         self.scratch.wakes.clear();
         if !self.equate::<true>(left, right) {
             return false;

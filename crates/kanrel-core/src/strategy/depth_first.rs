@@ -3,7 +3,7 @@
 use super::random::Dice;
 use super::{Driver, Stop};
 use crate::Answer;
-use crate::code::{Action, Choice, Control, FIRST, Mask, builtin};
+use crate::code::{Action, Block, Choice, Control, FIRST, Mask, builtin};
 use crate::ir::{Commit, Relation};
 use crate::machine::{EntryRef, Flow, Heap, Machine, Root, Roots};
 use crate::meter::{Collectable, Meter};
@@ -176,84 +176,130 @@ impl DepthFirst {
         mut flow: Flow,
         poll_at: u64,
     ) -> Option<EntryRef> {
-        let first_step = machine.steps;
+        // However much is due, one step is taken.
+        let mut is_first = true;
         loop {
-            let mut retry = (Word::NULL, 0);
-            let entry = match flow {
+            let mut entry = match flow {
                 Flow::Goto(entry) => entry,
                 Flow::Return => machine.pop(),
                 Flow::Fail => {
-                    let choice = self.choices.pop()?;
-                    self.oldest_touched = (
-                        self.oldest_touched.0.min(self.choices.len()),
-                        self.oldest_touched.1.min(choice.trail),
-                    );
-                    machine.retract(choice.trail, choice.heap);
-                    self.protect(machine);
-                    if choice.frame == Word::NULL {
-                        continue;
-                    }
-                    self.bound.allowance = choice.allowance;
-                    retry = (choice.frame, choice.clauses);
-                    machine.resume(choice.frame)
+                    flow = self.backtrack::<BOUNDED>(machine)?;
+                    continue;
                 }
             };
-            if retry.1 == 0 {
-                if (machine.steps >= poll_at || machine.heap.top >= machine.alarm)
-                    && machine.steps != first_step
-                {
+            // A chain of calls stays in this loop.
+            flow = loop {
+                if (machine.steps >= poll_at || machine.heap.top >= machine.alarm) && !is_first {
                     return Some(entry);
                 }
+                is_first = false;
                 if !self.spend::<BOUNDED>(entry.lead) {
-                    flow = Flow::Fail;
-                    continue;
+                    break Flow::Fail;
                 }
-            }
-            machine.steps += 1;
-            let block = match &entry.action {
-                Action::Run(block) => machine.run(block).is_ok().then_some(block),
-                // Where order decides the answers, it is kept.
-                Action::Choose(choice)
-                    if BOUNDED && self.dice.is_some() && self.bound.allowance != UNBOUNDED =>
-                {
-                    self.choose_at_random(machine, entry, choice, retry)
+                machine.steps += 1;
+                let (block, has_run) = match &entry.action {
+                    Action::Run(block) => (block, false),
+                    Action::Choose(choice) => {
+                        let clauses = machine.candidates(choice.all, &choice.full_index);
+                        if clauses.is_power_of_two() && !BOUNDED {
+                            (
+                                &choice.clauses[clauses.trailing_zeros() as usize].block,
+                                false,
+                            )
+                        } else {
+                            match self.pick::<BOUNDED>(machine, entry, choice, Word::NULL, clauses)
+                            {
+                                Some(block) => (block, true),
+                                None => break Flow::Fail,
+                            }
+                        }
+                    }
+                    Action::Control(Control::Answer | Control::Raise(_)) => return Some(entry),
+                    Action::Service(service) => {
+                        let flow = machine.serve(entry, service);
+                        break machine.divert(flow);
+                    }
+                    action => break self.control(machine, action, BOUNDED),
+                };
+                if !has_run && machine.run(block).is_err() {
+                    break Flow::Fail;
                 }
-                Action::Choose(choice) => self.choose(machine, entry, choice, retry),
-                Action::Control(Control::Answer | Control::Raise(_)) => return Some(entry),
-                action => {
-                    flow = match action {
-                        Action::Service(service) => machine.serve(entry, service),
-                        _ => self.control(machine, action, BOUNDED),
-                    };
-                    flow = machine.divert(flow);
-                    continue;
+                match self.leave::<BOUNDED>(machine, block) {
+                    Flow::Goto(next) => entry = next,
+                    flow => break flow,
                 }
             };
-            flow = match block {
-                Some(block) if self.spend::<BOUNDED>(block.ticks) => match &block.exit {
-                    Some(call) => Flow::Goto(machine.call(call)),
-                    None => Flow::Return,
-                },
-                _ => Flow::Fail,
-            };
-            if machine.has_woken() {
-                flow = machine.divert(flow);
-            }
+        }
+    }
+
+    /// Where a block leads whose ops have passed.
+    #[inline(always)]
+    fn leave<const BOUNDED: bool>(&mut self, machine: &mut Machine, block: &Block) -> Flow {
+        if !self.spend::<BOUNDED>(block.ticks) {
+            return Flow::Fail;
+        }
+        let flow = match &block.exit {
+            Some(call) => Flow::Goto(machine.call(call)),
+            None => Flow::Return,
+        };
+        if machine.has_woken() {
+            machine.divert(flow)
+        } else {
+            flow
+        }
+    }
+
+    /// Takes up the newest alternative, if there is one.
+    #[inline(always)]
+    fn backtrack<const BOUNDED: bool>(&mut self, machine: &mut Machine) -> Option<Flow> {
+        let point = self.choices.pop()?;
+        self.oldest_touched = (
+            self.oldest_touched.0.min(self.choices.len()),
+            self.oldest_touched.1.min(point.trail),
+        );
+        machine.retract(point.trail, point.heap);
+        self.protect(machine);
+        if point.frame == Word::NULL {
+            return Some(Flow::Fail);
+        }
+        self.bound.allowance = point.allowance;
+        let entry = machine.resume(point.frame);
+        let (Action::Choose(choice), 1..) = (&entry.action, point.clauses) else {
+            return Some(Flow::Goto(entry));
+        };
+        machine.steps += 1;
+        let block = self.pick::<BOUNDED>(machine, entry, choice, point.frame, point.clauses);
+        Some(block.map_or(Flow::Fail, |block| self.leave::<BOUNDED>(machine, block)))
+    }
+
+    /// Runs the ops of one of `clauses`. `frame` is the choice's own, or null if it has none yet.
+    #[inline(always)]
+    fn pick<const BOUNDED: bool>(
+        &mut self,
+        machine: &mut Machine,
+        entry: EntryRef,
+        choice: &'static Choice,
+        frame: Word,
+        clauses: Mask,
+    ) -> Option<&'static Block> {
+        // Where order decides the answers, it is kept.
+        if BOUNDED && self.dice.is_some() && self.bound.allowance != UNBOUNDED {
+            self.choose_at_random(machine, entry, choice, frame, clauses)
+        } else {
+            self.choose(machine, entry, choice, frame, clauses)
         }
     }
 
     /// Runs the ops of the first clause that they do not fail. Only then is a choice point made.
-    #[inline(always)]
+    #[inline(never)]
     fn choose(
         &mut self,
         machine: &mut Machine,
         entry: EntryRef,
         choice: &'static Choice,
-        (mut frame, mut clauses): (Word, Mask),
-    ) -> Option<&'static crate::code::Block> {
-        if clauses == 0 {
-            clauses = machine.candidates(choice.all, &choice.full_index);
-        }
+        mut frame: Word,
+        mut clauses: Mask,
+    ) -> Option<&'static Block> {
         let (trail, heap, continuation) =
             (machine.trail.len(), machine.heap.top, machine.continuation);
         let trail_below = machine.trail_below;
@@ -288,11 +334,9 @@ impl DepthFirst {
         machine: &mut Machine,
         entry: EntryRef,
         choice: &'static Choice,
-        (frame, mut clauses): (Word, Mask),
-    ) -> Option<&'static crate::code::Block> {
-        if clauses == 0 {
-            clauses = machine.candidates(choice.all, &choice.full_index);
-        }
+        frame: Word,
+        clauses: Mask,
+    ) -> Option<&'static Block> {
         let picked =
             (self.dice.as_mut()?).pick(machine, entry, choice, clauses, self.choices.len());
         let block = &choice.clauses.get(picked.trailing_zeros() as usize)?.block;

@@ -59,6 +59,13 @@ pub struct Terms {
 }
 
 impl Terms {
+    pub(crate) fn with_capacity(terms: usize) -> Self {
+        Self {
+            nodes: Vec::with_capacity(terms),
+            fields: Vec::new(),
+        }
+    }
+
     /// The number of terms, parts included.
     pub fn len(&self) -> usize {
         self.nodes.len()
@@ -80,6 +87,7 @@ impl Terms {
     }
 
     /// Adds a list cell.
+    #[inline]
     pub fn pair(&mut self, head: TermId, tail: TermId) -> TermId {
         let ground = self.is_ground(head) & self.is_ground(tail);
         self.push(Node::Pair {
@@ -192,6 +200,7 @@ impl Terms {
     }
 
     /// Whether a term has no variable. Takes constant time.
+    #[inline]
     pub fn is_ground(&self, term: TermId) -> bool {
         match self.nodes[term.index()] {
             Node::Var(_) => false,
@@ -264,6 +273,7 @@ impl Terms {
         (items, list)
     }
 
+    #[inline(always)]
     fn push(&mut self, node: Node) -> TermId {
         let id = u32::try_from(self.nodes.len()).expect("fewer than 2^32 terms");
         self.nodes.push(node);
