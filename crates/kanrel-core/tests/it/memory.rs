@@ -21,9 +21,14 @@ fn assert_bounded(body: &str, mut options: Options) {
         search.stats().peak_memory
     };
     let (early, late) = (peak_after(1), peak_after(7));
-    // The old generation may not have filled up at first.
+    // The old generations may not have filled up at first, and the threads' heaps come and go.
+    let heaps = if options.jobs > 1 {
+        4 * options.jobs
+    } else {
+        1
+    };
     assert!(
-        late <= (early + early / 2).max(10 * options.nursery) && late < 4 << 20,
+        late <= (early + early / 2).max(10 * heaps * options.nursery) && late < 4 << 20,
         "{body}: {early}, {late} with {options:?}"
     );
 }

@@ -17,6 +17,7 @@ use crate::{Options, stack};
 
 /// A shard with fewer streams than this hands itself in.
 const MIN_STREAMS: usize = 32;
+const MAX_PATIENCE: u32 = 1 << 9;
 
 struct Shard {
     machine: Machine,
@@ -147,7 +148,7 @@ impl Shard {
         let (finished_from, end) = self.finish_answers();
         let (tree, machine) = (&mut self.advancer.tree, &mut self.machine);
         if end != ROOT {
-            self.patience = self.patience.saturating_mul(2).saturating_add(1);
+            self.patience = (2 * self.patience + 1).min(MAX_PATIENCE);
         }
         let rest = tree[end];
         if team.is_closed || rest.is_ready || tree.below(rest).nth(MIN_STREAMS).is_none() {
