@@ -236,6 +236,7 @@ fn a_page_is_self_contained_and_keeps_text_as_text() {
 }
 
 #[test]
+#[cfg(unix)]
 #[ignore = "needs `chromium`"]
 fn a_page_works_in_a_browser() {
     let (folder, page) = page("24000");
@@ -244,13 +245,11 @@ fn a_page_works_in_a_browser() {
         include_str!("drive_page.js"),
     );
     std::fs::write(&path, format!("{page}<script>{script}</script>")).unwrap();
+    // Chromium's sandbox does not start for root.
+    let is_root = std::os::unix::fs::MetadataExt::uid(&path.metadata().unwrap()) == 0;
     let browser = Command::new("chromium")
-        .args([
-            "--headless",
-            "--no-sandbox",
-            "--window-size=1280,800",
-            "--dump-dom",
-        ])
+        .args(["--headless", "--window-size=1280,800", "--dump-dom"])
+        .args(is_root.then_some("--no-sandbox"))
         .args([
             "--disable-background-networking",
             "--host-resolver-rules=MAP * ~NOTFOUND",

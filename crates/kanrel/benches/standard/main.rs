@@ -130,7 +130,7 @@ fn threads() -> Table {
     table.row("3^7", sides(1, || power(3, 7)));
     table.row("3000 quines", sides(3000, quines));
     table.row("1000 twines", sides(1000, twines));
-    table.row("200 thrines", sides(200, thrines));
+    table.row("60 thrines", sides(60, thrines));
     table
 }
 

@@ -135,8 +135,11 @@ impl<'a> Worker<'a> {
                 }
                 poll_at = (self.machine.steps + self.team.grain()).min(self.meter.poll_at);
             }
-            let is_wanted = has_news || self.team.is_starving();
-            let budget = is_wanted.then(|| self.team.budget()).unwrap_or_default();
+            let budget = if has_news || self.team.is_starving() {
+                self.team.budget()
+            } else {
+                Duration::ZERO
+            };
             if std::mem::take(&mut has_news) || !budget.is_zero() {
                 self.survey(*demand, budget, scope);
             }
