@@ -60,6 +60,7 @@ impl Shrinker {
         shrinker
     }
 
+    #[cfg(feature = "proptest")]
     pub fn best(&self) -> &Value {
         &self.best.value
     }
