@@ -23,7 +23,7 @@ use crate::{Goal, Logic, Terms};
 /// use kanrel::prelude::*;
 ///
 /// let parent = Facts::new("parent", [('a', 'b'), ('b', 'c'), ('b', 'd')]);
-/// let grandchildren = query!(|young: char| {
+/// let mut grandchildren = query!(|young: char| {
 ///     let middle;
 ///     parent.call(('a', middle)) && parent.call((middle, young))
 /// });
@@ -44,7 +44,7 @@ use crate::{Goal, Logic, Terms};
 /// }
 ///
 /// let ring: Facts<(u32, u32)> = (0..1000).map(|n| (n, (n + 1) % 1000)).collect();
-/// let reached = query!(|to: u32| reaches(|a, b| ring.call((a, b)), 0, to));
+/// let mut reached = query!(|to: u32| reaches(|a, b| ring.call((a, b)), 0, to));
 /// assert_eq!(reached.values()?.len(), 1000);
 /// # Ok::<(), kanrel::Error>(())
 /// ```
