@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::builtin::{block, entry, service};
-use super::{Action, Call, Entry, FIRST, Operand, Service, Target};
+use super::{Action, Block, Call, Entry, FIRST, Op, Operand, Service, Target};
 use crate::compile;
 use crate::ir::Facts;
 
@@ -23,7 +23,9 @@ pub(crate) enum TableStep {
     Call(Box<Entry>),
     /// `[table, answers read, pauses taken, holes]`: offers the table's other answers.
     Read,
-    /// `[holes, answer]`, where an answer with constraints is a handle.
+    /// `[table, answers read, pauses taken, holes, batch]`: offers the rest of a batch, then reads on.
+    Next,
+    /// `[holes, answer]`, for the handle of an answer with constraints.
     Take,
     /// `[holes]`: the end of a tabled goal's continuation.
     Record,
@@ -31,19 +33,20 @@ pub(crate) enum TableStep {
 
 impl TableStep {
     pub fn has_effects(&self) -> bool {
-        !matches!(self, Self::Take)
+        !matches!(self, Self::Next | Self::Take)
     }
 }
 
 /// `[look-up, index, row]`: this row, or else a later one.
 pub(crate) static ROWS: LazyLock<Entry> = LazyLock::new(|| {
-    let [take, next] = [FactStep::Take, FactStep::Next].map(Service::Facts);
+    let steps = [FactStep::Take, FactStep::Next];
     either(
         3,
-        0,
-        [(take, 0..3), (next, 0..3)].map(|(step, slots)| (step, slots.collect())),
+        steps.map(|step| calling(Service::Facts(step), &[0, 1, 2])),
     )
 });
+
+pub(crate) static READ: Entry = service(4, Service::Table(TableStep::Read));
 
 /// A `Read` that suspends first.
 pub(crate) static READ_LATER: LazyLock<Entry> = LazyLock::new(|| {
@@ -52,28 +55,27 @@ pub(crate) static READ_LATER: LazyLock<Entry> = LazyLock::new(|| {
     read
 });
 
-/// `[table, answers read, pauses taken, holes, answer]`: this answer, or else a later one.
-/// The second suspends first.
+/// `[table, answers read, pauses taken, holes, batch, answer]`: this answer, or else a later one.
+/// The second takes an answer with constraints.
 pub(crate) static ANSWERS: LazyLock<[Entry; 2]> = LazyLock::new(|| {
-    [0, 1].map(|lead| {
-        let [take, read] = [TableStep::Take, TableStep::Read].map(Service::Table);
-        either(5, lead, [(take, vec![3, 4]), (read, vec![0, 1, 2, 3])])
-    })
+    let plain = block([Op::Unify(FIRST + 3, FIRST + 5)], None);
+    let constrained = calling(Service::Table(TableStep::Take), &[3, 5]);
+    let next = || calling(Service::Table(TableStep::Next), &[0, 1, 2, 3, 4]);
+    [plain, constrained].map(|take| either(6, [take, next()]))
 });
 
 pub(crate) static RECORD: Entry = service(1, Service::Table(TableStep::Record));
 
-/// A choice between two services, each of which gets some of its arguments.
-fn either(slots: u32, lead: u32, services: [(Service, Vec<u32>); 2]) -> Entry {
-    let clauses = services.map(|(step, passed)| {
-        let target = Target::Local(Box::new(service(passed.len() as u32, step)));
-        let arguments = passed.iter().map(|slot| Operand::reg(FIRST + slot));
-        block([], Some(Call::new(target, arguments.collect())))
-    });
-    let mut either = entry(
+/// A clause that hands some of its arguments to a service.
+fn calling(step: Service, slots: &[u32]) -> Block {
+    let target = Target::Local(Box::new(service(slots.len() as u32, step)));
+    let arguments = slots.iter().map(|slot| Operand::reg(FIRST + slot));
+    block([], Some(Call::new(target, arguments.collect())))
+}
+
+fn either(slots: u32, clauses: [Block; 2]) -> Entry {
+    entry(
         slots,
         Action::Choose(compile::choice(clauses.into(), slots)),
-    );
-    either.lead = lead;
-    either
+    )
 }

@@ -45,8 +45,11 @@ pub(super) struct AgendaId(u32);
 /// Invariant: an incomplete table shares its agenda with the incomplete ones that it has called.
 #[derive(Default)]
 pub(super) struct Agenda {
-    /// First in, first out, which is what makes the solver fair.
-    pub queue: VecDeque<Task>,
+    /// The tasks left of this round, the next one last. New ones wait for the next round, which
+    /// makes the solver fair. So each round runs the other way, and answers that flow along a
+    /// chain of tables gather into batches, whichever way the chain points.
+    round: Vec<Task>,
+    next_round: Vec<Task>,
     /// Its tables, some of which may be complete by now.
     pub tables: Vec<TableId>,
     /// How many are not.
@@ -67,8 +70,20 @@ impl Agenda {
         self.incomplete += 1;
     }
 
+    pub fn has_tasks(&self) -> bool {
+        !self.round.is_empty() || !self.next_round.is_empty()
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<Task> {
+        if self.round.is_empty() {
+            std::mem::swap(&mut self.round, &mut self.next_round);
+        }
+        self.round.pop()
+    }
+
     fn size(&self) -> usize {
-        self.queue.len() + self.tables.len() + self.sleepers.len()
+        self.round.len() + self.next_round.len() + self.tables.len() + self.sleepers.len()
     }
 }
 
@@ -120,14 +135,14 @@ impl Space {
         };
         filling.tasks += 1;
         let agenda = filling.agenda;
-        self[agenda].queue.push_back(task);
+        self[agenda].next_round.push(task);
     }
 
     /// The next task for a table that is not complete.
     #[inline]
     pub fn dequeue(&mut self, agenda: AgendaId) -> Option<Task> {
         loop {
-            let task = self[agenda].queue.pop_front()?;
+            let task = self[agenda].pop()?;
             if let Some(filling) = &mut self[task.owner].filling {
                 filling.tasks -= 1;
                 return Some(task);
@@ -176,7 +191,8 @@ impl Space {
             }
         }
         let agenda = &mut self[kept];
-        agenda.queue.extend(moved.queue);
+        agenda.round.extend(moved.round);
+        agenda.next_round.extend(moved.next_round);
         agenda.tables.extend(moved.tables);
         agenda.incomplete += moved.incomplete;
         agenda.sleepers.extend(moved.sleepers);
@@ -186,7 +202,11 @@ impl Space {
     /// Frees an agenda whose tables are all complete.
     pub fn retire(&mut self, id: AgendaId) {
         let agenda = std::mem::take(&mut self[id]);
-        agenda.queue.into_iter().for_each(|task| self.discard(task));
+        agenda
+            .round
+            .into_iter()
+            .chain(agenda.next_round)
+            .for_each(|task| self.discard(task));
         for sleeper in agenda.sleepers {
             self.wake(sleeper);
         }

@@ -6,6 +6,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use smallvec::SmallVec;
 
+use super::pairs::Pairs;
 use super::space::room;
 use crate::term::canon::{Canon, Cell, hash_cells};
 use crate::term::word::Word;
@@ -23,6 +24,9 @@ pub(super) struct Answers {
     width: usize,
     len: u32,
     cells: Vec<Cell>,
+    /// The first so many rows are in `pairs` if they fit, and else in `rows`.
+    indexed: u32,
+    pairs: Pairs,
     rows: HashTable<u32>,
     /// The answers that have constraints, by their position.
     constrained: Vec<(u32, Arc<Answer>)>,
@@ -44,6 +48,8 @@ impl Answers {
             width: variables + 1,
             len: 0,
             cells: Vec::new(),
+            indexed: 0,
+            pairs: Pairs::default(),
             rows: HashTable::new(),
             constrained: Vec::new(),
             constrained_bytes: 0,
@@ -82,19 +88,32 @@ impl Answers {
         let (cells, width) = (&self.cells, self.width);
         let row_at = |position: u32| &cells[position as usize * width..][..width];
         // Rows are too short for a call of `memcmp` to pay.
-        let is_same = |&position: &u32| row_at(position).iter().eq(row);
-        let hash = |&position: &u32| hash_cells(row_at(position).iter().copied());
+        let is_at = |row: &[Cell], position: u32| row_at(position).iter().eq(row);
         if self.len < FEW {
-            if (0..self.len).any(|position| is_same(&position)) {
+            if (0..self.len).any(|position| is_at(row, position)) {
                 return false;
             }
         } else {
-            for position in self.rows.len() as u32..FEW {
-                self.rows.insert_unique(hash(&position), position, hash);
-            }
-            match (self.rows).entry(hash_cells(row.iter().copied()), is_same, hash) {
-                Entry::Occupied(_) => return false,
-                Entry::Vacant(slot) => _ = slot.insert(self.len),
+            let hash = |row: &[Cell]| hash_cells(row.iter().copied());
+            let mut index = |row: &[Cell], position: u32| match *row {
+                [first, second] | [first, second, Cell::NIL] => self.pairs.insert(first, second),
+                _ => match self.rows.entry(
+                    hash(row),
+                    |&other| is_at(row, other),
+                    |&other| hash(row_at(other)),
+                ) {
+                    Entry::Occupied(_) => false,
+                    Entry::Vacant(slot) => {
+                        slot.insert(position);
+                        true
+                    }
+                },
+            };
+            (self.indexed..self.len).for_each(|position| _ = index(row_at(position), position));
+            let is_new = index(row, self.len);
+            self.indexed = self.len + u32::from(is_new);
+            if !is_new {
+                return false;
             }
         }
         self.cells.extend_from_slice(row);
@@ -108,12 +127,15 @@ impl Answers {
 
     /// Drops what only served to find duplicates.
     pub fn close(&mut self) {
-        self.rows = HashTable::new();
+        (self.pairs, self.rows) = Default::default();
     }
 
     #[inline]
     pub fn bytes(&self) -> usize {
-        4 * self.cells.len() + 6 * self.rows.capacity() + self.constrained_bytes
+        4 * self.cells.len()
+            + self.pairs.bytes()
+            + 6 * self.rows.capacity()
+            + self.constrained_bytes
     }
 }
 

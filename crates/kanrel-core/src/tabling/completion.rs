@@ -62,7 +62,7 @@ impl Space {
     pub fn unblock(&mut self, agenda: AgendaId, wanted: TableId) -> Result<(), Error> {
         // The newest sleeper most likely waits for the innermost table.
         let mut blocked = Vec::new();
-        while self[agenda].queue.is_empty()
+        while !self[agenda].has_tasks()
             && let Some(id) = self[agenda].sleepers.pop_back()
         {
             match self.conditions.sleep(id) {
@@ -75,7 +75,7 @@ impl Space {
             }
         }
         self[agenda].sleepers.extend(blocked.iter().rev());
-        if !self[agenda].queue.is_empty() {
+        if self[agenda].has_tasks() {
             return Ok(());
         }
         if blocked.is_empty() {

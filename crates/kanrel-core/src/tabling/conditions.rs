@@ -3,6 +3,8 @@
 //! They need to know when their goal has no more answers, so each is a search of its own, in the
 //! query's order. It reads tables as the query does, and sleeps when it has to wait for one.
 
+use rustc_hash::FxHashSet;
+
 use super::agenda::{Task, Work};
 use super::branches::BranchId;
 use super::space::{Space, TableId};
@@ -13,7 +15,7 @@ use crate::ir::Commit;
 use crate::machine::{EntryRef, Machine, Root, Roots};
 use crate::strategy::{Nested, Progress};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ConditionId(u32);
 
 struct Condition {
@@ -35,6 +37,8 @@ pub(super) struct Sleep {
 pub(super) struct Conditions {
     slots: Vec<Option<Box<Condition>>>,
     free: Vec<ConditionId>,
+    /// Those that have run since the last collection.
+    recent: FxHashSet<ConditionId>,
     bytes: usize,
     /// The table that the running condition works for, and the one that it has had to wait for.
     pub running: Option<(TableId, Option<TableId>)>,
@@ -50,14 +54,17 @@ impl Conditions {
     }
 
     pub fn after_collection(&mut self) {
-        for condition in self.slots.iter_mut().flatten() {
-            condition.search.after_collection();
+        for id in std::mem::take(&mut self.recent) {
+            if let Some(condition) = &mut self.slots[id.0 as usize] {
+                condition.search.after_collection();
+            }
         }
     }
 
     fn put(&mut self, id: ConditionId, condition: Box<Condition>) {
         self.bytes += size_of::<Condition>() + condition.search.bytes();
         self.slots[id.0 as usize] = Some(condition);
+        self.recent.insert(id);
     }
 
     fn take(&mut self, id: ConditionId) -> Box<Condition> {
@@ -70,8 +77,15 @@ impl Conditions {
 
 impl Roots for Conditions {
     fn each(&mut self, only_recent: bool, visit: &mut impl FnMut(Root)) {
-        for condition in self.slots.iter_mut().flatten() {
-            condition.search.each(only_recent, visit);
+        let mut visit_slot = |slot: &mut Option<Box<Condition>>| {
+            if let Some(condition) = slot {
+                condition.search.each(only_recent, visit);
+            }
+        };
+        if only_recent {
+            (self.recent.iter()).for_each(|id| visit_slot(&mut self.slots[id.0 as usize]));
+        } else {
+            self.slots.iter_mut().for_each(visit_slot);
         }
     }
 }

@@ -10,6 +10,7 @@ mod answers;
 mod branches;
 mod completion;
 mod conditions;
+mod pairs;
 mod reader;
 mod solver;
 mod space;

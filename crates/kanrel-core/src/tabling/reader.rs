@@ -7,12 +7,15 @@ use super::solver::Solver;
 use super::space::{Space, TableId};
 use super::{Role, Strategy};
 use crate::Answer;
-use crate::code::tables::{ANSWERS, READ_LATER, TableStep};
+use crate::code::tables::{ANSWERS, READ, READ_LATER, TableStep};
 use crate::machine::{Flow, Holes, Machine, Origin};
 use crate::term::word::Word;
 
 /// A reader suspends after this many answers, since others may keep its table growing for ever.
 const BURST: u32 = 64;
+
+/// Ends a batch after which its table has no answer. Any other ends in the empty list.
+const END: Word = Word::PADDING;
 
 /// How far a branch has read.
 #[derive(Clone, Copy)]
@@ -24,6 +27,15 @@ struct Reader {
 }
 
 impl Reader {
+    fn of([table, position, pauses, holes]: [Word; 4]) -> Self {
+        Self {
+            table: TableId(table.as_int() as u32),
+            position: position.as_int() as u32,
+            pauses: pauses.as_int() as u32,
+            holes,
+        }
+    }
+
     fn arguments(self) -> [Word; 4] {
         let numbers = [self.table.0, self.position, self.pauses];
         let [table, position, pauses] = numbers.map(|number| Word::int(number as i32));
@@ -35,11 +47,10 @@ impl Machine {
     pub fn serve_table(&mut self, step: &'static TableStep) -> Flow {
         if let TableStep::Take = step {
             let [holes, answer] = self.registers.arguments();
-            return Flow::unless_failed(if answer.is_interned() {
-                self.take_answer(holes, &self.held::<Arc<Answer>>(answer))
-            } else {
-                self.unify(holes, answer)
-            });
+            return Flow::unless_failed(self.take_answer(holes, &self.held::<Arc<Answer>>(answer)));
+        } else if let TableStep::Next = step {
+            let [reader @ .., batch] = self.registers.arguments::<5>();
+            return self.offer_batch(Reader::of(reader), batch);
         }
         let mut role = match std::mem::take(&mut self.tabling.role) {
             Role::None => Role::Query(Box::new(Solver::new(&self.tabling))),
@@ -83,13 +94,7 @@ impl Machine {
                 holes: self.heap.list(&holes),
             };
         }
-        let [table, position, pauses, holes] = self.registers.arguments();
-        Reader {
-            table: TableId(table.as_int() as u32),
-            position: position.as_int() as u32,
-            pauses: pauses.as_int() as u32,
-            holes,
-        }
+        Reader::of(self.registers.arguments())
     }
 
     fn read_for_query(&mut self, mut reader: Reader, solver: &mut Solver) -> Flow {
@@ -127,26 +132,44 @@ impl Machine {
         if reader.position == table.answers.len() {
             return table.filling.is_none().then_some(Flow::Fail);
         }
-        let answer = match table.answers.get(reader.position) {
-            Stored::Constrained(answer) => self.hold(Arc::clone(answer)),
-            Stored::Plain(cells) => {
-                let (mut values, mut holes) = (Holes::new(), Holes::new());
-                for &cell in cells {
-                    values.push(self.decode(&space.canon, cell, &mut holes, Origin::Tables));
+        // Offering a batch has no effects, so only its first answer waits for the branch's turn.
+        let (start, pause) = (reader.position, table.pauses.get(reader.pauses as usize));
+        let end = (2 * start + 1).min((start + 1).next_multiple_of(BURST));
+        let pause = pause.filter(|&&pause| pause > start);
+        reader.position = end.min(*pause.unwrap_or(&table.answers.len()));
+        let is_last = table.filling.is_none() && reader.position == table.answers.len();
+        let mut batch = if is_last { END } else { Word::NIL };
+        for position in (start..reader.position).rev() {
+            let answer = match table.answers.get(position) {
+                Stored::Constrained(answer) => self.hold(Arc::clone(answer)),
+                Stored::Plain(cells) => {
+                    let (mut values, mut holes) = (Holes::new(), Holes::new());
+                    for &cell in cells {
+                        values.push(self.decode(&space.canon, cell, &mut holes, Origin::Tables));
+                    }
+                    self.heap.list(&values)
                 }
-                self.heap.list(&values)
+            };
+            batch = self.heap.pair(answer, batch);
+        }
+        Some(self.offer_batch(reader, batch))
+    }
+
+    /// Offers the answers of a batch, and then those after `reader`.
+    fn offer_batch(&mut self, reader: Reader, batch: Word) -> Flow {
+        let [answer, rest] = match batch {
+            END => return Flow::Fail,
+            Word::NIL if reader.position.is_multiple_of(BURST) => {
+                return self.enter(&READ_LATER, &reader.arguments());
             }
+            Word::NIL => return self.enter(&READ, &reader.arguments()),
+            _ => self.heap.split(batch),
         };
-        reader.position += 1;
-        let suspends = reader.position.is_multiple_of(BURST);
-        let is_last = table.filling.is_none()
-            && reader.position == table.answers.len()
-            && reader.pauses as usize == table.pauses.len();
-        if is_last && !suspends && !answer.is_interned() {
-            return Some(Flow::unless_failed(self.unify(reader.holes, answer)));
+        if rest == END && !answer.is_interned() {
+            return Flow::unless_failed(self.unify(reader.holes, answer));
         }
         let [table, position, pauses, holes] = reader.arguments();
-        let offer = &ANSWERS[usize::from(suspends)];
-        Some(self.enter(offer, &[table, position, pauses, holes, answer]))
+        let offer = &ANSWERS[usize::from(answer.is_interned())];
+        self.enter(offer, &[table, position, pauses, holes, rest, answer])
     }
 }

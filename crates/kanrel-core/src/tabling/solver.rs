@@ -1,6 +1,6 @@
 //! Fills tables, a slice at a time.
 //!
-//! A task runs for a short quantum, and each choice that it meets goes to the back of its agenda.
+//! A task runs for a short quantum, and each choice that it meets waits for its agenda's next round.
 //! So no branch, however endless, keeps another from its answers.
 
 use smallvec::SmallVec;
