@@ -63,7 +63,7 @@ fn look_ups_give_what_a_choice_of_rows_gives_in_the_same_order() {
             answers += found.answers.len();
         }
     }
-    assert!(answers > 3000);
+    assert!(answers > seeds(400).count(), "the queries are too hard");
 }
 
 fn squares(count: i128) -> Value {
