@@ -164,17 +164,21 @@ impl Store {
     fn equal_objects(&mut self, left: Cell, right: Cell) -> bool {
         let mut visits = Visits::new(self.len());
         self.pairs.clear();
-        self.pairs.push((left, right));
-        while let Some((left, right)) = self.pairs.pop() {
+        let mut next = Some((left, right));
+        while let Some((left, right)) = next.take().or_else(|| self.pairs.pop()) {
             if left == right {
                 continue;
-            } else if self.key(left) != self.key(right) {
+            }
+            let key = self.key(left);
+            if key != self.key(right) {
                 return false;
             } else if visits.is_new((left, right)) {
-                for field in (0..self.key(left).arity()).rev() {
+                // The first fields go next without the stack, which a chain then never touches.
+                for field in (1..key.arity()).rev() {
                     let pair = (self.field(left, field), self.field(right, field));
                     self.pairs.push(pair);
                 }
+                next = Some((self.field(left, 0), self.field(right, 0)));
             }
         }
         true

@@ -22,12 +22,13 @@ use std::hint::black_box;
 
 use kanrel::prelude::*;
 
-use self::directions::generated::{eval_ioi, mul_iio, mul_ioi, mul_ioo, mul_oii, mul_ooi};
-use self::directions::relations::{Formula, Nat, eval, mul};
+use self::directions::generated::*;
+use self::directions::relations::{Formula, Nat, add, eval, mul};
 use self::side_by_side::{
     FASTER_MINIKANREN, Result, SCHEME, Scheme, SchemeProgram, Settings, Side, Table,
 };
 
+const COLUMNS: [&str; 4] = ["generated", "directed", "search", "faster-miniKanren"];
 const STATE: [bool; 3] = [true, false, true];
 
 fn main() -> std::process::ExitCode {
@@ -36,8 +37,11 @@ fn main() -> std::process::ExitCode {
 
 fn tables(settings: &Settings) -> Result<Vec<Table>> {
     let scheme = Scheme::new(settings)?;
-    let columns = ["generated", "directed", "search", "faster-miniKanren"];
-    let mut table = Table::new("Directions", &columns).with_different_answers();
+    Ok(vec![the_papers(&scheme), others(&scheme)])
+}
+
+fn the_papers(scheme: &Scheme) -> Table {
+    let mut table = Table::new("The paper's experiments", &COLUMNS).with_different_answers();
     let formulas = Experiment {
         known: || STATE,
         count: 10_000,
@@ -45,7 +49,7 @@ fn tables(settings: &Settings) -> Result<Vec<Table>> {
         generated: |state, count| eval_ioi(state, true).take(count).collect(),
         is_right: |formula: &Formula| formula.value(&STATE) == Some(true),
     };
-    table.row("10,000 formulas", formulas.sides(&scheme));
+    table.row("10,000 formulas", formulas.sides(scheme));
     let product = Experiment {
         known: || [1000, 10].map(Nat::of),
         count: 1,
@@ -53,7 +57,7 @@ fn tables(settings: &Settings) -> Result<Vec<Table>> {
         generated: |[x, y], _| vec![mul_iio(x, y)],
         is_right: |z| z.count() == 10_000,
     };
-    table.row("1000 · 10 = q", product.sides(&scheme));
+    table.row("1000 · 10 = q", product.sides(scheme));
     let by_first = Experiment {
         known: || [100, 1000].map(Nat::of),
         count: 1,
@@ -61,7 +65,7 @@ fn tables(settings: &Settings) -> Result<Vec<Table>> {
         generated: |[x, z], count| mul_ioi(x, z).take(count).collect(),
         is_right: |y| y.count() == 10,
     };
-    table.row("100 · q = 1000", by_first.sides(&scheme));
+    table.row("100 · q = 1000", by_first.sides(scheme));
     let by_second = Experiment {
         known: || [10, 1000].map(Nat::of),
         count: 1,
@@ -69,7 +73,7 @@ fn tables(settings: &Settings) -> Result<Vec<Table>> {
         generated: |[y, z], count| mul_oii(y, z).take(count).collect(),
         is_right: |x| x.count() == 100,
     };
-    table.row("q · 10 = 1000", by_second.sides(&scheme));
+    table.row("q · 10 = 1000", by_second.sides(scheme));
     let factors = Experiment {
         known: || Nat::of(1000),
         count: 16,
@@ -77,7 +81,7 @@ fn tables(settings: &Settings) -> Result<Vec<Table>> {
         generated: |z, count| mul_ooi(z).take(count).collect(),
         is_right: |(x, y)| x.count() * y.count() == 1000,
     };
-    table.row("q · r = 1000, all 16", factors.sides(&scheme));
+    table.row("q · r = 1000, all 16", factors.sides(scheme));
     for count in [7, 100] {
         let multiples = Experiment {
             known: || Nat::of(10),
@@ -88,10 +92,56 @@ fn tables(settings: &Settings) -> Result<Vec<Table>> {
         };
         table.row(
             &format!("10 · q = r, first {count}"),
-            multiples.sides(&scheme),
+            multiples.sides(scheme),
         );
     }
-    Ok(vec![table])
+    table
+}
+
+/// The other directions in which the search has ground answers too.
+fn others(scheme: &Scheme) -> Table {
+    let mut table = Table::new("Other directions", &COLUMNS).with_different_answers();
+    let sum = Experiment {
+        known: || Nat::of(5000),
+        count: 1,
+        query: |x| query!(|z| add(x, x, z)),
+        generated: |x, _| vec![add_iio(x, x)],
+        is_right: |z| z.count() == 10_000,
+    };
+    table.row("5000 + 5000 = q", sum.sides(scheme));
+    let less_first = Experiment {
+        known: || [4000, 5000].map(Nat::of),
+        count: 1,
+        query: |[x, z]| query!(|y| add(x, y, z)),
+        generated: |[x, z], _| Vec::from_iter(add_ioi(x, z)),
+        is_right: |y| y.count() == 1000,
+    };
+    table.row("4000 + q = 5000", less_first.sides(scheme));
+    let less_second = Experiment {
+        known: || [1000, 5000].map(Nat::of),
+        count: 1,
+        query: |[y, z]| query!(|x| add(x, y, z)),
+        generated: |[y, z], count| add_oii(y, z).take(count).collect(),
+        is_right: |x| x.count() == 4000,
+    };
+    table.row("q + 1000 = 5000", less_second.sides(scheme));
+    let splits = Experiment {
+        known: || Nat::of(1000),
+        count: 1001,
+        query: |z| query!(|x, y| add(x, y, z)),
+        generated: |z, _| add_ooi(z).collect(),
+        is_right: |(x, y)| x.count() + y.count() == 1000,
+    };
+    table.row("q + r = 1000, all", splits.sides(scheme));
+    let multiples = Experiment {
+        known: || Nat::of(10),
+        count: 100,
+        query: |y| query!(|x, z| mul(x, y, z)),
+        generated: |y, count| mul_oio(y).take(count).collect(),
+        is_right: |(x, z)| x.count() * 10 == z.count(),
+    };
+    table.row("q · 10 = r, first 100", multiples.sides(scheme));
+    table
 }
 
 /// The first `count` answers of a query about some known values.
