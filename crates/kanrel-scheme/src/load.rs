@@ -25,7 +25,8 @@ const BUILT_IN_FILES: [&str; 8] = [
     "matche.rkt",
 ];
 /// The collections that need no loading: what is supported of them is always there.
-const AMBIENT: [&str; 9] = [
+const AMBIENT: [&str; 10] = [
+    "faster-minikanren",
     "minikanren",
     "racket",
     "rackunit",

@@ -47,6 +47,11 @@ impl Host {
     ) -> Outcome<Value> {
         expander.nested(form.place, |expander| {
             expander.spend(1)?;
+            let head = form.value.items().next().filter(|_| hands_queries);
+            let is_query = head.is_some_and(|head| {
+                (head.is_named("run") || head.is_named("run*"))
+                    && matches!(scope.own(head), Some(Binding::Macro(_)))
+            });
             let (form, special) = expander.expand_head(form, scope)?;
             match special {
                 Some(Special::Begin) => {
@@ -81,6 +86,12 @@ impl Host {
                         self.value_of(expander, clause, scope)
                     })?;
                     self.hand_over(self.query(&count, &clause, form.place)?)?;
+                }
+                // A miniKanren of the program's own gives a list of answers.
+                _ if is_query => {
+                    for answer in self.value_of(expander, &form, scope)?.items() {
+                        self.print(&self.text_of(format_args!("{answer}\n"))?)?;
+                    }
                 }
                 _ => return self.value_of(expander, &form, scope),
             }

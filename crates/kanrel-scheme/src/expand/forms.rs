@@ -37,7 +37,7 @@ pub(crate) enum Special {
 
 impl Special {
     /// Each form's name, and how it is written.
-    pub const ALL: [(&str, Self, &str); 24] = [
+    pub const ALL: [(&str, Self, &str); 25] = [
         ("quote", Self::Quote, "(quote datum)"),
         ("quasiquote", Self::Quasiquote, "(quasiquote datum)"),
         (
@@ -84,6 +84,7 @@ impl Special {
             "(require module ...), at top level",
         ),
         ("import", Self::Require, ""),
+        ("use-modules", Self::Require, ""),
         (
             "define-record-type",
             Self::RecordType,

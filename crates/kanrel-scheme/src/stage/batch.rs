@@ -14,11 +14,15 @@ use crate::host::Host;
 use crate::source::Place;
 use crate::value::{Head, Value};
 
-/// How many relations one procedure may become before a query starts, and at a time after that.
-pub(super) const VARIANTS_AHEAD: usize = 1024;
-pub(super) const VARIANTS_ON_DEMAND: usize = 16;
-/// The work after which a batch leaves what it can to be staged on demand.
-const MAX_WORK: usize = 1_000_000;
+/// How far staging runs ahead of the search. It lasts through all the tries of a batch.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    /// How many relations one procedure may become, before and after the work is spent.
+    variants: [usize; 2],
+    work: usize,
+    work_before: usize,
+}
+
 /// The most relations that are remembered. Others are staged again when needed.
 const MAX_REMEMBERED: usize = 100_000;
 
@@ -28,28 +32,43 @@ pub(super) struct Batch {
     pending: VecDeque<(Shape, Vec<Option<Arc<str>>>)>,
     /// How many each procedure has become. Goals count as one procedure.
     variants: FxHashMap<Option<u32>, usize>,
-    max_variants: usize,
-    work_before: usize,
+    budget: Budget,
     /// Whether something was learnt, so that the batch will be made again.
     is_void: bool,
 }
 
 impl Host {
+    /// The budget before a query starts.
+    pub(super) fn budget_ahead(&self) -> Budget {
+        Budget {
+            variants: [1024, 8],
+            work: 300_000,
+            work_before: self.speculation.work.get(),
+        }
+    }
+
+    /// The budget when the search has reached the end of what was staged.
+    pub(super) fn budget_on_demand(&self) -> Budget {
+        Budget {
+            variants: [16, 1],
+            work: 2_000,
+            ..self.budget_ahead()
+        }
+    }
+
     /// Runs `root`, and defines the relations that it asks for.
     /// [`Stop::Restart`] means that something was learnt, and that another try will get further.
     pub(super) fn batch<T>(
         &self,
-        max_variants: usize,
+        budget: Budget,
         root: impl FnOnce(&mut Batch) -> Outcome<T>,
     ) -> Outcome<T> {
         let (relations, pending, variants) = Default::default();
-        let work_before = self.speculation.work.get();
         let mut batch = Batch {
             relations,
             pending,
             variants,
-            max_variants,
-            work_before,
+            budget,
             is_void: false,
         };
         let generation = self.memo.borrow().generation;
@@ -140,20 +159,19 @@ impl Batch {
     }
 
     fn admits(&mut self, host: &Host, callee: &Value) -> bool {
-        let is_tired =
-            self.is_void || host.speculation.work.get().wrapping_sub(self.work_before) > MAX_WORK;
+        let work = host
+            .speculation
+            .work
+            .get()
+            .wrapping_sub(self.budget.work_before);
+        let is_spent = self.is_void || work > self.budget.work;
         let variants = self.variants.entry(match callee {
             Value::Closure(closure) => Some(closure.code.id),
             _ => None,
         });
         let variants = variants.or_default();
         *variants += 1;
-        *variants
-            <= if is_tired {
-                VARIANTS_ON_DEMAND
-            } else {
-                self.max_variants
-            }
+        *variants <= self.budget.variants[usize::from(is_spent)]
     }
 
     fn known(&self, host: &Host, shape: &Shape) -> Option<Relation> {

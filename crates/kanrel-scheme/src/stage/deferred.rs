@@ -13,7 +13,7 @@ use kanrel_core::ir::{BodyBuilder, Callback, Goal, GoalId, Relation, Reply, Sign
 use kanrel_core::term::{self, Terms, Var};
 use rustc_hash::FxHashMap;
 
-use super::batch::{VARIANTS_ON_DEMAND, origin};
+use super::batch::origin;
 use super::shape::Shape;
 use super::split::Gaps;
 use super::terms::{Decoder, Encoder};
@@ -262,10 +262,11 @@ impl Host {
             }
             _ => vec![goal.clone()],
         };
+        let budget = self.budget_on_demand();
         loop {
             // A try may have found that a procedure must run here, not as a relation.
             goals = run(&|| goals.iter().map(|goal| self.settle_again(goal)).collect())?;
-            let staged = self.batch(VARIANTS_ON_DEMAND, |batch| match &goals[..] {
+            let staged = self.batch(budget, |batch| match &goals[..] {
                 [Value::Goal(call)] if call.head == Head::Call => {
                     batch.relation(self, &call.arguments)
                 }

@@ -3,7 +3,7 @@
 use kanrel_core::ir::{Goal, Relation, Signature};
 
 use super::Stager;
-use super::batch::{Batch, VARIANTS_AHEAD};
+use super::batch::Batch;
 use super::split::Gaps;
 use crate::error::{Outcome, Stop, fail};
 use crate::eval::Tail;
@@ -108,8 +108,9 @@ impl Host {
         if self.searches.get() == 0 && std::mem::take(&mut self.memo.borrow_mut().defers) {
             self.memo.borrow_mut().forget_relations();
         }
+        let budget = self.budget_ahead();
         loop {
-            match self.batch(VARIANTS_AHEAD, &root) {
+            match self.batch(budget, &root) {
                 Err(Stop::Restart) => {}
                 staged => return staged,
             }

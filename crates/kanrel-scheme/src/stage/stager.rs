@@ -89,14 +89,6 @@ impl<'a> Stager<'a> {
         )
     }
 
-    /// The relation for a procedure and its arguments, or for a goal, and the terms to pass it.
-    /// Its body is defined later, but before any search starts.
-    #[allow(dead_code)]
-    pub fn relation(&mut self, call: &[Value]) -> Outcome<(Relation, Vec<TermId>)> {
-        let (relation, terms) = self.batch.relation(self.host, call)?;
-        Ok((relation, self.arguments(&terms)?))
-    }
-
     /// Stages a value that must be a goal. If it has a fault, it raises that when it is reached.
     pub fn goal(&mut self, value: &Value) -> Outcome<GoalId> {
         let outer = self.place;

@@ -55,3 +55,12 @@ fn long_lists_and_deep_data_are_ordinary() {
     ));
     assert!(printed == format!("{long}\n{deep}\n"));
 }
+
+#[test]
+fn a_programs_own_run_form_prints_its_answers() {
+    assert_eq!(
+        run("(define-syntax-rule (run* answer ...) '(answer ...)) (run* a (b))"),
+        "a\n(b)\n"
+    );
+    assert_eq!(run("(define (run) '(a)) (run)"), "");
+}
