@@ -6,9 +6,9 @@
 //! ```
 //! use kanrel::prelude::*;
 //!
-//! let query = query!(|front: Vec<i32>| list::append(front, [3], [1, 2, 4]));
+//! let query = query!(|back: Vec<i32>| list::append([1, 3], back, [1, 4, 5]));
 //! let explanation = query.explain();
-//! assert_eq!(explanation.failures[0].cause.to_string(), "3 clashes with 4");
+//! assert_eq!(explanation.failures[0].cause.to_string(), "4 clashes with 3");
 //!
 //! let trace = query.trace(100);
 //! assert!(trace.root().has_failed());

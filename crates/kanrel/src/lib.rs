@@ -35,6 +35,7 @@
 //!
 //! | To | See |
 //! |---|---|
+//! | learn it from the start | the [`guide`] |
 //! | write a relation | [`#[relation]`](macro@relation) for the syntax, [`derive(Logic)`](macro@Logic) for your types |
 //! | ask, and read the answers | [`query!`], [`Query`], [`Answer`], [`Partial`] |
 //! | use ready-made relations | [`list`], [`set`], [`map`], [`peano`], [`binary`], [`fd`], [`Facts`] |
@@ -55,6 +56,7 @@ pub mod binary;
 pub mod build;
 pub mod debug;
 pub mod fd;
+pub mod guide;
 pub mod impure;
 pub mod lazy;
 pub mod list;
