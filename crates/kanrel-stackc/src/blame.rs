@@ -7,11 +7,20 @@ use kanrel::Query;
 use crate::Error;
 use crate::text::Reading;
 
+const MAX_LOG_BYTES: usize = 1 << 30;
+
 /// The relation's own message for the failure that got farthest, and in each text the part that
 /// the innermost call was working on.
 pub fn blame<T>(query: &Query<T>, readings: &[Reading]) -> Error {
     // The search is known to end, so it needs no limit.
-    let explanation = query.restarted().max_time(Duration::MAX).explain();
+    let mut search = query
+        .restarted()
+        .max_time(Duration::MAX)
+        .observed(MAX_LOG_BYTES);
+    if let Some(Err(error)) = search.next() {
+        return error.into();
+    }
+    let explanation = search.explain();
     let failure = explanation.failures.first();
     let Some(failure) = failure.filter(|_| explanation.summary.omission.is_none()) else {
         return Error::new("there is no solution, and the search is too large to explain");

@@ -183,6 +183,9 @@ fn read(path: &Path) -> Result<Text> {
     if length.map_err(unreadable)? as u64 > MAX_FILE_BYTES {
         return Err(format!("{name} is larger than {} MiB", MAX_FILE_BYTES >> 20).into());
     }
+    if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] = bytes[..] {
+        return Err(format!("{name} is in UTF-16: save it as UTF-8").into());
+    }
     // A stray byte in a comment does no harm, and anywhere else it is reported with its place.
     Ok(Text::new(name, String::from_utf8_lossy(&bytes)))
 }

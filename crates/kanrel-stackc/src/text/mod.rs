@@ -28,9 +28,10 @@ pub struct Text {
 impl Text {
     /// A text of that name.
     pub fn new(name: impl Into<String>, contents: impl AsRef<str>) -> Self {
+        let contents = contents.as_ref().trim_start_matches('\u{feff}');
         Self {
             name: name.into(),
-            contents: contents.as_ref().trim_start_matches('\u{feff}').into(),
+            contents: contents.replace("\r\n", "\n").replace('\r', "\n"),
         }
     }
 

@@ -112,3 +112,11 @@ fn operators_bind_as_in_rust() {
         "load p not push 1 push 2 push 3 mul add push 4 sub push -5 lt load p and or store p var p"
     );
 }
+
+#[test]
+fn a_comment_ends_at_any_kind_of_line_end() {
+    for end in ["\n", "\r\n", "\r"] {
+        let found = compile(&format!("// one{end}var x: int;{end}")).unwrap();
+        assert_eq!(one_line(found.code), "var x");
+    }
+}
