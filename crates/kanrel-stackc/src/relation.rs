@@ -72,8 +72,8 @@ fn statement(
 ) -> Goal {
     match source {
         Statement::Assign(name, value) => {
-            let (ty, rest);
-            code == [Instruction::Store(name), ..rest];
+            let (stored, ty, rest);
+            code == [Instruction::Store(stored), ..rest] && same(name, stored);
             declared(name, scope, ty);
             expression(scope, value, ty, rest, before)
         }
@@ -131,12 +131,13 @@ fn expression(
         "expected the last instruction of an expression",
         match source {
             Expr::Literal(ty, number) => {
-                code == [Instruction::Push(number), ..before];
+                let pushed;
+                code == [Instruction::Push(pushed), ..before] && same(number, pushed);
                 agrees(ty, expected) && literal(ty, number)
             }
             Expr::Variable(name) => {
-                let ty;
-                code == [Instruction::Load(name), ..before];
+                let (loaded, ty);
+                code == [Instruction::Load(loaded), ..before] && same(name, loaded);
                 declared(name, scope, ty) && agrees(ty, expected)
             }
             Expr::Unary(operator, operand) => {
@@ -152,7 +153,10 @@ fn expression(
                 code == [Instruction::Apply(operation), ..a];
                 when_bound(
                     operator,
-                    (operation, first, second) == applied(operator, left, right),
+                    message!(
+                        "the source and the code have different operators",
+                        (operation, first, second) == applied(operator, left, right)
+                    ),
                 );
                 (operands, ty) == signature(operation);
                 agrees(ty, expected);
@@ -224,6 +228,14 @@ fn agrees(found: Term<Type>, expected: Term<Type>) -> Goal {
     message!(
         "expected {expected}, but this is {found}",
         found == expected
+    )
+}
+
+#[relation]
+fn same<T: Logic>(source: Term<T>, code: Term<T>) -> Goal {
+    message!(
+        "the source has `{source}`, but the code has `{code}`",
+        source == code
     )
 }
 

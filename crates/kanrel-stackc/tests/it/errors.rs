@@ -120,9 +120,29 @@ fn malformed_texts() {
 
 #[test]
 fn a_disagreement_is_shown_on_both_sides() {
-    let source = "var x: int; x = 1 + 2;";
-    let error = solve(Some(source), Some("push 1\npush 3\nadd\nstore x\nvar x"), 1).unwrap_err();
-    assert_eq!(error.positions(), [(1, 21), (2, 1)], "{error}");
+    let source = "var x: int; x = x + 2;";
+    for (code, column, message) in [
+        (
+            "load x push ^3 add",
+            21,
+            "the source has `2`, but the code has `3`",
+        ),
+        (
+            "load ^y push 2 add",
+            17,
+            "the source has `x`, but the code has `y`",
+        ),
+        (
+            "load x push 2 ^mul",
+            17,
+            "the source and the code have different operators",
+        ),
+    ] {
+        let whole = code.replace('^', "") + " store x var x";
+        let error = solve(Some(source), Some(&whole), 1).unwrap_err();
+        assert_eq!(error.message(), message);
+        assert_eq!(error.positions(), [(1, column), position(code)], "{error}");
+    }
 }
 
 #[test]
