@@ -25,7 +25,8 @@ struct Details {
 pub enum ErrorKind {
     /// The search reached a limit.
     Limit(Limit),
-    /// The search was cancelled through its handle.
+    /// The search was cancelled through its handle, or was asked to go on after its time limit had
+    /// broken off a very long step.
     Cancelled,
     /// The search paused between two steps, as its options asked. It can always go on.
     Paused,
@@ -49,7 +50,7 @@ pub enum ErrorKind {
 pub enum Limit {
     /// This many steps. The search can go on.
     Steps(u64),
-    /// This much time. The search can go on.
+    /// This much time. The search can go on, unless one step overran it by a quarter of a second.
     Time(Duration),
     /// This many bytes. The search is over.
     Memory(usize),

@@ -8,6 +8,8 @@ use crate::{CancelHandle, Error, ErrorKind, Limit, Options, Stats};
 /// The steps between two looks at the clock.
 const POLL_STEPS: u64 = 1 << 13;
 
+const GRACE: Duration = Duration::from_millis(250);
+
 /// What can stop a search from outside.
 #[derive(Clone)]
 pub(crate) struct Interrupt {
@@ -25,11 +27,21 @@ impl Interrupt {
     }
 
     pub fn check(&self) -> Option<Error> {
+        self.check_after(Duration::ZERO)
+    }
+
+    /// A step that is broken off is lost, so it may finish a little late.
+    pub fn check_within_step(&self) -> Option<Error> {
+        self.check_after(GRACE)
+    }
+
+    fn check_after(&self, grace: Duration) -> Option<Error> {
         if self.cancel.is_cancelled() {
             return Some(Error::new(ErrorKind::Cancelled, "the search was cancelled"));
         }
         let (deadline, allowed) = self.deadline?;
-        (Instant::now() >= deadline).then(|| Limit::Time(allowed).into())
+        (Instant::now().checked_duration_since(deadline)? >= grace)
+            .then(|| Limit::Time(allowed).into())
     }
 }
 

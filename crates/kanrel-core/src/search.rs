@@ -21,6 +21,8 @@ pub struct Search {
 enum State {
     New(Relation),
     Running(Box<Running>),
+    /// The time limit broke off a step. To just end would claim that there are no more answers.
+    Broken,
     Over,
 }
 
@@ -56,6 +58,10 @@ impl Iterator for Search {
     fn next(&mut self) -> Option<Self::Item> {
         let mut running = match std::mem::replace(&mut self.state, State::Over) {
             State::Over => return None,
+            State::Broken => {
+                let message = "the search cannot go on: its time limit broke off a long step";
+                return Some(Err(Error::new(ErrorKind::Cancelled, message)));
+            }
             State::Running(running) => running,
             State::New(query) if query.signature().arity != 1 => {
                 return Some(Err(query.wrong_arity(1)));
@@ -88,6 +94,9 @@ impl Iterator for Search {
                         stop.error.kind(),
                         ErrorKind::Paused | ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
                     );
+                    if is_pause && stop.is_raised {
+                        self.state = State::Broken;
+                    }
                     (Some(Err(stop.error)), is_pause && !stop.is_raised)
                 }
                 Err(panic) if panic.is::<Exhausted>() => {

@@ -50,7 +50,7 @@ impl Machine {
         }
         self.resume(frame);
         let interrupt = self.interrupt.clone();
-        self.answer(self.registers.get(FIRST), &|| interrupt.check())
+        self.answer(self.registers.get(FIRST), &|| interrupt.check_within_step())
     }
 
     fn finished_number(&self, frame: Word) -> Option<Word> {

@@ -183,7 +183,7 @@ impl Machine {
     /// A copy of a term with its constraints, taken in the middle of the search.
     pub fn answer_within_step(&mut self, term: Word) -> Result<Option<Answer>, Error> {
         let interrupt = self.interrupt.clone();
-        self.answer_with(term, &[], &|| interrupt.check())
+        self.answer_with(term, &[], &|| interrupt.check_within_step())
     }
 
     /// Copies an answer into the heap with new variables, and states its constraints on them.

@@ -156,8 +156,9 @@ impl DepthFirst {
                 }
                 Action::Control(Control::Answer) => {
                     let interrupt = machine.interrupt.clone();
-                    let answer =
-                        machine.answer(machine.registers.get(FIRST), &|| interrupt.check())?;
+                    let answer = machine.answer(machine.registers.get(FIRST), &|| {
+                        interrupt.check_within_step()
+                    })?;
                     self.current = Word::NULL;
                     if let Some(answer) = answer {
                         return Ok(Outcome::Answer(answer, self.bound.allowance));

@@ -371,8 +371,12 @@ fn a_variable_on_both_sides_is_collected() {
 fn creeping_bounds_obey_the_time_limit() {
     let goals = "(within a (list (cons 0 1000000000000000))) (< a b) (< b a)";
     let limited = options(|options| options.max_time = Some(Duration::from_millis(50)));
-    let error = next_error(&mut search(goals, limited));
+    let mut search = search(goals, limited);
+    let error = next_error(&mut search);
     assert!(matches!(error.kind(), ErrorKind::Limit(Limit::Time(_))));
+    // The step is lost, which must not look like the end of the answers.
+    assert_eq!(next_error(&mut search).kind(), ErrorKind::Cancelled);
+    assert!(search.next().is_none());
 }
 
 #[test]

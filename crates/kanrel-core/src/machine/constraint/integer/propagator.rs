@@ -186,7 +186,11 @@ impl Machine {
                 holds = self.run_propagator(propagator);
                 if self.agenda.work > next_look {
                     next_look += LONG_WORK;
-                    self.agenda.error = self.agenda.error.take().or(self.interrupt.check());
+                    self.agenda.error = self
+                        .agenda
+                        .error
+                        .take()
+                        .or(self.interrupt.check_within_step());
                 }
             }
         }
