@@ -55,10 +55,8 @@ impl<T: Logic> Query<T> {
 /// for list in lists.samples(7).take(100) {
 ///     let list = list?;
 ///     assert!(list.is_sorted() && list.len() < 15);
-///     if list.len() >= 3 {
-///         assert_eq!(lists.shrink(list, |list| list.len() >= 3), [0, 1, 2]);
-///     }
 /// }
+/// assert_eq!(lists.shrink(vec![4, 80, 200, 201], |list| list.len() >= 3), [0, 1, 2]);
 /// # Ok::<(), kanrel::Error>(())
 /// ```
 pub struct Generator<T> {
