@@ -31,7 +31,8 @@ use crate::{Goal, Logic, Terms};
 /// # Ok::<(), kanrel::Error>(())
 /// ```
 ///
-/// A `#[relation]` reaches a table through a `static`, or takes it as a [`Rel`](crate::Rel):
+/// A `#[relation]` reaches a table through a `static`, or through a closure that it takes as a
+/// [`Rel`](crate::Rel):
 ///
 /// ```
 /// use kanrel::Facts;
@@ -55,6 +56,7 @@ pub struct Facts<T> {
 
 impl<T: Logic> Facts<T> {
     /// The table of these rows, in their order and with any repeats. Errors and traces use `name`.
+    /// Text in a row must be owned, as a `String`, though a call can pass a `&str`.
     ///
     /// It can hold 2²⁸ rows, and 2 GiB of lists and other compound values. A query that calls a
     /// larger one yields an error.

@@ -56,6 +56,8 @@ pub use kanrel_macros::Logic;
 /// | `a.compute(\|a\| ..)` | A [callback](crate::Term::compute). |
 /// | any other Rust expression | Its value, which is only borrowed. See [`ToTerm`](crate::ToTerm). |
 ///
+/// A `String` is an atom. To take text apart, use a `Vec<char>` and pass `text.chars().collect::<Vec<_>>()`.
+///
 /// A name that starts with a capital is taken for a constructor or constant. Other macros, closures that
 /// are given to methods, and calls of `Type::new` and `Type::from..` are plain Rust. The arguments
 /// of any other function are converted to the types that it takes, so call a generic one outside.
@@ -167,12 +169,7 @@ pub use kanrel_macros::matche;
 
 /// Rust's `match` on a [`Partial`](crate::Partial) value. Each name is bound to a `Partial` too.
 ///
-/// A hole fits only a name or `_`, so such an arm must come last. Guards and bodies are plain Rust. The arguments
-/// of any other function are converted to the types that it takes, so call a generic one outside.
-///
-/// A missing arm is a compile error, and an unreachable one a warning. For nested patterns, the
-/// report lists the parts side by side: `__Match { value: Node(_, _), Node_0: Leaf(_) }` says that
-/// `Node(Leaf(_), _)` is not covered.
+/// A hole fits only a name or `_`, so such an arm must come last. Guards and bodies are plain Rust.
 ///
 /// ```
 /// use kanrel::prelude::*;

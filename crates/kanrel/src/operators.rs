@@ -7,6 +7,9 @@ use crate::build::var;
 use crate::{Goal, Logic, Term, Terms, ToTerm};
 
 /// A totally ordered type, whose terms have `<`, `<=`, `>` and `>=` in a relation.
+///
+/// A comparison of `char`s or `String`s waits until both are known, and is an error if they never
+/// are. To generate a range of characters, use [`list::member`](crate::list::member).
 #[diagnostic::on_unimplemented(
     message = "terms of `{Self}` cannot be compared with `<` or `>`",
     note = "implement `kanrel::Ordered`, or use a callback: `(a, b).test(|(a, b)| a < b)`"

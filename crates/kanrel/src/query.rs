@@ -91,6 +91,8 @@ impl<T: Logic> Query<T> {
     }
 
     /// The values of all remaining answers. To keep those that come before an error, iterate.
+    ///
+    /// A hole is an error, even of a finite type: [`enumerate`](crate::enumerate()) fills holes in every way.
     pub fn values(&mut self) -> Result<Vec<T>, Error> {
         self.first_n(usize::MAX)
     }
