@@ -263,20 +263,17 @@ pub(crate) fn location(site: Site) -> Location {
 
 /// Adds a goal from within a closure, which `#[track_caller]` does not reach.
 pub(crate) fn goal_at(site: Site, make: impl FnOnce(&mut Frame) -> Draft) -> Goal {
-    goal(|frame| {
-        frame.site = site;
-        make(frame)
-    })
+    Goal(stack::with_frame_at(site, |frame| {
+        let draft = make(frame);
+        let id = frame.add(draft);
+        frame.handle(id)
+    }))
 }
 
 /// Adds a goal to the current body.
 #[track_caller]
 pub(crate) fn goal(make: impl FnOnce(&mut Frame) -> Draft) -> Goal {
-    Goal(with_frame(|frame| {
-        let draft = make(frame);
-        let id = frame.add(draft);
-        frame.handle(id)
-    }))
+    goal_at(std::panic::Location::caller(), make)
 }
 
 /// Adds an IR goal without subgoals to the current body.

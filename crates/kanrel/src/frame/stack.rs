@@ -41,7 +41,11 @@ struct TooDeep(Site);
 /// Works on the current frame, if there is one. The caller's place goes to whatever is added.
 #[track_caller]
 pub(crate) fn with_frame<R>(work: impl FnOnce(&mut Frame) -> R) -> Option<R> {
-    let mut frame = Borrowed::take(Location::caller());
+    with_frame_at(Location::caller(), work)
+}
+
+pub(super) fn with_frame_at<R>(site: Site, work: impl FnOnce(&mut Frame) -> R) -> Option<R> {
+    let mut frame = Borrowed::take(site);
     frame.0.as_deref_mut().map(work)
 }
 

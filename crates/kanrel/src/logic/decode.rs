@@ -204,8 +204,9 @@ pub(crate) fn constructor_of(terms: &Terms, term: TermId) -> Option<Constructor>
 
 /// The Rust value of a ground term.
 pub(crate) fn decode<T: Logic>(terms: &Terms, root: TermId) -> Result<T, Error> {
+    const HINT: &str = ", which `enumerate` in the query would fill";
     match terms.vars(root).first() {
-        Some(&hole) => Err(not_ground(terms, root, hole, "")),
+        Some(&hole) => Err(not_ground(terms, root, hole, HINT)),
         None => decode_filling(terms, root, &mut []),
     }
 }

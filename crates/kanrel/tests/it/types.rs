@@ -332,6 +332,6 @@ fn ground_names_the_hole() {
     assert_eq!(error.kind(), ErrorKind::NotGround);
     assert_eq!(
         error.to_string(),
-        "`(1, Some(_0))` is not ground: it has the hole `_0`"
+        "`(1, Some(_0))` is not ground: it has the hole `_0`, which `enumerate` in the query would fill"
     );
 }
