@@ -105,6 +105,10 @@ impl Error {
         Self::new(ErrorKind::Program, message)
     }
 
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the search was cancelled")
+    }
+
     pub(crate) fn from_panic(kind: ErrorKind, culprit: &str, payload: &(dyn Any + Send)) -> Self {
         let text = payload.downcast_ref::<&str>().copied();
         let text = text.or_else(|| payload.downcast_ref::<String>().map(String::as_str));

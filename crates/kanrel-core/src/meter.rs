@@ -37,7 +37,7 @@ impl Interrupt {
 
     fn check_after(&self, grace: Duration) -> Option<Error> {
         if self.cancel.is_cancelled() {
-            return Some(Error::new(ErrorKind::Cancelled, "the search was cancelled"));
+            return Some(Error::cancelled());
         }
         let (deadline, allowed) = self.deadline?;
         (Instant::now().checked_duration_since(deadline)? >= grace)

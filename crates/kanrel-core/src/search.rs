@@ -10,7 +10,7 @@ use crate::{Answer, Error, ErrorKind, Limit, OneThread, Options, Stats, Strategy
 
 /// A lazy iterator over the answers of a query.
 ///
-/// An error ends it, unless the error is a step or time limit: then the next call goes on.
+/// An error ends it, unless it is a pause or a step or time limit: then the next call goes on.
 pub struct Search {
     meter: Meter,
     state: State,

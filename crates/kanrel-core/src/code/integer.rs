@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::builtin::{block, entry};
+use super::builtin::{block, entry, service};
 use super::{Action, Call, Control, Entry, FIRST, Op, Operand, Reg, Service, Target};
 use crate::compile;
 use crate::ir::{
@@ -125,7 +125,7 @@ pub(crate) enum Labelling {
 }
 
 fn pick() -> Entry {
-    entry(1, Action::Service(Service::Label(Labelling::Pick)))
+    service(1, Service::Label(Labelling::Pick))
 }
 
 fn call(target: Entry, first: Reg) -> Option<Call> {
@@ -189,7 +189,7 @@ fn decide(condition: Entry, wanted: bool) -> Entry {
 }
 
 fn settle() -> Entry {
-    entry(3, Action::Service(Service::Settle { is_final: false }))
+    service(3, Service::Settle { is_final: false })
 }
 
 /// Settles, and keeps the first way to.

@@ -77,7 +77,7 @@ pub(crate) enum Action {
 /// Goals with at most one answer, and where to go after them.
 pub(crate) struct Block {
     /// Bytes set aside for the block's variables, so that their ages are as declared.
-    /// None, if they are made in that order anyway.
+    /// Zero, if they are made in that order anyway.
     pub cells: u32,
     pub ops: Box<[Op]>,
     /// The suspensions that precede each op, should it fail.

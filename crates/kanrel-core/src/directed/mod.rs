@@ -21,7 +21,7 @@ const QUANTUM: u64 = 2048;
 /// The ground instances of a query's answers, in no particular order. A query that cannot be
 /// converted runs as a [`Search`] instead.
 ///
-/// An error ends it, unless the error is a step or time limit: then the next call goes on.
+/// An error ends it, unless it is a pause or a step or time limit: then the next call goes on.
 pub struct DirectedSearch(Engine);
 
 enum Engine {
@@ -55,7 +55,7 @@ impl DirectedSearch {
         }
     }
 
-    /// The settings. The directed run heeds only the limits and the cancel handle.
+    /// The settings. The directed run heeds only the limits, the pause and the cancel handle.
     pub fn options_mut(&mut self) -> &mut Options {
         match &mut self.0 {
             Engine::Directed(run) => &mut run.options,
@@ -139,7 +139,7 @@ impl Run {
         let (steps, time) = (self.options.max_steps, self.options.max_time);
         let taken = self.stats.steps - self.granted_at.0;
         if self.options.cancel.is_cancelled() {
-            Err(Error::new(ErrorKind::Cancelled, "the search was cancelled"))
+            Err(Error::cancelled())
         } else if let Some(steps) = steps.filter(|&steps| taken >= steps) {
             Err(Limit::Steps(steps).into())
         } else if let Some(time) = time.filter(|&t| self.stats.elapsed - self.granted_at.1 >= t) {

@@ -217,17 +217,7 @@ impl BodyWriter<'_> {
     /// An inner conjunction dissolves if all before it, or all but the last in it, are immediate:
     /// they give at most one answer and never suspend.
     fn conjuncts(&self, root: GoalId) -> Result<Vec<GoalId>, Error> {
-        let is_immediate = |&id: &GoalId| {
-            matches!(
-                self.body.goal(id),
-                Goal::Succeed
-                    | Goal::Fail
-                    | Goal::Unify(..)
-                    | Goal::Differ { .. }
-                    | Goal::HasClass(..)
-                    | Goal::Absent { .. }
-            )
-        };
+        let is_immediate = |&id: &GoalId| self.body.goal(id).is_term_test();
         let (mut flat, mut pending, mut all_immediate) = (Vec::new(), vec![root], true);
         for _ in 0..super::MAX_BYTES {
             let Some(id) = pending.pop() else {

@@ -71,7 +71,7 @@ pub enum Goal {
     /// Runs its goal depth-first, under any strategy, and bounds the reach of the cuts in it.
     Scope(GoalId),
     /// Drops the alternatives left since the nearest enclosing `Scope` of this body was entered.
-    /// No condition, `Collect` or `Delay` may lie between the two.
+    /// No condition, `Collect`, `Delay` or `Tabled` may lie between the two.
     Cut,
     /// Unifies `list` with a copy of `template` for each answer of `goal`, and binds nothing else.
     Collect {
@@ -145,6 +145,19 @@ pub enum IfStuck {
 }
 
 impl Goal {
+    /// Whether it at most unifies or constrains terms, with no arithmetic.
+    pub(crate) fn is_term_test(&self) -> bool {
+        matches!(
+            self,
+            Self::Succeed
+                | Self::Fail
+                | Self::Unify(..)
+                | Self::Differ { .. }
+                | Self::HasClass(..)
+                | Self::Absent { .. }
+        )
+    }
+
     /// The goals directly inside this one, in the order written.
     pub fn subgoals(&self) -> SmallVec<[GoalId; 4]> {
         match self {

@@ -1,7 +1,8 @@
 //! A branch of an interleaving search, between its turns.
 //!
 //! Its latest bindings of shared variables lie in its record, and are written in place again when
-//! it goes on. They enter its trie only when it splits, so a branch that fails never pays for that.
+//! it goes on. They enter its trie only when it splits or they grow many, so a branch that soon
+//! fails never pays for that.
 
 use super::buffer::Exhausted;
 use super::{Binding, Heap, Machine};

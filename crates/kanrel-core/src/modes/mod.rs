@@ -1,7 +1,7 @@
 //! Mode analysis: how to run a relation as a function, given which arguments are known.
 //!
 //! A relation is put in normal form (`normal`), the goals of each clause are ordered by cost
-//! (`schedule`), and the clauses are merged into one decision tree (`plan`). The tree shows the
+//! (`schedule`), and the clauses are merged into one decision tree (`merge`). The tree shows the
 //! determinism, which in turn guides the order, so `infer` repeats these until they agree.
 
 pub(crate) mod describe;
@@ -10,6 +10,7 @@ pub(crate) mod enumeration;
 mod generators;
 mod graph;
 mod infer;
+mod merge;
 mod normal;
 pub(crate) mod plan;
 mod report;

@@ -54,15 +54,8 @@ pub(super) enum Opening {
 
 /// Whether a goal needs no probe, since replay can run it.
 pub(super) fn is_test(goal: &Goal) -> bool {
-    matches!(
-        goal,
-        Goal::Succeed
-            | Goal::Fail
-            | Goal::Unify(..)
-            | Goal::Differ { .. }
-            | Goal::HasClass(..)
-            | Goal::Absent { .. }
-    ) || matches!(goal, Goal::Integer(goal, _) if !matches!(goal, IntegerGoal::Label(_)))
+    goal.is_term_test()
+        || matches!(goal, Goal::Integer(goal, _) if !matches!(goal, IntegerGoal::Label(_)))
 }
 
 /// A tabled relation is called as it is. Its twin would fill a second table, in another order.

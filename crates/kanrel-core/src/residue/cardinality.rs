@@ -5,6 +5,7 @@ use std::sync::{LazyLock, PoisonError, RwLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pool::ignores_fields;
+use crate::modes::typing::pointee;
 use crate::term::{Atom, AtomView, Constructor, Shape, TermId, Terms, Type, Var, Variant, View};
 
 /// The size of a type with more values than any search could exclude.
@@ -49,11 +50,7 @@ fn cached<T: Copy>(cache: &Cache<T>, ty: Type, compute: impl FnOnce() -> Vec<(Ty
 
 /// The shape behind any pointers.
 fn shape(ty: Type) -> &'static Shape {
-    let mut shape = &ty.info().shape;
-    while let Shape::Pointer(_, target) = shape {
-        shape = &target.info().shape;
-    }
-    shape
+    &pointee(ty).info().shape
 }
 
 fn variants(shape: &Shape) -> &[Variant] {

@@ -79,7 +79,7 @@ impl std::ops::IndexMut<TableId> for Space {
 /// Ends the search, as a full heap does, if something did not fit.
 #[inline]
 pub(super) fn room<T>(made: Option<T>) -> T {
-    made.unwrap_or_else(|| std::panic::resume_unwind(Box::new(Exhausted)))
+    made.unwrap_or_else(|| Exhausted::unwind())
 }
 
 impl Space {

@@ -42,7 +42,8 @@ impl Fit<'_> {
 
 /// The clauses of a choice whose failure would tell something.
 pub(super) struct Verdict {
-    /// For each such clause that fails at once, the closest first: the other clauses that fail on the same value.
+    /// For each such clause that fails at once, the closest first: the other clauses that fail on
+    /// the same value.
     pub alike: Vec<(u32, Vec<Location>)>,
     /// Whether no clause recognised anything of its arguments.
     pub nothing_fits: bool,

@@ -1,5 +1,5 @@
-//! Sums, products, quotients and comparisons. They are exact once enough is known, and until then narrow
-//! the bounds of their terms.
+//! Sums, products, quotients and comparisons. They are exact once enough is known, and until
+//! then narrow the bounds of their terms.
 
 use super::cell::{Event, Number};
 use super::interval::{Interval, LIMIT, is_infinite};
