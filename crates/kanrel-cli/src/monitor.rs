@@ -37,8 +37,9 @@ impl Observer for Monitor {
             && self.terminal.is_term()
         {
             let line = format!(
-                "searching: {:.0} s, {answers} answers, {:.1}M steps, {:.0} MiB",
+                "searching: {:.0} s, {}, {:.1}M steps, {:.0} MiB",
                 stats.elapsed.as_secs_f64(),
+                counted(*answers as u64, "answer"),
                 stats.steps as f64 / 1e6,
                 mebibytes(stats.peak_memory),
             );
@@ -67,18 +68,23 @@ impl Observer for Monitor {
                 (None, threads) => format!(", {threads} threads"),
             };
             note(&format!(
-                "{}: {answers} answers, {} steps, {} unifications, {} collections, {:.1} MiB peak memory, {:.3} ms{threads}\n",
+                "{}: {}, {}, {}, {}, {:.1} MiB peak memory, {:.3} ms{threads}\n",
                 location
                     .as_ref()
                     .map_or("query".into(), ToString::to_string),
-                stats.steps,
-                stats.unifications,
-                stats.collections,
+                counted(*answers as u64, "answer"),
+                counted(stats.steps, "step"),
+                counted(stats.unifications, "unification"),
+                counted(stats.collections, "collection"),
                 mebibytes(stats.peak_memory),
                 stats.elapsed.as_secs_f64() * 1e3,
             ));
         }
     }
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn mebibytes(bytes: usize) -> f64 {

@@ -8,14 +8,12 @@ use kanrel_core::directed::DirectedSearch;
 use kanrel_core::ir::{Location, Relation};
 use kanrel_core::modes::Generators;
 use kanrel_core::observe::Recorder;
-use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search, Stats, term};
+use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search, Stats};
 
 use crate::engine::Engine;
 use crate::error::Outcome;
 use crate::host::Host;
-use crate::reify::hole;
 use crate::source::Place;
-use crate::stage::Decoder;
 use crate::style::SchemeStyle;
 use crate::value::Value;
 
@@ -31,8 +29,6 @@ pub struct Query {
     /// Its root is a `Fresh`. With any number of variables but one, that introduces them, and its
     /// last conjunct unifies their list with the argument.
     pub relation: Relation,
-    /// The names of the query's variables.
-    pub variables: Vec<Arc<str>>,
     /// How many answers are asked for, unless all are.
     pub limit: Option<usize>,
     /// The session's settings, with the time that is left.
@@ -73,16 +69,11 @@ impl Host {
             }
             other => return other.mismatch("a number of answers or #f"),
         };
-        let parameters = clause
-            .as_clause()
-            .into_iter()
-            .flat_map(|clause| &clause.code.parameters);
         let mut options = self.meter.options.clone();
         options.max_time = self.meter.time_left();
         options.cancel = self.meter.cancel.borrow().clone();
         Ok(Query {
             relation: self.stage_query(clause, place)?,
-            variables: parameters.map(|local| local.name.shared_name()).collect(),
             limit,
             options,
             host: self.this.upgrade().expect("a session that runs is alive"),
@@ -154,12 +145,6 @@ impl Query {
         Ok(self.host.text_of(self.host.reify(answer)?)?)
     }
 
-    /// A term as Scheme writes it.
-    pub fn show_term(&self, value: &term::Value) -> Result<String, Error> {
-        let value = Decoder::new(&self.host, value.terms(), hole).decode(value.root())?;
-        Ok(self.host.text_of(value)?)
-    }
-
     /// Writes to the session's output, after what the program has printed.
     pub fn print(&self, text: &str) -> Result<(), Error> {
         self.host.print(text)
@@ -186,11 +171,6 @@ impl Query {
     pub fn print_answers(&self) -> Result<(), Error> {
         self.answers()
             .try_for_each(|answer| self.print(&(self.show(&answer?)? + "\n")))
-    }
-
-    /// The text of the source that a [`Location`] names.
-    pub fn source_text(&self, file: &str) -> Option<Arc<str>> {
-        self.host.sources.borrow().text(file)
     }
 }
 

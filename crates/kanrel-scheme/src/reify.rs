@@ -62,7 +62,7 @@ impl Host {
     }
 }
 
-pub(crate) fn hole(Var(number): Var) -> Value {
+fn hole(Var(number): Var) -> Value {
     Value::symbol(&format!("_.{number}"))
 }
 

@@ -89,9 +89,9 @@ enum Format {
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum ProfileFormat {
-    /// A row for each relation and clause
+    /// A table, with a row for each relation and clause
     #[default]
-    Table,
+    Text,
     /// Folded stacks, for flame-graph tools
     Folded,
     /// One object for each query
@@ -223,11 +223,11 @@ impl Profile {
         self.subject.observe(
             None,
             usize::MAX,
-            format == ProfileFormat::Table,
+            format == ProfileFormat::Text,
             move |query, recorder, _| {
                 let profile = recorder.profile();
                 query.print(&match format {
-                    ProfileFormat::Table => profile.to_string(),
+                    ProfileFormat::Text => profile.to_string(),
                     ProfileFormat::Json => profile.to_json() + "\n",
                     ProfileFormat::Folded => {
                         // The stacks have no room to say that they are not all.

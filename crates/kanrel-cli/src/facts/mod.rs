@@ -20,10 +20,10 @@ use crate::program::usage;
 
 #[derive(Args, Clone)]
 pub struct FactFiles {
-    /// Defines the relation NAME from a CSV, TSV or JSON Lines file (can be repeated)
+    /// Define the relation NAME from a CSV, TSV or JSON Lines file (can be repeated)
     #[arg(id = "facts", long = "facts", help_heading = "Facts", value_name = "NAME=FILE", value_parser = named_file)]
     files: Vec<(String, PathBuf)>,
-    /// Says how to read every file of facts, or just NAME's (can be repeated)
+    /// How to read every file of facts, or just NAME's (can be repeated)
     #[arg(id = "facts-option", long = "facts-option", help_heading = "Facts", value_name = "[NAME.]KEY=VALUE", value_parser = Setting::parse, long_help = reading::HELP)]
     settings: Vec<Setting>,
 }

@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 use super::numbers::Decimal;
 
 pub const HELP: &str = "\
-Says how to read every file of facts, or just NAME's (can be repeated)
+How to read every file of facts, or just NAME's (can be repeated)
 
   format=csv|tsv|jsonl    the format, instead of what the extension says
   encoding=LABEL          the encoding of a file without a byte-order mark
