@@ -29,6 +29,7 @@ pub enum ErrorKind {
     /// broken off a very long step.
     Cancelled,
     /// The search paused between two steps, as its options asked. It can always go on.
+    #[doc(hidden)]
     Paused,
     /// The program is malformed, or asks for something that has no sound meaning.
     Program,
@@ -58,6 +59,7 @@ pub enum Limit {
 
 impl Error {
     /// An error of the given kind, with no location yet.
+    #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self(Arc::new(Details {
             kind,
@@ -69,6 +71,7 @@ impl Error {
 
     /// Places the error, unless it has a location already: the innermost one is the most exact.
     #[must_use]
+    #[doc(hidden)]
     pub fn at(mut self, location: Option<&Location>) -> Self {
         if self.0.location.is_none() && location.is_some() {
             Arc::make_mut(&mut self.0).location = location.cloned();
@@ -78,6 +81,7 @@ impl Error {
 
     /// Attaches the error that caused this one.
     #[must_use]
+    #[doc(hidden)]
     pub fn caused_by(
         mut self,
         source: impl Into<Box<dyn std::error::Error + Send + Sync>>,

@@ -117,10 +117,11 @@ fn report(expansion: syn::Result<Tokens>) -> TokenStream {
 
 /// The number that stands for a name in `Field`: its 64-bit FNV-1a hash, as in `build::key`.
 fn key(name: &syn::Ident) -> u64 {
-    let name = syn::ext::IdentExt::unraw(name).to_string();
-    name.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    })
+    name_of(name)
+        .bytes()
+        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        })
 }
 
 /// The number that stands for a field.

@@ -26,7 +26,7 @@ pub use kanrel_core::observe::{
 };
 use kanrel_core::observe::{DEFAULT_STEPS, Recorder, RustStyle};
 use kanrel_core::term::TermId;
-use kanrel_core::{Error, Options};
+use kanrel_core::{Error, Options, Stats};
 
 use crate::{Answer, Query, Term};
 
@@ -163,6 +163,11 @@ impl<T> Observed<T> {
     pub fn profile(&self) -> Profile {
         self.recorder.profile()
     }
+
+    /// What the search has done so far.
+    pub fn stats(&self) -> Stats {
+        self.recorder.stats()
+    }
 }
 
 impl<T> Iterator for Observed<T> {
@@ -180,7 +185,7 @@ impl<T> Iterator for Observed<T> {
 impl<T> fmt::Debug for Observed<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Observed")
-            .field("stats", &self.recorder.stats())
+            .field("stats", &self.stats())
             .finish_non_exhaustive()
     }
 }

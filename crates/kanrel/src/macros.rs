@@ -4,8 +4,8 @@
 ///
 /// The type can be generic and recursive, and every field must be `Logic`. Inside a relation, `Box`,
 /// `Rc` and `Arc` are left out: a field of type `Option<Box<T>>` is a `Term<Option<T>>`, and an
-/// `Rc<str>` a `Term<String>`. A relation
-/// can make any value of the type, whether or not its fields are private.
+/// `Rc<str>` a `Term<String>`. A relation can make any value of the type, whether or not its
+/// fields are private.
 ///
 /// | Attribute | On | Effect |
 /// |---|---|---|

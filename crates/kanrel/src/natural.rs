@@ -64,6 +64,41 @@ macro_rules! integer_conversions {
 }
 pub(crate) use integer_conversions;
 
+/// The operators of a type, from the relations of the same names that are in scope.
+macro_rules! operators {
+    ($number:ident) => {
+        impl $crate::Arithmetic for $number {
+            fn add(left: Term<Self>, right: Term<Self>, sum: Term<Self>) -> Goal {
+                add(left, right, sum)
+            }
+
+            fn multiply(left: Term<Self>, right: Term<Self>, product: Term<Self>) -> Goal {
+                multiply(left, right, product)
+            }
+
+            fn divide(
+                left: Term<Self>,
+                right: Term<Self>,
+                quotient: Term<Self>,
+                remainder: Term<Self>,
+            ) -> Goal {
+                divide(left, right, quotient, remainder)
+            }
+        }
+
+        impl $crate::Ordered for $number {
+            fn less(left: Term<Self>, right: Term<Self>) -> Goal {
+                less(left, right)
+            }
+
+            fn less_or_equal(left: Term<Self>, right: Term<Self>) -> Goal {
+                less_or_equal(left, right)
+            }
+        }
+    };
+}
+pub(crate) use operators;
+
 /// A value as a narrower integer. `None` stands for one that no integer can hold.
 pub(crate) fn narrowed<T: TryFrom<u128>>(
     value: Option<u128>,

@@ -18,7 +18,6 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use crate::prelude::*;
-use crate::{Arithmetic, Ordered};
 
 /// A natural number in unary. It prints as a number, and converts from and to Rust's integers.
 ///
@@ -98,29 +97,7 @@ pub fn less_or_equal(left: Term<Peano>, right: Term<Peano>) -> Goal {
     })
 }
 
-impl Arithmetic for Peano {
-    fn add(left: Term<Self>, right: Term<Self>, sum: Term<Self>) -> Goal {
-        add(left, right, sum)
-    }
-
-    fn multiply(left: Term<Self>, right: Term<Self>, product: Term<Self>) -> Goal {
-        multiply(left, right, product)
-    }
-
-    fn divide(left: Term<Self>, right: Term<Self>, quotient: Term<Self>, rest: Term<Self>) -> Goal {
-        divide(left, right, quotient, rest)
-    }
-}
-
-impl Ordered for Peano {
-    fn less(left: Term<Self>, right: Term<Self>) -> Goal {
-        less(left, right)
-    }
-
-    fn less_or_equal(left: Term<Self>, right: Term<Self>) -> Goal {
-        less_or_equal(left, right)
-    }
-}
+crate::natural::operators!(Peano);
 
 impl Peano {
     fn from_u128(value: u128) -> Self {

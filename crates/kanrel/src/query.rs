@@ -92,7 +92,8 @@ impl<T: Logic> Query<T> {
 
     /// The values of all remaining answers. To keep those that come before an error, iterate.
     ///
-    /// A hole is an error, even of a finite type: [`enumerate`](crate::enumerate()) fills holes in every way.
+    /// A hole is an error, even of a finite type: [`enumerate`](crate::enumerate()) fills holes in
+    /// every way.
     pub fn values(&mut self) -> Result<Vec<T>, Error> {
         self.first_n(usize::MAX)
     }
@@ -183,7 +184,7 @@ impl<T> Query<T> {
         Answer::new(answer, self.names.clone())
     }
 
-    pub(crate) fn with(mut self, change: impl Fn(&mut Options)) -> Self {
+    fn with(mut self, change: impl Fn(&mut Options)) -> Self {
         change(&mut self.options);
         if let Some(search) = &mut self.search {
             change(search.options_mut());

@@ -65,10 +65,7 @@ impl<T> Term<T> {
 
 impl<T: Logic> Term<T> {
     pub(crate) fn erase(self) -> AnyTerm {
-        AnyTerm {
-            handle: self.handle,
-            ty: type_of::<T>(),
-        }
+        self.with_type(type_of::<T>())
     }
 }
 

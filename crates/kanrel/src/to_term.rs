@@ -11,9 +11,8 @@ use crate::{Logic, Numeral, Term, frame};
 /// Something that can stand for a term of type `T`.
 ///
 /// That is a `Term<T>`, a `T`, a reference or pointer to one, a `str` for a `String` (also in a
-/// pair or triple), an array,
-/// slice or `Vec` of values or terms for a `Vec`, and a relation for a [`Rel`](crate::Rel).
-/// Only this crate implements it.
+/// pair or triple), an array, slice or `Vec` of values or terms for a `Vec`, and a relation for a
+/// [`Rel`](crate::Rel). Only this crate implements it.
 #[diagnostic::on_unimplemented(
     message = "expected a term or a value of type `{T}`, found `{Self}`",
     label = "this cannot stand for a `Term<{T}>`",

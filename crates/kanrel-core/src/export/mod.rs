@@ -56,6 +56,7 @@ struct Needs {
 
 impl Export {
     /// Writes `query`, a relation of one argument.
+    #[doc(hidden)]
     pub fn new(query: &Relation) -> Result<Self, Error> {
         let signature = query.signature();
         if signature.arity != 1 {
@@ -101,6 +102,7 @@ impl Export {
     }
 
     /// An answer's value as Scheme's `write` shows it, with holes as `_.0`, `_.1` and so on.
+    #[doc(hidden)]
     pub fn value(&self, value: &Value) -> Result<String, Error> {
         data::answer(value, &self.names)
     }

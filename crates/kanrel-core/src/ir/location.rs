@@ -13,6 +13,7 @@ pub struct Location {
 
 impl Location {
     /// The given place.
+    #[doc(hidden)]
     pub fn new(file: impl Into<Arc<str>>, line: u32, column: u32) -> Self {
         Self {
             file: file.into(),

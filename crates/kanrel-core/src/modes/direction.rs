@@ -71,6 +71,7 @@ impl fmt::Display for Direction {
 
 /// How many answers a call that ends can have. The analysis errs towards `Many`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Determinism {
     /// Exactly one.
     One,

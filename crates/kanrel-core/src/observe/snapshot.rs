@@ -43,6 +43,7 @@ impl Album {
 
 impl Snapshot {
     /// The term. What was cut off is a hole.
+    #[doc(hidden)]
     pub fn value(&self) -> Value {
         Value::new(Arc::clone(&self.album.terms), self.root)
     }
@@ -109,6 +110,7 @@ pub enum Operator {
     /// They differ.
     Differ,
     /// The one operand is an atom of the class.
+    #[doc(hidden)]
     HasClass(Class),
     /// The first does not occur in the second.
     Absent,

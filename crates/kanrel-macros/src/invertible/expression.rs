@@ -9,8 +9,9 @@ use syn::{
     BinOp, Expr, ExprBinary, ExprCall, ExprMethodCall, Macro, Pat, PathArguments, Token, UnOp,
 };
 
-use super::{Position, Rewriter, without_parentheses};
+use super::{Position, Rewriter};
 use crate::name_of;
+use crate::translate::{last_name, without_parentheses};
 
 /// The methods that change only how a value is held.
 const SAME_VALUE: &[&str] = &[
@@ -18,14 +19,7 @@ const SAME_VALUE: &[&str] = &[
 ];
 
 fn macro_name(call: &Macro) -> String {
-    name_of(
-        &call
-            .path
-            .segments
-            .last()
-            .expect("a path has a segment")
-            .ident,
-    )
+    name_of(last_name(&call.path))
 }
 
 pub fn panics(call: &Macro) -> bool {

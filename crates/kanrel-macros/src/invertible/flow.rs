@@ -6,7 +6,8 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Block, Expr, ExprIf, ExprMacro, ExprMatch, ExprTry, Item, Local, Stmt, UnOp};
 
-use super::{Position, Rewriter, without_parentheses};
+use super::{Position, Rewriter};
+use crate::translate::{hidden, without_parentheses};
 
 const JUMP: &str = "the function can be left early only from its own block, or from a branch \
     that gives its result";
@@ -147,7 +148,7 @@ impl Rewriter {
 
     pub(super) fn temporary(&mut self, stem: &str, at: Span) -> Ident {
         self.temporaries += 1;
-        crate::translate::hidden(&format!("{stem}_{}", self.temporaries), at)
+        hidden(&format!("{stem}_{}", self.temporaries), at)
     }
 
     fn branch(&mut self, body: &Expr, at: Position) -> TokenStream {
@@ -193,7 +194,7 @@ impl Rewriter {
         let block = write(self);
         let tried = std::mem::replace(&mut self.tried, outer);
         tried.into_iter().rfold(block, |rest, (name, operand)| {
-            let error = crate::translate::hidden("error", span);
+            let error = hidden("error", span);
             let (goes_on, leaves) = match self.returns_result {
                 true => (quote!(::core::result::Result::Ok), quote!(::core::result::Result::Err(#error))),
                 false => (quote!(::core::option::Option::Some), quote!(::core::option::Option::None)),

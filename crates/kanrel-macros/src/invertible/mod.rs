@@ -11,8 +11,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{
-    Error, Expr, FnArg, GenericParam, ItemFn, ReturnType, Signature, Type, WherePredicate,
-    parse_quote,
+    Error, FnArg, GenericParam, ItemFn, ReturnType, Signature, Type, WherePredicate, parse_quote,
 };
 
 use crate::name_of;
@@ -148,13 +147,5 @@ impl Rewriter {
         let message = format!("this cannot be converted to a relation: {problem}");
         self.errors.push(Error::new_spanned(at, message));
         quote!(_)
-    }
-}
-
-fn without_parentheses(expr: &Expr) -> &Expr {
-    match expr {
-        Expr::Paren(inner) => without_parentheses(&inner.expr),
-        Expr::Group(inner) => without_parentheses(&inner.expr),
-        _ => expr,
     }
 }

@@ -134,7 +134,7 @@ fn start(expr: &impl ToTokens) -> Span {
         .map_or_else(Span::call_site, |token| token.span())
 }
 
-fn without_parentheses(expr: &Expr) -> &Expr {
+pub fn without_parentheses(expr: &Expr) -> &Expr {
     match expr {
         Expr::Paren(inner) => without_parentheses(&inner.expr),
         Expr::Group(inner) => without_parentheses(&inner.expr),
@@ -142,7 +142,7 @@ fn without_parentheses(expr: &Expr) -> &Expr {
     }
 }
 
-fn last_name(path: &Path) -> &Ident {
+pub fn last_name(path: &Path) -> &Ident {
     &path.segments.last().expect("a path has a segment").ident
 }
 

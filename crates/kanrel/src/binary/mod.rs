@@ -33,7 +33,6 @@ pub use self::number::Binary;
 use self::number::Bits;
 pub(crate) use self::number::{Bit, has_leading_zero};
 use crate::prelude::*;
-use crate::{Arithmetic, Ordered};
 
 /// `left + right == sum`
 #[relation]
@@ -97,26 +96,4 @@ pub fn less_or_equal(left: Term<Binary>, right: Term<Binary>) -> Goal {
     comparison::at_most(left.0, right.0)
 }
 
-impl Arithmetic for Binary {
-    fn add(left: Term<Self>, right: Term<Self>, sum: Term<Self>) -> Goal {
-        add(left, right, sum)
-    }
-
-    fn multiply(left: Term<Self>, right: Term<Self>, product: Term<Self>) -> Goal {
-        multiply(left, right, product)
-    }
-
-    fn divide(left: Term<Self>, right: Term<Self>, quotient: Term<Self>, rest: Term<Self>) -> Goal {
-        divide(left, right, quotient, rest)
-    }
-}
-
-impl Ordered for Binary {
-    fn less(left: Term<Self>, right: Term<Self>) -> Goal {
-        less(left, right)
-    }
-
-    fn less_or_equal(left: Term<Self>, right: Term<Self>) -> Goal {
-        less_or_equal(left, right)
-    }
-}
+crate::natural::operators!(Binary);

@@ -17,8 +17,9 @@ use crate::{Goal, Logic, Term, Terms, ToTerm};
 
 /// A relation as an argument of another. `P` is the tuple of the types that it relates.
 ///
-/// A `#[relation]` (the term that it returns, if any, comes last), or a closure such as `|x, y| y == [x, x]`, can stand for one. It is called like
-/// any relation, and must be known by then: the search does not invent relations.
+/// A `#[relation]` (the term that it returns, if any, comes last), or a closure such as
+/// `|x, y| y == [x, x]`, can stand for one. It is called like any relation, and must be known by
+/// then: the search does not invent relations.
 ///
 /// ```
 /// use kanrel::prelude::*;

@@ -19,8 +19,8 @@ use encode::Encoder;
 /// A type whose values can be terms. Implement it with [`derive(Logic)`](macro@crate::Logic).
 ///
 /// It is built in for `bool`, the integers, `char`, `String`, `()`, tuples of up to 16 fields,
-/// `Option`, `Result`, `Vec`, and `Box`, `Rc` and `Arc` of these or of `str`. Converting a value to a term and back takes
-/// linear time, and no stack however deep the value is.
+/// `Option`, `Result`, `Vec`, and `Box`, `Rc` and `Arc` of these or of `str`. Converting a value to
+/// a term and back takes linear time, and no stack however deep the value is.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be used in a relation, because it does not implement `Logic`",
     label = "this needs a `Logic` type",

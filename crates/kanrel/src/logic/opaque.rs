@@ -34,6 +34,8 @@ use crate::per_type::PerType;
 /// # Ok::<(), kanrel::Error>(())
 /// ```
 ///
+/// The type must be `Eq + Hash + Clone + Send + Sync + 'static`.
+///
 /// `Debug` is not required. An answer prints the value with it once the macros have seen, in a
 /// field or an `Opaque(..)`, that the type has it. Otherwise it prints the type's name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -91,7 +91,7 @@ impl Conversion {
     /// Takes the values of type `T` that no goal computes from this relation, and not from all of
     /// the type.
     #[track_caller]
-    pub fn generator<T: Logic, S>(mut self, generator: impl AsRelation<(T,), S, 1>) -> Self {
+    pub fn generate_with<T: Logic, S>(mut self, generator: impl AsRelation<(T,), S, 1>) -> Self {
         set_generator(&mut self.0.generators, generator);
         self
     }

@@ -34,6 +34,7 @@ impl<T> Query<T> {
 /// let mut lists = query!(|list: Vec<bool>| list == [true, _]).directed();
 /// assert!(lists.fallback().is_none());
 /// assert_eq!(lists.values()?, [[true, false], [true, true]]);
+/// assert!(!lists.is_satisfiable()?);
 /// # Ok::<(), kanrel::Error>(())
 /// ```
 #[must_use = "a query does nothing until its answers are asked for"]
@@ -47,7 +48,7 @@ impl<T> DirectedQuery<T> {
     /// Takes the values of type `U` that no goal computes from this relation, and not from all of
     /// the type. The query starts again.
     #[track_caller]
-    pub fn generator<U: Logic, S>(mut self, generator: impl AsRelation<(U,), S, 1>) -> Self {
+    pub fn generate_with<U: Logic, S>(mut self, generator: impl AsRelation<(U,), S, 1>) -> Self {
         set_generator(&mut self.generators, generator);
         self.run.take();
         self
@@ -88,6 +89,11 @@ impl<T: Logic> DirectedQuery<T> {
     /// The values of all remaining answers. To keep those that come before an error, iterate.
     pub fn values(&mut self) -> Result<Vec<T>, Error> {
         self.first_n(usize::MAX)
+    }
+
+    /// Whether there is another answer.
+    pub fn is_satisfiable(&mut self) -> Result<bool, Error> {
+        Ok(self.next().transpose()?.is_some())
     }
 }
 

@@ -14,7 +14,7 @@ use crate::{Goal, Logic, Term};
 /// A relation of `N` arguments: a `#[relation]`, or a closure over terms that gives a goal.
 ///
 /// One that returns a term has that as its last argument. `Values` is the tuple of the arguments'
-/// types, and `Style` is what it returns. Both are inferred.
+/// types, and `Style` is what it returns. Both are inferred. Only this crate implements it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a relation of {N} arguments",
     note = "give one mode for each argument, and one more if the relation returns a term",

@@ -46,7 +46,7 @@ fn conversion() -> Conversion {
         .function("others", shapes::distinct, [In, Out])
         .function("words", shapes::word, [Out])
         .function("beside_a_loop", shapes::beside_a_loop, [Out])
-        .generator(shapes::letter)
+        .generate_with(shapes::letter)
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn a_function_needs_a_name_of_its_own() {
 fn a_generator_can_be_replaced() {
     let words = [['x', 'x'], ['x', 'y'], ['y', 'x'], ['y', 'y']];
     let directed = query!(|word| shapes::word(word)).directed();
-    let mut found = directed.generator(shapes::letter).values().unwrap();
+    let mut found = directed.generate_with(shapes::letter).values().unwrap();
     found.sort();
     assert_eq!(found, words);
     let mut found: Vec<_> = generated::words().collect();
