@@ -3,12 +3,16 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Machine;
+use super::{Heap, Machine};
 use crate::term::word::Word;
 use crate::term::{Constructor, TermId, Terms, Var};
 
 /// Smaller copies do not look for sharing.
-const UNSHARED_NODES: usize = 512;
+const UNSHARED_NODES: usize = 2048;
+/// Along a list, or any chain of last parts, only one term in this many is remembered. Meeting the
+/// chain again then costs at most this many copies.
+const CHAIN_STRIDE: usize = 32;
+const MAX_RESERVED: usize = 1 << 16;
 const RECENT_ATOMS: usize = 16;
 
 /// Terms on their way out of the heap. Holes are numbered as they are met.
@@ -35,7 +39,7 @@ impl Copier {
     /// With room for about this many terms.
     pub fn new(size: usize) -> Self {
         Self {
-            terms: Terms::with_capacity((size + size / 8).min(UNSHARED_NODES)),
+            terms: Terms::with_capacity((size + size / 8).min(MAX_RESERVED)),
             holes: Vec::new(),
             copies: FxHashMap::default(),
             atoms: [None; RECENT_ATOMS],
@@ -88,11 +92,22 @@ impl Copier {
                     }
                 };
                 self.open.pop();
-                if self.terms.len() > UNSHARED_NODES {
+                if self.terms.len() > UNSHARED_NODES
+                    && (self.terms.len().is_multiple_of(CHAIN_STRIDE) || !self.is_last_part(heap))
+                {
                     self.copies.insert(parent, copy);
                 }
             }
             return copy;
+        }
+    }
+
+    /// Whether the term in hand is the last part of the one around it.
+    fn is_last_part(&self, heap: &Heap) -> bool {
+        match self.open.last() {
+            Some(Open::Tail(..)) => true,
+            Some(&Open::Struct(parent, begun)) => heap.parts(parent).1 == begun,
+            Some(Open::Head(_)) | None => false,
         }
     }
 

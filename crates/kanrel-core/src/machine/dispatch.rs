@@ -13,7 +13,10 @@ impl Machine {
     /// Runs a block's ops. If one fails, gives the suspensions that came before it.
     #[inline(always)]
     pub fn run(&mut self, block: &Block) -> Result<(), u32> {
-        let cells = self.heap.allocate(block.cells);
+        let cells = match block.cells {
+            0 => 0,
+            bytes => self.heap.allocate(bytes),
+        };
         let std::ops::Range { start, end } = block.ops.as_ptr_range();
         let mut next = start;
         while next != end {

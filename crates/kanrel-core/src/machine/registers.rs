@@ -88,13 +88,16 @@ impl Registers {
     #[inline(always)]
     pub fn pass(&mut self, arguments: &[Operand]) {
         debug_assert!(FIRST as usize + arguments.len() <= self.size as usize);
+        let (current, spare) = (self.current, self.spare);
         each_slot(arguments.len() as u32, |slot| {
             // SAFETY: the slot is an argument's, and an entry's `registers` covers those it passes.
             unsafe {
-                let argument = self.read(*arguments.get_unchecked(slot as usize));
-                self.spare.add((FIRST + slot) as usize).write(argument)
+                let Operand { reg, add } = *arguments.get_unchecked(slot as usize);
+                debug_assert!(reg < self.size);
+                let argument = Word(current.add(reg as usize).read().0 + add);
+                spare.add((FIRST + slot) as usize).write(argument)
             }
         });
-        std::mem::swap(&mut self.current, &mut self.spare);
+        (self.current, self.spare) = (spare, current);
     }
 }

@@ -177,8 +177,9 @@ impl DepthFirst {
         mut flow: Flow,
         poll_at: u64,
     ) -> Option<EntryRef> {
-        // However much is due, one step is taken.
-        let mut is_first = true;
+        let first_step = machine.steps;
+        let is_due =
+            |machine: &Machine| machine.steps >= poll_at || machine.heap.top >= machine.alarm;
         loop {
             let mut entry = match flow {
                 Flow::Goto(entry) => entry,
@@ -188,12 +189,12 @@ impl DepthFirst {
                     continue;
                 }
             };
+            // However much is due, one step is taken.
+            if is_due(machine) && machine.steps != first_step {
+                return Some(entry);
+            }
             // A chain of calls stays in this loop.
             flow = loop {
-                if (machine.steps >= poll_at || machine.heap.top >= machine.alarm) && !is_first {
-                    return Some(entry);
-                }
-                is_first = false;
                 if !self.spend::<BOUNDED>(entry.lead) {
                     break Flow::Fail;
                 }
@@ -225,9 +226,10 @@ impl DepthFirst {
                 if !has_run && machine.run(block).is_err() {
                     break Flow::Fail;
                 }
-                match self.leave::<BOUNDED>(machine, block) {
-                    Flow::Goto(next) => entry = next,
-                    flow => break flow,
+                // Waking a goal sounds the alarm.
+                match &block.exit {
+                    Some(call) if !BOUNDED && !is_due(machine) => entry = machine.call(call),
+                    _ => break self.leave::<BOUNDED>(machine, block),
                 }
             };
         }

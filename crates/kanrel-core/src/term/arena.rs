@@ -87,7 +87,7 @@ impl Terms {
     }
 
     /// Adds a list cell.
-    #[inline]
+    #[inline(always)]
     pub fn pair(&mut self, head: TermId, tail: TermId) -> TermId {
         let ground = self.is_ground(head) & self.is_ground(tail);
         self.push(Node::Pair {
