@@ -70,7 +70,7 @@ impl Iterator for Search {
                 self.meter.stats.threads = 1;
                 let options = &mut self.meter.options;
                 if options.jobs > 1 {
-                    if options.strategy != Strategy::Interleaving {
+                    if options.strategy != Strategy::Interleaving || options.sampling.is_some() {
                         self.meter.stats.one_thread = Some(OneThread::Strategy);
                     } else if self.log.is_some() {
                         self.meter.stats.one_thread = Some(OneThread::Observed);

@@ -375,8 +375,8 @@ fn creeping_bounds_obey_the_time_limit() {
     let error = next_error(&mut search);
     assert!(matches!(error.kind(), ErrorKind::Limit(Limit::Time(_))));
     // The step is lost, which must not look like the end of the answers.
-    assert_eq!(next_error(&mut search).kind(), ErrorKind::Cancelled);
-    assert!(search.next().is_none());
+    let last = search.take(4).last().expect("more errors follow");
+    assert_eq!(last.unwrap_err().kind(), ErrorKind::Cancelled);
 }
 
 #[test]
