@@ -189,6 +189,11 @@ fn with_constraints(export: &Export, answer: &Answer) -> String {
 
 /// Sorts our answers with the peer's own formatter, and prints each that differs from its own.
 const COMPARE: &str = "
+; A relation that only calls itself would never finish being built.
+(define-syntax defrel
+  (syntax-rules ()
+    ((_ head goal) (define head (lambda (state) (goal state))))
+    ((_ head goal ...) (define head (fresh () goal ...)))))
 (define (compare seed theirs ours)
   (define (format-answer answer)
     (define (only tag) (map cdr (filter (lambda (c) (eq? (car c) tag)) (cdr answer))))
