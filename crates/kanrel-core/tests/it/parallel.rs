@@ -75,6 +75,18 @@ fn limits_hold_across_threads() {
 }
 
 #[test]
+fn a_pause_that_is_over_holds_up_no_thread() {
+    let mut paused = threads(4);
+    paused.pause_at = Some(std::time::Instant::now());
+    paused.max_time = Some(std::time::Duration::from_secs(120));
+    let mut search = Search::new(programs_of_a_value(), paused);
+    assert_eq!(next_error(&mut search).kind(), ErrorKind::Paused);
+    search.options_mut().pause_at = None;
+    assert_eq!(search.by_ref().map_while(Result::ok).take(300).count(), 300);
+    assert_eq!(search.stats().threads, 4);
+}
+
+#[test]
 fn what_cannot_run_in_parallel_says_so() {
     let mut depth_first = threads(4);
     depth_first.strategy = Strategy::DepthFirst;

@@ -114,7 +114,9 @@ impl Remote {
 impl Shard {
     fn new(piece: Piece, team: &Team) -> Box<Self> {
         let options = Options {
+            // The caller renews these, so only its own meter knows them.
             max_steps: None,
+            pause_at: None,
             nursery: team.options.nursery / 2,
             ..team.options.clone()
         };
