@@ -52,15 +52,10 @@ impl Observer for Monitor {
         }
     }
 
-    fn finished(
-        &self,
-        Progress {
-            location,
-            answers,
-            stats,
-            ..
-        }: &Progress,
-    ) {
+    fn finished(&self, progress: &Progress) {
+        let Progress {
+            location, stats, ..
+        } = progress;
         if self.shows_stats {
             let threads = match (&stats.one_thread, stats.threads) {
                 (Some(reason), _) => format!(", one thread: {reason}"),
@@ -72,7 +67,7 @@ impl Observer for Monitor {
                 location
                     .as_ref()
                     .map_or("query".into(), ToString::to_string),
-                counted(*answers as u64, "answer"),
+                counted(progress.answers as u64, "answer"),
                 counted(stats.steps, "step"),
                 counted(stats.unifications, "unification"),
                 counted(stats.collections, "collection"),

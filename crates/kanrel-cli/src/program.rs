@@ -4,12 +4,12 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use kanrel_core::{Error, ErrorKind};
+use kanrel_ir::Error;
 use kanrel_scheme::{Session, Source};
 
 use crate::facts::FactFiles;
 use crate::monitor::Monitor;
-use crate::report::{Status, conclude};
+use crate::report::{Status, cannot, conclude};
 use crate::settings::Settings;
 
 #[derive(Args, Clone)]
@@ -40,7 +40,7 @@ impl Program {
     /// Loads the files, then the forms.
     pub fn load(&self, session: &Session) -> Result<(), Error> {
         if self.is_empty() {
-            return Err(usage(
+            return Err(Error::program(
                 "no program was given: name a FILE, `-` for standard input, or `-e EXPR`",
             ));
         }
@@ -64,10 +64,6 @@ impl Program {
     }
 }
 
-pub fn usage(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Program, message)
-}
-
 pub fn read(file: &Path) -> Result<Source, Error> {
     if file != Path::new("-") {
         return Source::read(file);
@@ -76,6 +72,6 @@ pub fn read(file: &Path) -> Result<Source, Error> {
     let read = io::stdin()
         .take(Source::MAX_BYTES + 1)
         .read_to_end(&mut bytes);
-    read.map_err(|error| usage(format!("cannot read standard input: {error}")))?;
+    read.map_err(|error| cannot("read standard input", error))?;
     Source::from_bytes("<stdin>", &bytes)
 }

@@ -1,11 +1,11 @@
 //! Errors as people read them, and exit statuses.
 
+use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
 
 use console::{measure_text_width, style};
-use kanrel_core::ir::Location;
-use kanrel_core::{Error, ErrorKind};
+use kanrel_ir::{Error, ErrorKind, Location};
 use kanrel_scheme::{Halt, Session};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +22,11 @@ impl From<Status> for ExitCode {
     fn from(status: Status) -> Self {
         status.0.into()
     }
+}
+
+/// The error of an attempt to read or write.
+pub fn cannot(attempt: impl Display, error: impl Display) -> Error {
+    Error::program(format!("cannot {attempt}: {error}"))
 }
 
 /// Reports how a session ended.

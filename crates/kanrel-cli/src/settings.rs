@@ -83,9 +83,9 @@ impl Settings {
             Stragglers::Report => Waiting::Report,
         };
         options.jobs = self.jobs.get();
-        options.max_time = self.timeout;
-        options.max_steps = self.max_steps;
-        options.max_memory = self.max_memory.or_else(default_memory);
+        options.budget.max_time = self.timeout;
+        options.budget.max_steps = self.max_steps;
+        options.budget.max_memory = self.max_memory.or_else(default_memory);
         options
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::ir::Location;
-use crate::term::{Class, TermId, Type, Value, Var};
+use kanrel_ir::term::{TermId, Type, Value, Var};
+use kanrel_ir::{Location, Predicate};
+use smallvec::SmallVec;
 
 /// One value of the query's variable, and what is still required of its holes.
 #[derive(Clone, Debug)]
@@ -13,34 +14,38 @@ pub struct Answer {
     pub value: Value,
     /// The constraints that can still fail and that no other implies, in no particular order.
     /// Their terms live in `value`'s arena.
-    pub constraints: Vec<Constraint>,
-    /// The types that disequalities give its holes, the hidden ones too, in order.
+    pub constraints: Vec<Residual>,
+    /// The types that constraints give its holes, the hidden ones too, in order.
     pub(crate) types: Vec<(Var, Type)>,
 }
 
-/// A requirement on the holes of an [`Answer`].
+/// What is left of a constraint in an [`Answer`], in one form for every theory.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub enum Constraint {
-    /// Not all of these pairs are equal. Each left side is a hole, unless its type has an
-    /// equality of its own.
-    Differ(Vec<(TermId, TermId)>),
-    /// The hole is an atom of this class.
-    HasClass(Var, Class),
-    /// The term occurs nowhere in the hole's value.
-    Absent {
-        /// What must not occur.
-        needle: TermId,
-        /// Where it must not occur.
-        haystack: Var,
-    },
-    /// A goal that was never woken, under [`Waiting::Report`](crate::Waiting::Report).
-    Waiting {
-        /// What the goal is called.
-        name: Arc<str>,
-        /// Where it was delayed.
-        location: Option<Location>,
-        /// The terms that it waits for. They may have holes that the value lacks.
-        on: Vec<TermId>,
-    },
+pub struct Residual {
+    /// What is required.
+    pub predicate: Predicate,
+    /// What it is required of, as the predicate says. A waiting goal's terms may have holes that
+    /// the value lacks.
+    pub terms: SmallVec<[TermId; 4]>,
+    /// What it is called, if that is not the name of its predicate.
+    pub name: Option<Arc<str>>,
+    /// Where it was stated, if its theory keeps that.
+    pub location: Option<Location>,
+}
+
+impl Residual {
+    pub(crate) fn new(predicate: Predicate, terms: impl IntoIterator<Item = TermId>) -> Self {
+        Self {
+            predicate,
+            terms: terms.into_iter().collect(),
+            name: None,
+            location: None,
+        }
+    }
+
+    /// Its terms, two at a time: those of a disequality.
+    pub fn pairs(&self) -> impl ExactSizeIterator<Item = (TermId, TermId)> + Clone {
+        (self.terms.as_chunks().0.iter()).map(|&[left, right]| (left, right))
+    }
 }

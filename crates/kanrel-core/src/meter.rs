@@ -1,115 +1,30 @@
-//! Limits and counters.
+//! What is due between two steps: collecting garbage, and holding a search to its budget.
 
-use std::time::{Duration, Instant};
+use kanrel_ir::{Error, Limit};
 
 use crate::machine::{Heap, Machine, Roots};
-use crate::{CancelHandle, Error, ErrorKind, Limit, Options, Stats};
+use crate::options::Stats;
 
 /// The steps between two looks at the clock.
 const POLL_STEPS: u64 = 1 << 13;
 
-const GRACE: Duration = Duration::from_millis(250);
-
-/// What can stop a search from outside.
-#[derive(Clone)]
-pub(crate) struct Interrupt {
-    cancel: CancelHandle,
-    /// When the time runs out, and how much there was.
-    deadline: Option<(Instant, Duration)>,
-}
-
-impl Interrupt {
-    pub fn new(options: &Options) -> Self {
-        Self {
-            cancel: options.cancel.clone(),
-            deadline: None,
-        }
-    }
-
-    pub fn check(&self) -> Option<Error> {
-        self.check_after(Duration::ZERO)
-    }
-
-    /// A step that is broken off is lost, so it may finish a little late.
-    pub fn check_within_step(&self) -> Option<Error> {
-        self.check_after(GRACE)
-    }
-
-    fn check_after(&self, grace: Duration) -> Option<Error> {
-        if self.cancel.is_cancelled() {
-            return Some(Error::cancelled());
-        }
-        let (deadline, allowed) = self.deadline?;
-        (Instant::now().checked_duration_since(deadline)? >= grace)
-            .then(|| Limit::Time(allowed).into())
-    }
-}
-
-/// Holds a search to its limits, across the calls that ask it for answers.
+#[derive(Default)]
 pub(crate) struct Meter {
-    pub options: Options,
     pub stats: Stats,
     /// The step at which a strategy must next [`poll`](Self::poll).
     pub poll_at: u64,
-    /// The steps and the time that had been spent when their limits were last granted.
-    granted_at: (u64, Duration),
-    started: Instant,
 }
 
 impl Meter {
-    pub fn new(options: Options) -> Self {
-        Self {
-            options,
-            stats: Stats::default(),
-            poll_at: 0,
-            granted_at: (0, Duration::ZERO),
-            started: Instant::now(),
-        }
+    /// The error of a search that needs more memory than its budget or the system gives it.
+    pub fn out_of_memory(machine: &Machine) -> Error {
+        Limit::Memory(Self::memory_limit(machine)).into()
     }
 
-    /// Starts the clock.
-    pub fn resume(&mut self, machine: &mut Machine) {
-        self.started = Instant::now();
-        let spent = self.stats.elapsed - self.granted_at.1;
-        let deadline = |allowed: Duration| {
-            Some((
-                self.started.checked_add(allowed.saturating_sub(spent))?,
-                allowed,
-            ))
-        };
-        machine.interrupt = Interrupt {
-            deadline: self.options.max_time.and_then(deadline),
-            ..Interrupt::new(&self.options)
-        };
+    fn memory_limit(machine: &Machine) -> usize {
+        (machine.budget.max_memory).map_or(Heap::MAX_LIVE, |most| most.min(Heap::MAX_LIVE))
     }
 
-    /// Stops the clock. After a step or time limit, grants as much again.
-    pub fn pause(&mut self, machine: &Machine, error: Option<&Error>) {
-        self.stats.elapsed += self.started.elapsed();
-        (self.stats.steps, self.stats.unifications) = (machine.steps, machine.unifications);
-        self.stats.collections = machine.generations.collections;
-        self.stats.peak_memory = self.stats.peak_memory.max(machine.memory());
-        match error.map(Error::kind) {
-            Some(ErrorKind::Limit(Limit::Steps(_))) => self.granted_at.0 = machine.steps,
-            Some(ErrorKind::Limit(Limit::Time(_))) => self.granted_at.1 = self.stats.elapsed,
-            _ => {}
-        }
-    }
-
-    pub fn memory_limit(&self) -> usize {
-        self.options
-            .max_memory
-            .map_or(Heap::MAX_LIVE, |most| most.min(Heap::MAX_LIVE))
-    }
-
-    /// The steps that may still be taken.
-    pub fn steps_left(&self, machine: &Machine) -> u64 {
-        self.options.max_steps.map_or(u64::MAX, |most| {
-            most.saturating_sub(machine.steps - self.granted_at.0)
-        })
-    }
-
-    /// Does what is due between two steps: collects garbage, and checks the limits.
     pub fn poll(
         &mut self,
         machine: &mut Machine,
@@ -117,36 +32,43 @@ impl Meter {
     ) -> Result<(), Error> {
         let memory = machine.memory() + strategy.memory();
         self.stats.peak_memory = self.stats.peak_memory.max(memory);
-        let limit = self.memory_limit();
-        if memory > limit {
+        let limit = Self::memory_limit(machine);
+        if machine.heap.is_exhausted() || strategy.is_exhausted() || cannot_grow(&mut machine.trail)
+        {
+            return Err(Self::out_of_memory(machine));
+        } else if memory > limit {
             strategy.collect(machine, true);
             // With less room than this, the search would do little but collect.
             if machine.memory() + strategy.memory() > limit - limit / 8 {
-                return Err(Limit::Memory(limit).into());
+                return Err(Self::out_of_memory(machine));
             }
         } else if machine.needs_collection() {
             strategy.collect(machine, machine.needs_full_collection());
         }
-        machine.alarm = machine.generations.next_collection;
+        machine.rearm();
         if std::mem::take(&mut machine.generations.has_worked_long) || machine.steps >= self.poll_at
         {
-            let left = self.steps_left(machine);
-            if let Some(error) = machine.interrupt.check() {
-                return Err(error);
-            } else if left == 0 {
-                return Err(Limit::Steps(self.options.max_steps.unwrap_or(0)).into());
-            }
-            self.options.check_pause()?;
+            machine.budget.check(machine.steps)?;
+            let left = machine.budget.steps_left(machine.steps);
             self.poll_at = machine.steps + left.min(POLL_STEPS);
         }
         Ok(())
     }
 }
 
+/// Whether the system refuses a stack the room for its next steps. A failed `push` would abort.
+pub(crate) fn cannot_grow<T>(stack: &mut Vec<T>) -> bool {
+    stack.try_reserve(stack.len() / 8).is_err()
+}
+
 /// The parked branches of a strategy.
 pub(crate) trait Collectable: Roots {
     /// The bytes that it uses outside the heap.
     fn memory(&self) -> usize;
+    /// Whether the system has refused it more.
+    fn is_exhausted(&mut self) -> bool {
+        false
+    }
     /// Has the machine collect, with these as the roots.
     fn collect(&mut self, machine: &mut Machine, is_full: bool);
 }

@@ -1,10 +1,8 @@
 //! How a search runs, and what it reports about itself.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use crate::{Error, ErrorKind};
+use crate::budget::Budget;
 
 /// The order in which a search visits its branches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,15 +48,8 @@ pub struct Options {
     pub strategy: Strategy,
     /// Searches at random, in place of the strategy.
     pub sampling: Option<Sampling>,
-    /// Stops after this many steps. Asking for another answer grants as many again.
-    pub max_steps: Option<u64>,
-    /// Stops after this much time spent searching. Asking for another answer grants as much again.
-    pub max_time: Option<Duration>,
-    /// Pauses between two steps once this moment has passed, which grants no limit anew.
-    /// Unlike the time limit, it never breaks off a long step, and so loses no work.
-    pub pause_at: Option<Instant>,
-    /// Ends the search when it needs more than this many bytes.
-    pub max_memory: Option<usize>,
+    /// Its limits, which can be changed between answers.
+    pub budget: Budget,
     /// What becomes of goals that are still waiting when an answer is ready.
     pub waiting: Waiting,
     /// How many threads search. The answers and their order do not depend on it.
@@ -71,20 +62,8 @@ pub struct Options {
     /// The bytes allocated between two collections. The default fits a second-level cache.
     pub nursery: usize,
     /// Collects garbage at every step. Very slow: for testing the collector.
+    #[cfg(feature = "stress")]
     pub collect_always: bool,
-    /// Stops the search from another thread.
-    pub cancel: CancelHandle,
-}
-
-impl Options {
-    pub(crate) fn check_pause(&self) -> Result<(), Error> {
-        match self.pause_at {
-            Some(moment) if Instant::now() >= moment => {
-                Err(Error::new(ErrorKind::Paused, "the search paused"))
-            }
-            _ => Ok(()),
-        }
-    }
 }
 
 impl Default for Options {
@@ -92,34 +71,15 @@ impl Default for Options {
         Self {
             strategy: Strategy::default(),
             sampling: None,
-            max_steps: None,
-            max_time: None,
-            pause_at: None,
-            max_memory: None,
+            budget: Budget::default(),
             waiting: Waiting::default(),
             jobs: 1,
             parallel_after: 10_000,
             run_ahead: true,
             nursery: 768 << 10,
+            #[cfg(feature = "stress")]
             collect_always: false,
-            cancel: CancelHandle::default(),
         }
-    }
-}
-
-/// Cancels a search from any thread. Clones cancel the same searches.
-#[derive(Clone, Debug, Default)]
-pub struct CancelHandle(Arc<AtomicBool>);
-
-impl CancelHandle {
-    /// Makes the search end soon, with an error of kind `Cancelled`.
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    /// Whether [`cancel`](Self::cancel) was called.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
     }
 }
 

@@ -1,21 +1,25 @@
 //! A running query.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use kanrel_ir::{BodyBuilder, Error, ErrorKind, Limit, Relation, VarInfo};
 
-use crate::ir::Relation;
-use crate::machine::{Exhausted, Machine};
+use crate::answer::Answer;
+use crate::code::Variant;
+use crate::log::Log;
+use crate::machine::{Machine, Query};
 use crate::meter::Meter;
+use crate::options::{OneThread, Options, Stats, Strategy};
 use crate::strategy::{self, Driver};
-use crate::{Answer, Error, ErrorKind, Limit, OneThread, Options, Stats, Strategy};
+use crate::tabling::Tabling;
 
 /// A lazy iterator over the answers of a query.
 ///
 /// An error ends it, unless it is a pause or a step or time limit: then the next call goes on.
 pub struct Search {
+    options: Options,
     meter: Meter,
     state: State,
     /// The log of an observed search. The machine has it while it runs.
-    pub(crate) log: Option<Box<crate::observe::Log>>,
+    log: Option<Box<Log>>,
 }
 
 enum State {
@@ -35,20 +39,65 @@ impl Search {
     /// Searches for the values of `query`'s one argument. Nothing runs before the first `next`.
     pub fn new(query: Relation, options: Options) -> Self {
         Self {
-            meter: Meter::new(options),
+            options,
+            meter: Meter::default(),
             state: State::New(query),
             log: None,
         }
     }
 
+    /// The same search on one thread, which also keeps a log of at most `max_bytes`.
+    pub fn observed(query: Relation, options: Options, max_bytes: usize) -> Self {
+        // The probed variant of a bare call starts a branch of the log, then runs the query's.
+        let (signature, mut body) = (query.signature().clone(), BodyBuilder::default());
+        let (parameters, arguments) = (0..signature.arity)
+            .map(|_| body.var(VarInfo::default()))
+            .unzip();
+        let call = body.call(&query, arguments);
+        let root = body.add(call, None);
+        let caller = query
+            .program()
+            .define(signature, body.finish(parameters, root));
+        Self {
+            log: Some(Box::new(Log::new(max_bytes))),
+            ..Self::new(caller, options)
+        }
+    }
+
+    /// What an observed search has logged so far.
+    pub fn log(&self) -> Option<&Log> {
+        self.log.as_deref()
+    }
+
     /// The settings. Limits can be changed between answers.
     pub fn options_mut(&mut self) -> &mut Options {
-        &mut self.meter.options
+        &mut self.options
     }
 
     /// What the search has done so far.
     pub fn stats(&self) -> Stats {
         self.meter.stats
+    }
+
+    fn start(&mut self, query: Relation) -> Box<Running> {
+        let (options, stats) = (&mut self.options, &mut self.meter.stats);
+        stats.threads = 1;
+        if options.jobs > 1 {
+            if options.strategy != Strategy::Interleaving || options.sampling.is_some() {
+                stats.one_thread = Some(OneThread::Strategy);
+            } else if self.log.is_some() {
+                (stats.one_thread, options.jobs) = (Some(OneThread::Observed), 1);
+            }
+        }
+        let mut machine = Machine::new(query.program(), options);
+        machine.tables = Some(Box::new(Tabling::new(options)));
+        let variant = if self.log.is_some() {
+            Variant::Probed
+        } else {
+            Variant::Plain
+        };
+        let driver = strategy::start(&mut machine, Query(query, variant), options);
+        Box::new(Running { machine, driver })
     }
 }
 
@@ -64,55 +113,38 @@ impl Iterator for Search {
             }
             State::Running(running) => running,
             State::New(query) if query.signature().arity != 1 => {
-                return Some(Err(query.wrong_arity(1)));
+                return Some(Err(query.signature().wrong_arity(1)));
             }
-            State::New(query) => {
-                self.meter.stats.threads = 1;
-                let options = &mut self.meter.options;
-                if options.jobs > 1 {
-                    if options.strategy != Strategy::Interleaving || options.sampling.is_some() {
-                        self.meter.stats.one_thread = Some(OneThread::Strategy);
-                    } else if self.log.is_some() {
-                        self.meter.stats.one_thread = Some(OneThread::Observed);
-                        options.jobs = 1;
-                    }
-                }
-                let mut machine = Machine::new(&self.meter.options);
-                let driver = strategy::start(&mut machine, query, &self.meter.options);
-                Box::new(Running { machine, driver })
-            }
+            State::New(query) => self.start(query),
         };
         let (Running { machine, driver }, meter) = (&mut *running, &mut self.meter);
-        meter.resume(machine);
-        meter.poll_at = 0;
-        machine.log = self.log.take();
-        let (outcome, can_go_on) =
-            match catch_unwind(AssertUnwindSafe(|| driver.next(machine, meter))) {
-                Ok(Ok(answer)) => (answer.map(Ok), true),
-                Ok(Err(stop)) => {
-                    let is_pause = matches!(
-                        stop.error.kind(),
-                        ErrorKind::Paused | ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
-                    );
-                    if is_pause && stop.is_raised {
-                        self.state = State::Broken;
-                    }
-                    (Some(Err(stop.error)), is_pause && !stop.is_raised)
+        let budget = &mut self.options.budget;
+        budget.resume();
+        (machine.budget, machine.log, meter.poll_at) = (budget.clone(), self.log.take(), 0);
+        let (outcome, can_go_on) = match driver.next(machine, meter) {
+            // Branches have been lost, so nothing that was found since can be believed.
+            _ if machine.heap.is_exhausted() => (Some(Err(Meter::out_of_memory(machine))), false),
+            Ok(answer) => (answer.map(Ok), true),
+            Err(stop) => {
+                let is_pause = matches!(
+                    stop.error.kind(),
+                    ErrorKind::Paused | ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
+                );
+                if is_pause && stop.is_raised {
+                    self.state = State::Broken;
                 }
-                Err(panic) if panic.is::<Exhausted>() => {
-                    (Some(Err(Limit::Memory(meter.memory_limit()).into())), false)
-                }
-                Err(panic) => resume_unwind(panic),
-            };
+                (Some(Err(stop.error)), is_pause && !stop.is_raised)
+            }
+        };
         self.log = machine.log.take();
-        meter.stats.peak_memory = meter
-            .stats
-            .peak_memory
-            .max(machine.memory() + driver.memory());
-        meter.pause(
-            machine,
-            outcome.as_ref().and_then(|outcome| outcome.as_ref().err()),
+        budget.pause(
+            machine.steps,
+            outcome.as_ref().and_then(|it| it.as_ref().err()),
         );
+        let stats = &mut meter.stats;
+        (stats.steps, stats.unifications) = (machine.steps, machine.unifications);
+        (stats.collections, stats.elapsed) = (machine.generations.collections, budget.elapsed());
+        stats.peak_memory = stats.peak_memory.max(machine.memory() + driver.memory());
         if can_go_on && outcome.is_some() {
             self.state = State::Running(running);
         }

@@ -14,6 +14,7 @@ mod translate;
 
 use proc_macro::TokenStream;
 use proc_macro2::{Span, TokenStream as Tokens};
+use quote::quote;
 use syn::parse::Parser;
 use syn::{Block, DeriveInput, ItemFn, parse_macro_input};
 
@@ -53,14 +54,16 @@ pub fn query(input: TokenStream) -> TokenStream {
 pub fn goal(input: TokenStream) -> TokenStream {
     expression(input, |input| {
         let statements = Block::parse_within.parse2(input)?;
-        Ok(Translator::default().statements(&statements, Span::call_site(), None))
+        let goal = Translator::default().statements(&statements, Span::call_site(), None);
+        Ok(unless_too_deep(&goal, quote!(no_goal)))
     })
 }
 
 #[proc_macro]
 pub fn term(input: TokenStream) -> TokenStream {
     expression(input, |input| {
-        Ok(Translator::default().term(&syn::parse2(input)?))
+        let term = Translator::default().term(&syn::parse2(input)?);
+        Ok(unless_too_deep(&term, quote!(no_term)))
     })
 }
 
@@ -71,7 +74,8 @@ pub fn matche(input: TokenStream) -> TokenStream {
         return input;
     }
     expression(input, |input| {
-        Ok(Translator::default().matche(input, Span::call_site(), None))
+        let goal = Translator::default().matche(input, Span::call_site(), None);
+        Ok(unless_too_deep(&goal, quote!(no_goal)))
     })
 }
 
@@ -104,9 +108,17 @@ pub fn message(input: TokenStream) -> TokenStream {
 fn expression(input: TokenStream, translate: fn(Tokens) -> syn::Result<Tokens>) -> TokenStream {
     let refusals = refuse_cfg(input.clone().into());
     if !refusals.is_empty() {
-        return quote::quote!({ #refusals }).into();
+        return quote!({ #refusals }).into();
     }
     report(translate(input.into()).map(quietly))
+}
+
+/// Lets an ordinary function that calls itself without end return, with a `placeholder`.
+fn unless_too_deep(built: &Tokens, placeholder: Tokens) -> Tokens {
+    quote!(match ::kanrel::__private::is_too_deep() {
+        false => #built,
+        true => ::kanrel::__private::#placeholder(),
+    })
 }
 
 fn report(expansion: syn::Result<Tokens>) -> TokenStream {

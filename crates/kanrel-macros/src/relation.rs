@@ -10,7 +10,7 @@ use syn::{Error, FnArg, ItemFn, Pat, ReturnType, Signature, Token, Type};
 use crate::name_of;
 use crate::translate::{Translator, hidden, quietly, refuse_cfg};
 
-/// What can stand in `#[relation(..)]`. Each is a method of `kanrel`'s `RelationOptions`.
+/// What can stand in `#[relation(..)]`. Each is a method of `kanrel`'s `Instance`.
 const OPTIONS: &[&str] = &["tabled"];
 
 pub fn expand(options: TokenStream, mut function: ItemFn) -> TokenStream {
@@ -78,8 +78,7 @@ fn body(options: TokenStream, function: &mut ItemFn) -> syn::Result<TokenStream>
         quote_spanned!(function.sig.ident.span()=> const { ::core::panic::Location::caller() });
     Ok(quietly(
         quote!(<#returned as ::kanrel::__private::Outcome>::call(
-        ::kanrel::__private::instance(|| ()),
-            ::kanrel::__private::RelationOptions::new(#name, #site) #(.#options())*,
+            ::kanrel::__private::Instance::new(|| (), #name, #site) #(.#options())*,
             &[#(#arguments),*],
             || { #declarations #goal },
         )),

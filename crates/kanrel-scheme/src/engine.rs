@@ -1,7 +1,8 @@
 //! The two ways to find a query's answers.
 
 use kanrel_core::directed::DirectedSearch;
-use kanrel_core::{Answer, Error, Options, Search, Stats};
+use kanrel_core::{Answer, Options, Search, Stats};
+use kanrel_ir::Error;
 
 pub enum Engine {
     Search(Box<Search>),

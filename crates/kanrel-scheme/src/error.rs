@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use kanrel_core::{Error, ErrorKind};
+use kanrel_ir::{Error, ErrorKind};
 
-use crate::stage::Slot;
+use crate::slot::Slot;
 
 /// A cause that travels inside an [`Error`] without being a fault of the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,17 +67,13 @@ impl From<Stop> for Error {
         match stop {
             Stop::Error(error) => error,
             Stop::Escape(_) => {
-                invalid("calling a continuation to escape from a goal is not supported")
+                Error::program("calling a continuation to escape from a goal is not supported")
             }
-            _ => invalid("a logic variable is used outside the goal that introduced it"),
+            _ => Error::program("a logic variable is used outside the goal that introduced it"),
         }
     }
 }
 
-pub(crate) fn invalid(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Program, message)
-}
-
 pub(crate) fn fail<T>(message: impl Into<String>) -> Outcome<T> {
-    Err(invalid(message).into())
+    Err(Error::program(message).into())
 }

@@ -2,11 +2,10 @@
 
 use std::rc::Rc;
 
-use crate::code::{Access, Expr, Global, Local};
 use crate::error::{Outcome, fail};
-use crate::host::Host;
-use crate::procedures::Action;
+use crate::host::{Action, Host};
 use crate::source::Place;
+use crate::value::code::{Access, Expr, Global, Local};
 use crate::value::{Arity, Closure, Contents, Head, Symbol, Value};
 
 /// The variables of one call.
@@ -76,7 +75,8 @@ impl Host {
                 let mut frame = self.enter(closure, arguments)?;
                 return self.eval_tail(&closure.code.body, &mut frame);
             }
-            Value::Primitive(primitive) => {
+            Value::Primitive(_, number) => {
+                let primitive = self.primitives[usize::from(*number)];
                 primitive.admit(self, &arguments)?;
                 return match primitive.action {
                     Action::Compute(compute) => {
@@ -261,6 +261,9 @@ impl Host {
     fn global(&self, global: &Global, place: Place) -> Outcome<Value> {
         self.read_global(global)?;
         let value = global.value.borrow().clone();
-        value.map_or_else(|| self.at(place, fail(self.unbound_message(global))), Ok)
+        value.map_or_else(
+            || self.at(place, fail(self.library.unbound_message(global))),
+            Ok,
+        )
     }
 }

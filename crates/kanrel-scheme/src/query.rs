@@ -2,20 +2,21 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use kanrel_core::directed::DirectedSearch;
-use kanrel_core::ir::{Location, Relation};
-use kanrel_core::modes::Generators;
-use kanrel_core::observe::Recorder;
-use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search, Stats};
+use kanrel_core::{Answer, Options, Search};
+use kanrel_ir::{Error, ErrorKind, Limit, Location, Relation};
+use kanrel_observe::Recorder;
+use kanrel_passes::modes::Generators;
 
 use crate::engine::Engine;
 use crate::error::Outcome;
 use crate::host::Host;
+use crate::progress::Progress;
 use crate::source::Place;
 use crate::style::SchemeStyle;
-use crate::value::Value;
+use crate::value::{Syntax, Value};
 
 /// The longest that a search runs before its answers are flushed and its progress is shown.
 const SLICE: Duration = Duration::from_millis(50);
@@ -45,19 +46,12 @@ pub struct Answers {
     found: usize,
 }
 
-/// What one search has done so far.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// Where its query was written.
-    pub location: Option<Location>,
-    /// How many answers it has given.
-    pub answers: usize,
-    /// Its counters.
-    pub stats: Stats,
-}
-
 impl Host {
+    pub fn relation_named(&self, name: &str) -> Result<Relation, Error> {
+        let name = Syntax::new(&Value::symbol(name), Place::NOWHERE);
+        Ok(self.stage_procedure(&self.evaluate(&name, &self.user)?)?)
+    }
+
     pub fn query(&self, count: &Value, clause: &Value, place: Place) -> Outcome<Query> {
         let limit = match count {
             Value::Bool(false) => None,
@@ -69,9 +63,7 @@ impl Host {
             }
             other => return other.mismatch("a number of answers or #f"),
         };
-        let mut options = self.meter.options.clone();
-        options.max_time = self.meter.time_left();
-        options.cancel = self.meter.cancel.borrow().clone();
+        let options = self.meter.query_options();
         Ok(Query {
             relation: self.stage_query(clause, place)?,
             limit,
@@ -158,13 +150,7 @@ impl Query {
     /// Flushes the output, then waits for something that does not count towards the time limit.
     pub fn off_the_clock<T>(&self, wait: impl FnOnce() -> T) -> Result<T, Error> {
         self.flush()?;
-        let start = Instant::now();
-        let result = wait();
-        self.host
-            .meter
-            .started
-            .update(|started| started + start.elapsed());
-        Ok(result)
+        Ok(self.host.meter.off_the_clock(wait))
     }
 
     /// Writes each answer on a line of its own. This is what a session does by default.
@@ -191,11 +177,13 @@ impl Answers {
     fn search(&mut self) -> Result<Option<Answer>, Error> {
         loop {
             self.host.poll()?;
-            let pause_at = &mut self.search.options_mut().pause_at;
-            pause_at.get_or_insert_with(|| Instant::now() + SLICE);
+            let budget = &mut self.search.options_mut().budget;
+            budget
+                .pause_at
+                .get_or_insert_with(|| budget.clock.now().saturating_add(SLICE));
             match self.search.next().transpose() {
                 Err(error) if error.kind() == ErrorKind::Paused => {
-                    self.search.options_mut().pause_at = None;
+                    self.search.options_mut().budget.pause_at = None;
                     self.host.progress(Some(&self.progress()));
                 }
                 // The search knows only the time that was left, and the user the whole limit.

@@ -1,64 +1,58 @@
 //! Answers as miniKanren shows them.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
-use kanrel_core::term::{Class, Var};
-use kanrel_core::{Answer, Constraint};
+use kanrel_core::Answer;
+use kanrel_ir::term::Var;
+use kanrel_ir::{Predicate, Program};
 
 use crate::error::Outcome;
 use crate::host::Host;
 use crate::stage::Decoder;
 use crate::value::Value;
 
-/// The sections of constraints, in the order shown.
-const SECTIONS: [&str; 6] = ["=/=", "num", "str", "sym", "absento", "waiting"];
+/// What an answer calls the constraints of a predicate.
+pub fn constraint_name(program: &Program, predicate: Predicate) -> &'static str {
+    match predicate {
+        Predicate::NUMBER => "num",
+        Predicate::TEXT => "str",
+        Predicate::SYMBOL => "sym",
+        _ => program[predicate].scheme.unwrap_or(program[predicate].name),
+    }
+}
 
 impl Host {
-    /// The answer's value, with its constraints after it if it has any.
+    /// The answer's value, with a section for each predicate that still constrains it.
     pub fn reify(&self, answer: &Answer) -> Outcome<Value> {
         let mut decoder = Decoder::new(self, answer.value.terms(), hole);
         let value = decoder.decode(answer.value.root())?;
-        let mut sections: [Vec<Value>; SECTIONS.len()] = Default::default();
-        let [differ, numbers, texts, symbols, absent, waiting] = &mut sections;
-        for constraint in &answer.constraints {
-            match constraint {
-                Constraint::Differ(pairs) => {
-                    let pair = |&(left, right)| {
-                        Ok(oriented(decoder.decode(left)?, decoder.decode(right)?))
-                    };
-                    let mut pairs = pairs.iter().map(pair).collect::<Outcome<Vec<_>>>()?;
-                    pairs.sort_by(compare);
-                    differ.push(Value::list(pairs));
-                }
-                Constraint::HasClass(var, Class::Number) => numbers.push(hole(*var)),
-                Constraint::HasClass(var, Class::Text) => texts.push(hole(*var)),
-                Constraint::HasClass(var, Class::Symbol) => symbols.push(hole(*var)),
-                Constraint::Absent { needle, haystack } => {
-                    absent.push(Value::list([decoder.decode(*needle)?, hole(*haystack)]));
-                }
-                Constraint::Waiting { name, on, .. } => {
-                    let on = on
-                        .iter()
-                        .map(|&term| decoder.decode(term))
-                        .collect::<Outcome<Vec<_>>>()?;
-                    waiting.push(Value::cons(Value::symbol(name), Value::list(on)));
-                }
-                other => waiting.push(Value::text(format!("{other:?}"))),
-            }
+        if answer.constraints.is_empty() {
+            return Ok(value);
         }
-        let sections = SECTIONS
-            .iter()
-            .zip(sections)
-            .filter(|(_, items)| !items.is_empty());
-        let sections = Value::list(sections.map(|(name, mut items)| {
+        let mut sections = BTreeMap::<_, Vec<Value>>::new();
+        for residual in &answer.constraints {
+            let terms = residual.terms.iter().map(|&term| decoder.decode(term));
+            let (predicate, terms) = (residual.predicate, terms.collect::<Outcome<Vec<_>>>()?);
+            let item = match (&residual.name, &terms[..]) {
+                _ if predicate == Predicate::DIFFER => {
+                    let mut pairs: Vec<_> = terms.as_chunks().0.iter().map(oriented).collect();
+                    pairs.sort_by(compare);
+                    Value::list(pairs)
+                }
+                (Some(name), _) => Value::cons(Value::symbol(name), Value::list(terms)),
+                (None, [only]) => only.clone(),
+                (None, _) => Value::list(terms),
+            };
+            let order = (predicate != Predicate::DIFFER, predicate);
+            sections.entry(order).or_default().push(item);
+        }
+        let sections = sections.into_iter().map(|((_, predicate), mut items)| {
             items.sort_by(compare);
-            Value::cons(Value::symbol(name), Value::list(items))
-        }));
-        Ok(if answer.constraints.is_empty() {
-            value
-        } else {
-            Value::cons(value, sections)
-        })
+            let name = Value::symbol(constraint_name(&self.program, predicate));
+            Value::cons(name, Value::list(items))
+        });
+        Ok(Value::cons(value, Value::list(sections)))
     }
 }
 
@@ -67,15 +61,12 @@ fn hole(Var(number): Var) -> Value {
 }
 
 /// Of two holes, the one whose name sorts first is on the left.
-fn oriented(left: Value, right: Value) -> Value {
-    let is_hole = right
-        .identifier()
-        .is_some_and(|name| name.name().starts_with('_'));
-    Value::list(if is_hole && compare(&right, &left).is_lt() {
-        [right, left]
-    } else {
-        [left, right]
-    })
+fn oriented([left, right]: &[Value; 2]) -> Value {
+    let is_hole = (right.identifier()).is_some_and(|name| name.name().starts_with('_'));
+    match is_hole && compare(right, left).is_lt() {
+        true => Value::list([right.clone(), left.clone()]),
+        false => Value::list([left.clone(), right.clone()]),
+    }
 }
 
 fn compare(left: &Value, right: &Value) -> Ordering {

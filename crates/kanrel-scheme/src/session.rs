@@ -3,19 +3,18 @@
 use std::io::Write;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Instant;
 
-use kanrel_core::ir::Relation;
-use kanrel_core::{CancelHandle, Error, Options};
+use kanrel_core::{CancelHandle, Options};
+use kanrel_ir::{Error, Program, Relation};
 
-use crate::expand::Syntax;
-use crate::host::Host;
-use crate::limits::Meter;
-use crate::query::{Progress, Query};
+use crate::host::{Host, QueryHandler};
+use crate::procedures;
+use crate::progress::{Observer, Tally};
+use crate::query::Query;
 use crate::read::read_all;
 use crate::source::{Place, Source};
-use crate::testing::Tally;
-use crate::value::{Symbol, Value};
+use crate::stage::goals;
+use crate::value::{Syntax, Value};
 
 /// Definitions, and the settings that their queries run with.
 ///
@@ -24,43 +23,29 @@ pub struct Session {
     host: Rc<Host>,
 }
 
-type QueryHandler = Rc<dyn Fn(Query) -> Result<(), Error>>;
-
-/// Hears what a session's searches do.
-pub trait Observer {
-    /// A search is still running. With `None`, output is about to be written or it has ended.
-    fn progress(&self, progress: Option<&Progress>);
-    /// A search has ended.
-    fn finished(&self, progress: &Progress);
-}
-
-#[derive(Default)]
-pub(crate) struct Hooks {
-    on_query: Option<QueryHandler>,
-    observer: Option<Box<dyn Observer>>,
-}
-
 impl Session {
     /// An environment with only the built-in names, which writes to `output`.
     pub fn new(options: Options, output: impl Write + 'static) -> Self {
+        let primitives = procedures::TABLES.iter().copied().flatten().collect();
+        let (goals, on_query) = (goals::builtins(), staging(|query| query.print_answers()));
         Self {
-            host: Host::new(Meter::new(options), Box::new(output)),
+            host: Host::new(options, Box::new(output), primitives, goals, on_query),
         }
     }
 
     /// Hands each top-level `run` and `run*` to `handler`, in place of [`Query::print_answers`].
     pub fn on_query(&self, handler: impl Fn(Query) -> Result<(), Error> + 'static) {
-        self.host.hooks.borrow_mut().on_query = Some(Rc::new(handler));
+        self.host.on_query.replace(staging(handler));
     }
 
     /// Tells `observer` of every search.
     pub fn observe(&self, observer: impl Observer + 'static) {
-        self.host.hooks.borrow_mut().observer = Some(Box::new(observer));
+        self.host.observer.replace(Some(Box::new(observer)));
     }
 
     /// Takes a program's own `test` macro for the built-in one, if it is of the customary kind.
     pub fn adopt_test_macros(&self) {
-        self.host.tests.adopts_macros.set(true);
+        self.host.adopts_test_macros.set(true);
     }
 
     /// Runs a program's forms in order.
@@ -87,11 +72,14 @@ impl Session {
         outcome.map_err(Error::from).and(flushed)
     }
 
-    /// Defines a name as a relation that was built elsewhere.
+    /// What owns its relations.
+    pub fn program(&self) -> &Program {
+        &self.host.program
+    }
+
+    /// Defines a name as a relation that was added to its [`program`](Self::program).
     pub fn define_relation(&self, name: &str, relation: Relation) {
-        let name = Symbol::new(name);
-        let global = self.host.user.global(&Value::Symbol(name.clone()), &name);
-        self.host.define(&global, Value::Relation(relation));
+        self.host.define_named(name, Value::Relation(relation));
     }
 
     /// The IR of the relation that a name is defined as.
@@ -115,14 +103,14 @@ impl Session {
         names
     }
 
-    /// The text of the source that a [`Location`](kanrel_core::ir::Location) names.
+    /// The text of the source that a [`Location`](kanrel_ir::Location) names.
     pub fn source_text(&self, file: &str) -> Option<Arc<str>> {
         self.host.sources.borrow().text(file)
     }
 
     /// How many `test` forms have passed and failed.
     pub fn tally(&self) -> Tally {
-        self.host.tests.tally.get()
+        self.host.tally.get()
     }
 
     /// Writes to the session's output, at once.
@@ -140,46 +128,20 @@ impl Session {
     /// Grants the whole time limit again, and gives a new handle that stops what the session runs
     /// from now on. A session that was stopped keeps its definitions, and works again after this.
     pub fn restart(&self) -> CancelHandle {
-        self.host.meter.started.set(Instant::now());
-        self.host.meter.cancel.take();
-        self.host.meter.cancel.borrow().clone()
+        self.host.meter.restart()
     }
 
     /// Makes the next `require` of each module read its file again.
     pub fn forget_modules(&self) {
-        self.host.loader.borrow_mut().forget();
+        self.host.loader.borrow_mut().modules.clear();
     }
+}
+
+fn staging(handler: impl Fn(Query) -> Result<(), Error> + 'static) -> QueryHandler {
+    Rc::new(move |host, count, clause, place| Ok(handler(host.query(count, clause, place)?)?))
 }
 
 /// Whether `text` stops in the middle of a form, so that more text could complete it.
 pub fn is_incomplete(text: &str) -> bool {
     read_all(text, Place::NOWHERE).is_err_and(|error| error.is_incomplete)
-}
-
-impl Host {
-    pub fn relation_named(&self, name: &str) -> Result<Relation, Error> {
-        let name = Syntax::new(&Value::symbol(name), Place::NOWHERE);
-        Ok(self.stage_procedure(&self.evaluate(&name, &self.user)?)?)
-    }
-
-    pub fn hand_over(&self, query: Query) -> Result<(), Error> {
-        let handler = self.hooks.borrow().on_query.clone();
-        match handler {
-            Some(handler) => handler(query),
-            None => query.print_answers(),
-        }
-    }
-
-    pub fn progress(&self, progress: Option<&Progress>) {
-        if let Some(observer) = &self.hooks.borrow().observer {
-            observer.progress(progress);
-        }
-    }
-
-    pub fn finished(&self, progress: &Progress) {
-        if let Some(observer) = &self.hooks.borrow().observer {
-            observer.progress(None);
-            observer.finished(progress);
-        }
-    }
 }

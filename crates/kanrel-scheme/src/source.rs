@@ -5,10 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use kanrel_core::Error;
-use kanrel_core::ir::Location;
-
-use crate::error::invalid;
+use kanrel_ir::{Error, Location};
 
 /// The text of a program, and the name that messages give it.
 #[derive(Clone, Debug)]
@@ -36,12 +33,14 @@ impl Source {
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
         let text = match bytes {
             _ if bytes.len() as u64 > Self::MAX_BYTES => {
-                return Err(invalid(format!(
+                return Err(Error::program(format!(
                     "{name} is too large: a program can have up to 256 MiB"
                 )));
             }
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-                return Err(invalid(format!("{name} is UTF-32: save it as UTF-8")));
+                return Err(Error::program(format!(
+                    "{name} is UTF-32: save it as UTF-8"
+                )));
             }
             [0xff, 0xfe, ..] | [1..=255, 0, _, 0, ..] => utf16(bytes, u16::from_le_bytes),
             [0xfe, 0xff, ..] | [0, 1..=255, 0, _, ..] => utf16(bytes, u16::from_be_bytes),
@@ -56,7 +55,7 @@ impl Source {
         let mut bytes = Vec::new();
         let read = File::open(path)
             .and_then(|file| file.take(Self::MAX_BYTES + 1).read_to_end(&mut bytes));
-        read.map_err(|error| invalid(format!("cannot read {name}: {error}")))?;
+        read.map_err(|error| Error::program(format!("cannot read {name}: {error}")))?;
         Ok(Self {
             path: Some(path.to_owned()),
             ..Self::from_bytes(&name, &bytes)?
@@ -91,7 +90,7 @@ impl Place {
     }
 }
 
-struct Entry {
+struct Loaded {
     source: Source,
     start: u32,
     line_starts: Vec<u32>,
@@ -100,17 +99,17 @@ struct Entry {
 
 /// Every source that was read. Invariant: their starts increase.
 #[derive(Default)]
-pub(crate) struct Sources(Vec<Entry>);
+pub(crate) struct Sources(Vec<Loaded>);
 
 impl Sources {
     /// Registers a source, and gives the place of its first byte.
     pub fn add(&mut self, source: &Source) -> Result<Place, Error> {
         let start = self.bytes() + 1;
-        if start + source.text.len() >= u32::MAX as usize {
-            return Err(invalid("more than 4 GiB of source text was loaded"));
+        if start.saturating_add(source.text.len()) >= u32::MAX as usize {
+            return Err(Error::program("more than 4 GiB of source text was loaded"));
         }
         let breaks = source.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
-        self.0.push(Entry {
+        self.0.push(Loaded {
             source: source.clone(),
             start: start as u32,
             line_starts: [0].into_iter().chain(breaks).collect(),
@@ -127,35 +126,47 @@ impl Sources {
     }
 
     pub fn source(&self, place: Place) -> Option<&Source> {
-        self.entry(place).map(|entry| &entry.source)
+        self.loaded(place).map(|loaded| &loaded.source)
     }
 
     pub fn location(&self, place: Place) -> Option<Location> {
-        let entry = self.entry(place)?;
-        let offset = place.0 - entry.start;
-        let line = entry.line_starts.partition_point(|&start| start <= offset);
-        let before = &entry.source.text[entry.line_starts[line - 1] as usize..offset as usize];
-        let column = match entry.is_ascii {
+        let loaded = self.loaded(place)?;
+        let offset = place.0 - loaded.start;
+        let line = loaded.line_starts.partition_point(|&start| start <= offset);
+        let before = &loaded.source.text[loaded.line_starts[line - 1] as usize..offset as usize];
+        let column = match loaded.is_ascii {
             true => before.len(),
             false => before.chars().count(),
         };
-        let name = Arc::clone(&entry.source.name);
+        let name = Arc::clone(&loaded.source.name);
         Some(Location::new(name, line as u32, column as u32 + 1))
     }
 
     /// The text of the latest source of this name.
     pub fn text(&self, name: &str) -> Option<Arc<str>> {
-        let entry = self.0.iter().rfind(|entry| &*entry.source.name == name)?;
-        Some(Arc::clone(&entry.source.text))
+        let loaded = self.0.iter().rfind(|loaded| &*loaded.source.name == name)?;
+        Some(Arc::clone(&loaded.source.text))
     }
 
     /// The name and the text of every source, the oldest first.
     pub fn texts(&self) -> Vec<(Arc<str>, Arc<str>)> {
-        let text = |entry: &Entry| (entry.source.name.clone(), entry.source.text.clone());
+        let text = |loaded: &Loaded| (loaded.source.name.clone(), loaded.source.text.clone());
         self.0.iter().map(text).collect()
     }
 
-    fn entry(&self, place: Place) -> Option<&Entry> {
-        self.0[..self.0.partition_point(|entry| entry.start <= place.0)].last()
+    fn loaded(&self, place: Place) -> Option<&Loaded> {
+        self.0[..self.0.partition_point(|loaded| loaded.start <= place.0)].last()
     }
+}
+
+pub(crate) fn is_delimiter(c: char) -> bool {
+    matches!(
+        c,
+        '(' | ')' | '[' | ']' | '{' | '}' | '"' | ';' | '\'' | '`' | ','
+    ) || is_blank(c)
+}
+
+/// Files that were joined have byte-order marks inside, and old editors end one with Ctrl-Z.
+pub(crate) fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a')
 }

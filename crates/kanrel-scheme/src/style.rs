@@ -1,9 +1,12 @@
 //! Scheme's notation, for traces and explanations.
 
+use std::fmt::{self, Write};
 use std::sync::Arc;
 
-use kanrel_core::observe::{Operator, Style};
-use kanrel_core::term::{Atom, AtomView, Class, Constructor, TermId, Terms, View};
+use kanrel_ir::print::{self, Brackets, Link, Notation, Printer};
+use kanrel_ir::term::{AtomView, TermId, Terms, View};
+use kanrel_ir::{PredicateInfo, Program};
+use kanrel_observe::Style;
 
 use crate::value::Value;
 
@@ -13,48 +16,19 @@ pub(crate) struct SchemeStyle {
 }
 
 impl Style for SchemeStyle {
-    /// The terms of a report are cut short, so the recursion is shallow.
-    fn term(&self, terms: &Terms, term: TermId) -> String {
-        let all = |items: &[TermId]| {
-            items
-                .iter()
-                .map(|&item| self.term(terms, item))
-                .collect::<Vec<_>>()
-                .join(" ")
-        };
-        match terms.view(term) {
-            View::Var(hole) => format!("_.{}", hole.0),
-            View::Atom(atom) => match atom.view() {
-                AtomView::Constructor(Constructor::NIL) => "()".to_owned(),
-                AtomView::Constructor(Constructor::TRUE) => "#t".to_owned(),
-                AtomView::Constructor(Constructor::FALSE) => "#f".to_owned(),
-                AtomView::Char(character) => Value::Char(character).to_string(),
-                _ => format!("{atom:?}"),
-            },
-            View::Struct(constructor, fields) => {
-                format!("#<{} {}>", constructor.info().name, all(fields))
-            }
-            View::Pair(..) => match terms.items(term) {
-                (items, rest) if matches!(terms.view(rest), View::Atom(atom) if *atom == Atom::NIL) =>
-                {
-                    format!("({})", all(&items))
-                }
-                (items, rest) => format!("({} . {})", all(&items), self.term(terms, rest)),
-            },
-        }
+    fn term(&self, program: &Program, terms: &Terms, term: TermId) -> String {
+        print::display(Scheme { program, terms }, term).to_string()
     }
 
-    fn goal(&self, operator: &Operator, operands: &[String]) -> String {
-        let name = match operator {
-            Operator::Unify => "==",
-            Operator::Differ => "=/=",
-            Operator::HasClass(Class::Number) => "numbero",
-            Operator::HasClass(Class::Text) => "stringo",
-            Operator::HasClass(Class::Symbol) => "symbolo",
-            Operator::Absent => "absento",
-            Operator::Named(name) => name,
-            _ => return "fail".to_owned(),
-        };
+    fn predicate(&self, predicate: &PredicateInfo) -> &'static str {
+        predicate.scheme.unwrap_or(predicate.name)
+    }
+
+    fn fail(&self) -> &'static str {
+        "fail"
+    }
+
+    fn goal(&self, name: &str, operands: &[String]) -> String {
         let words: Vec<_> = std::iter::once(name)
             .chain(operands.iter().map(String::as_str))
             .collect();
@@ -64,5 +38,36 @@ impl Style for SchemeStyle {
     fn source(&self, file: &str) -> Option<String> {
         let (_, text) = self.sources.iter().rfind(|(name, _)| **name == *file)?;
         Some(text.to_string())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Scheme<'a> {
+    program: &'a Program,
+    terms: &'a Terms,
+}
+
+impl<'a> Notation<'a> for Scheme<'a> {
+    type Node = TermId;
+
+    fn link(&mut self, tail: TermId) -> Link<TermId> {
+        self.terms.link(tail)
+    }
+
+    fn spell(&mut self, term: TermId, out: &mut Printer<'a, '_, TermId>) -> fmt::Result {
+        match self.terms.view(term) {
+            View::Var(hole) => write!(out, "_.{}", hole.0),
+            View::Pair(head, tail) => out.list(&Brackets::SCHEME, head, tail),
+            View::Struct(constructor, fields) => {
+                write!(out, "#<{}", self.program[constructor].name)?;
+                out.fields([" ", " ", ">"], &[], fields)
+            }
+            View::Atom(atom) => match atom.view() {
+                _ if let Some(literal) = print::scheme_literal(atom) => out.write_str(literal),
+                AtomView::Constructor(other) => out.write_str(&self.program[other].name),
+                AtomView::Char(character) => write!(out, "{}", Value::Char(character)),
+                _ => write!(out, "{atom:?}"),
+            },
+        }
     }
 }

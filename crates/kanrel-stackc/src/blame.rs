@@ -30,7 +30,7 @@ pub fn blame<T>(query: &Query<T>, readings: &[Reading]) -> Error {
     for reading in readings {
         let mut places = failure.calls.iter().flat_map(|call| &call.places).flatten();
         if let Some(span) = places.find_map(|place| reading.span_of(place)) {
-            error = error.at(reading.text, span);
+            error = error.at(&reading.text.name, &reading.text.contents, span);
         }
     }
     error

@@ -3,8 +3,6 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::Text;
-
 /// How many characters of a line are shown on each side of a place's start.
 const MARGIN: usize = 60;
 
@@ -46,17 +44,17 @@ impl Error {
         self.excerpts.iter().map(position).collect()
     }
 
-    pub(crate) fn at(mut self, text: &Text, span: Range<usize>) -> Self {
-        let (before, after) = text.contents.split_at(span.start);
+    pub(crate) fn at(mut self, name: &str, contents: &str, span: Range<usize>) -> Self {
+        let (before, after) = contents.split_at(span.start);
         let start = before.rsplit('\n').next().unwrap_or_default();
         let column = start.chars().count() + 1;
         let printable = |c: char| if c.is_control() { ' ' } else { c };
         let start = start.chars().skip(column.saturating_sub(MARGIN));
         let after = after.lines().next().unwrap_or_default();
         let after: String = after.chars().take(MARGIN).map(printable).collect();
-        let width = text.contents[span].chars().count();
+        let width = contents[span].chars().count();
         self.excerpts.push(Excerpt {
-            name: text.name.clone(),
+            name: name.into(),
             line: before.matches('\n').count() + 1,
             column,
             before: start.map(printable).collect(),

@@ -4,17 +4,13 @@ use std::any::type_name;
 use std::panic::Location;
 use std::sync::Arc;
 
-use kanrel_core::ir::{self, Callback, IfStuck, Reply, Signature, Trigger};
-use kanrel_core::term::Value;
-use kanrel_core::{Error, ErrorKind};
+use kanrel_ir::term::Value;
+use kanrel_ir::{self as ir, Callback, Error, ErrorKind, Reply};
 
-use crate::build::goals::{define, once};
-use crate::build::relation::body_of;
-use crate::build::var;
-use crate::frame::{self, location, with_frame};
 use crate::logic::decode::{decode, with_room_for};
 use crate::logic::encode::to_value;
-use crate::term::AnyTerm;
+use crate::stage::{self, AnyTerm, TermHandle, body_of, once};
+
 use crate::{Goal, Logic, Term, Terms};
 
 type Code = Box<dyn Fn(&Value) -> Result<Reply, Error> + Send + Sync>;
@@ -128,15 +124,13 @@ impl<T: Logic> Term<T> {
     where
         F: Fn(T, Term<U>) -> Goal + Send + Sync + 'static,
     {
-        let (name, place) = (name_of::<F>("expand"), location(Location::caller()));
+        let (name, site) = (name_of::<F>("expand"), Location::caller());
         let code = move |input: &Value| {
             let parts = input.terms().parts(input.root());
             let value = decode(input.terms(), parts[0])?;
-            let body = body_of(&mut once(|| {
-                build(value, with_parameters(&input.at(parts[1])).cast())
-            }))?;
-            let signature = Signature::new(name, body.parameters().len(), Some(place.clone()));
-            Ok(Reply::Run(ir::Relation::new(signature, body)))
+            let others = || Term::from_handle(with_parameters(&input.at(parts[1])));
+            let body = body_of(site, &mut once(|| build(value, others())))?;
+            Ok(Reply::Run(stage::relation(name, site, body)))
         };
         waiting(
             name,
@@ -148,12 +142,8 @@ impl<T: Logic> Term<T> {
 
     #[track_caller]
     fn produce<U: Logic>(self, name: &'static str, code: Code) -> Term<U> {
-        let result = var();
-        define(
-            result.erase(),
-            waiting(name, self.erase(), [self.erase(), result.erase()], code),
-        );
-        result
+        let (input, result) = (self.erase(), Term::var(None));
+        result.defined_by(waiting(name, input, [input, result.erase()], code))
     }
 }
 
@@ -181,18 +171,12 @@ fn failure(name: &str, cause: Box<dyn std::error::Error + Send + Sync>) -> Error
 }
 
 /// A value as a term of the current body, with a new parameter for each hole.
-fn with_parameters(value: &Value) -> Term<()> {
-    let holes = value.terms().vars(value.root()).len();
-    let parameters: Vec<_> =
-        with_frame(|frame| (0..holes).map(|_| frame.untyped_parameter()).collect())
-            .unwrap_or_default();
-    frame::term(|frame| {
-        frame
-            .body
-            .terms
-            .import(value.terms(), value.root(), |_, hole| {
-                parameters[hole.0 as usize]
-            })
+fn with_parameters(value: &Value) -> TermHandle {
+    let (terms, root) = (value.terms(), value.root());
+    stage::term(|stager| {
+        let holes = terms.vars(root).into_iter();
+        let parameters: Vec<_> = holes.map(|_| stager.parameter(None, None)).collect();
+        (stager.body.terms).import(terms, root, |_, hole| parameters[hole.0 as usize])
     })
 }
 
@@ -200,23 +184,15 @@ fn with_parameters(value: &Value) -> Term<()> {
 #[track_caller]
 pub(crate) fn immediate(name: &'static str, [input, output]: [AnyTerm; 2], code: Code) -> Goal {
     let callback = Arc::new(Named { name, code });
-    frame::leaf(|frame| ir::Goal::Host {
+    stage::leaf(|stager| ir::Goal::Host {
         callback,
-        input: frame.any_term(input),
-        output: frame.any_term(output),
+        input: stager.term(input),
+        output: stager.term(output),
     })
 }
 
 /// Runs `code` once `awaited` is ground.
 #[track_caller]
 fn waiting(name: &'static str, awaited: AnyTerm, terms: [AnyTerm; 2], code: Code) -> Goal {
-    let call = immediate(name, terms, code);
-    frame::compound(&[awaited, terms[0]], &[call], move |_, terms, goals| {
-        ir::Goal::Delay {
-            name: name.into(),
-            triggers: vec![Trigger::Ground(terms[0])],
-            if_stuck: IfStuck::Error,
-            goal: goals[0],
-        }
-    })
+    stage::once_ground(name, &[awaited, terms[0]], immediate(name, terms, code))
 }

@@ -2,10 +2,9 @@
 
 use std::panic::Location;
 
-use crate::build::goals::unify_at;
 use crate::build::{Condition, closure, eq, fail, succeed};
 use crate::to_term::Converted;
-use crate::{Goal, Logic, Rel, Term, ToTerm};
+use crate::{Goal, Logic, Rel, Term, ToTerm, stage};
 
 /// A value as a term.
 #[track_caller]
@@ -79,7 +78,7 @@ macro_rules! function {
         impl<F: Fn($(Term<$T>),*) -> Term<R>, $($T: Logic,)* R: Logic> Lend<Rel<($($T,)* R)>, Functional> for F {
             fn lend(&self) -> Rel<($($T,)* R)> {
                 let site = Location::caller();
-                closure(|($($name,)* result): ($(Term<$T>,)* Term<R>)| unify_at(site, result.erase(), self($($name),*).erase()))
+                closure(|($($name,)* result): ($(Term<$T>,)* Term<R>)| stage::unify(site, result.erase(), self($($name),*).erase()))
             }
         }
     };

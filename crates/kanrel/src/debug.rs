@@ -19,14 +19,15 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-pub use kanrel_core::observe::{
+use kanrel_core::{Options, Stats};
+use kanrel_ir::Error;
+use kanrel_ir::term::TermId;
+pub use kanrel_observe::{
     Call, Cause, CauseKind, ClauseProfile, Counts, DEFAULT_MAX_BYTES, Explanation, Failure, Growth,
     Node, NodeKind, Omission, Operand, Operator, PathStep, Place, Profile, RelationProfile,
     Snapshot, Statement, Summary, Trace,
 };
-use kanrel_core::observe::{DEFAULT_STEPS, Recorder, RustStyle};
-use kanrel_core::term::TermId;
-use kanrel_core::{Error, Options, Stats};
+use kanrel_observe::{DEFAULT_STEPS, Recorder, RustStyle};
 
 use crate::{Answer, Query, Term};
 
@@ -54,7 +55,7 @@ pub struct Mark(Option<TermId>);
 
 impl<T> From<Term<T>> for Mark {
     fn from(term: Term<T>) -> Self {
-        Self(term.id())
+        Self(term.handle.map(|handle| handle.id))
     }
 }
 
@@ -100,7 +101,7 @@ impl<T> Query<T> {
     /// The first `steps` steps of the search, as a tree in the program's order.
     pub fn trace(&self, steps: u64) -> Trace {
         let mut options = self.options.clone();
-        options.max_steps = Some(steps);
+        options.budget.max_steps = Some(steps);
         self.recorder(options, DEFAULT_MAX_BYTES)
             .run(usize::MAX)
             .trace()
@@ -132,8 +133,8 @@ impl<T> Query<T> {
 
     fn limited(&self) -> Options {
         let mut options = self.options.clone();
-        if options.max_time.is_none() {
-            options.max_steps.get_or_insert(DEFAULT_STEPS);
+        if options.budget.max_time.is_none() {
+            options.budget.max_steps.get_or_insert(DEFAULT_STEPS);
         }
         options
     }

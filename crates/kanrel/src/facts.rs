@@ -3,13 +3,13 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use kanrel_core::Error;
-use kanrel_core::ir::{self, FactsBuilder};
-use kanrel_core::term::{self, Shape, TermId, Type, Var, Variant, View};
+use kanrel_ir::term::{self, Shape, TermId, Type, Var, Variant, View};
+use kanrel_ir::{self as ir, Error, FactsBuilder};
 
-use crate::frame::{self, Draft, Frame};
 use crate::logic::encode::encode;
 use crate::logic::type_of;
+use crate::program::PROGRAM;
+use crate::stage::{self, AnyTerm, Draft, Stager};
 use crate::{Goal, Logic, Terms};
 
 /// A relation that holds for the rows of a collection.
@@ -75,11 +75,11 @@ impl<T: Logic> Facts<T> {
     /// It gives the matching rows in order, as a chain of `||` would.
     #[track_caller]
     pub fn call<P: Terms<Values = T>>(&self, row: P) -> Goal {
-        let row = row.join();
-        frame::goal(|frame| match &self.table {
-            Ok(table) => look_up(frame, table, row),
+        let row = row.join().erase();
+        stage::goal(|stager| match &self.table {
+            Ok(table) => look_up(stager, table, row),
             Err(error) => {
-                frame.report(error.clone());
+                stager.report(error.clone());
                 Draft::Leaf(ir::Goal::Fail)
             }
         })
@@ -124,7 +124,7 @@ enum Layout {
 
 impl Layout {
     fn of(ty: Type) -> Self {
-        match &ty.info().shape {
+        match &PROGRAM[ty].shape {
             Shape::Struct(variant)
                 if variant.constructor.is_structural() && !variant.fields.is_empty() =>
             {
@@ -161,44 +161,44 @@ impl Layout {
     }
 
     /// A term with a new variable in each column.
-    fn pattern(&self, frame: &mut Frame, columns: &mut Vec<TermId>) -> TermId {
+    fn pattern(&self, stager: &mut Stager, columns: &mut Vec<TermId>) -> TermId {
         match self {
             Self::Column(ty) => {
-                let (_, column) = frame.var(None, *ty);
+                let column = stager.var(None, *ty);
                 columns.push(column);
                 column
             }
             Self::Fields(variant, fields) => {
-                let pattern = |field: &Self| field.pattern(frame, columns);
+                let pattern = |field: &Self| field.pattern(stager, columns);
                 let fields: Vec<_> = fields.iter().map(pattern).collect();
-                frame.body.terms.structure(variant.constructor, &fields)
+                stager.body.terms.structure(variant.constructor, &fields)
             }
         }
     }
 }
 
-fn look_up<T: Logic>(frame: &mut Frame, table: &ir::Facts, row: crate::Term<T>) -> Draft {
-    let (layout, row, mut pieces) = (Layout::of(type_of::<T>()), frame.term(row), Vec::new());
-    layout.split(&frame.body.terms, row, &mut |layout, piece| {
+fn look_up(stager: &mut Stager, table: &ir::Facts, row: AnyTerm) -> Draft {
+    let (layout, row, mut pieces) = (Layout::of((row.ty)()), stager.term(row), Vec::new());
+    layout.split(&stager.body.terms, row, &mut |layout, piece| {
         pieces.push((layout, piece))
     });
     let (mut columns, mut goals) = (Vec::new(), Vec::new());
-    frame.open_scope();
+    stager.open_scope();
     for (layout, piece) in pieces {
         if let Layout::Column(_) = layout {
             columns.push(piece);
         } else {
-            let pattern = layout.pattern(frame, &mut columns);
-            goals.push(frame.leaf(ir::Goal::Unify(piece, pattern)));
+            let pattern = layout.pattern(stager, &mut columns);
+            goals.push(stager.leaf(ir::Goal::Unify(piece, pattern)));
         }
     }
-    let vars: Vec<Var> = frame.close_scope();
+    let vars: Vec<Var> = stager.close_scope();
     let look_up = ir::Goal::Facts(table.clone(), columns);
     if vars.is_empty() {
         return Draft::Leaf(look_up);
     }
-    goals.push(frame.leaf(look_up));
-    Draft::Fresh(vars, frame.add(Draft::All(goals)))
+    goals.push(stager.leaf(look_up));
+    Draft::Fresh(vars, stager.add(Draft::All(goals)))
 }
 
 /// Collects a table that is called `facts`.

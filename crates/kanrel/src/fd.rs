@@ -27,11 +27,10 @@
 
 use std::ops::{Bound, RangeBounds};
 
-use kanrel_core::ir::{self, IfStuck, IntegerGoal, Trigger};
-use kanrel_core::term::Atom;
+use kanrel_ir::Predicate;
+use kanrel_ir::term::Atom;
 
-use crate::prelude::*;
-use crate::{Integer, frame};
+use crate::{Goal, Integer, Logic, Term, relation, stage};
 
 /// `x` lies in a range. An open end is that of the type.
 ///
@@ -57,21 +56,13 @@ pub fn all_within<T: Integer>(items: Term<Vec<T>>, range: impl RangeBounds<T>) -
 /// Unlike membership of a list, this does not branch, and a repeated value counts once.
 #[track_caller]
 pub fn among<T: Integer>(x: Term<T>, values: Term<Vec<T>>) -> Goal {
-    let goal = confined(x, values);
-    frame::compound(&[values.erase()], &[goal], |_, terms, goals| {
-        ir::Goal::Delay {
-            name: "among".into(),
-            triggers: vec![Trigger::Ground(terms[0])],
-            if_stuck: IfStuck::Error,
-            goal: goals[0],
-        }
-    })
+    stage::once_ground("among", &[values.erase()], confined(x, values))
 }
 
 /// No two items of a list are equal. Waits until the list's length is known.
 #[track_caller]
 pub fn distinct<T: Integer>(items: Term<Vec<T>>) -> Goal {
-    frame::leaf(|frame| ir::Goal::Integer(IntegerGoal::Distinct(frame.term(items)), None))
+    stage::constrain(Predicate::DISTINCT, &[items.erase()], None)
 }
 
 /// The sum of a list.
@@ -89,7 +80,7 @@ pub fn sum<T: Integer>(items: Term<Vec<T>>) -> Term<T> {
 /// that look at what is known so far.
 #[track_caller]
 pub fn label<T: Logic>(term: Term<T>) -> Goal {
-    frame::leaf(|frame| ir::Goal::Integer(IntegerGoal::Label(frame.term(term)), None))
+    stage::constrain(Predicate::LABEL, &[term.erase()], None)
 }
 
 #[relation]
@@ -102,10 +93,7 @@ fn all_confined<T: Integer>(items: Term<Vec<T>>, domain: Term<Vec<T>>) -> Goal {
 
 #[track_caller]
 fn confined<T: Integer>(x: Term<T>, domain: Term<Vec<T>>) -> Goal {
-    frame::leaf(|frame| {
-        let terms = [frame.term(x), frame.term(domain)];
-        ir::Goal::Integer(IntegerGoal::Within(terms), None)
-    })
+    stage::constrain(Predicate::WITHIN, &[x.erase(), domain.erase()], None)
 }
 
 /// A range as the engine takes it: a list with one pair of ends.
@@ -120,10 +108,10 @@ fn domain<T: Integer>(range: &impl RangeBounds<T>) -> Term<Vec<T>> {
         end(range.start_bound(), T::RANGE.0, 1),
         end(range.end_bound(), T::RANGE.1, -1),
     ];
-    frame::term(|frame| {
-        let terms = &mut frame.body.terms;
+    Term::from_handle(stage::term(|stager| {
+        let terms = &mut stager.body.terms;
         let [min, max] = ends.map(|end| terms.atom(Atom::int(end)));
         let range = terms.pair(min, max);
         terms.list(&[range], None)
-    })
+    }))
 }

@@ -30,17 +30,17 @@
 //! # Ok::<(), kanrel::Error>(())
 //! ```
 
-use kanrel_core::ir::{self, Commit};
-use kanrel_core::term::View;
+use kanrel_ir::term::View;
+use kanrel_ir::{self as ir, Commit};
 
 use crate::build::{fail, succeed};
 use crate::callback::{immediate, verdict};
-use crate::{Goal, Logic, Term, frame};
+use crate::{Goal, Logic, Term, stage};
 
 /// Runs a goal depth-first, and bounds the reach of the [`cut`]s written in it.
 #[track_caller]
 pub fn scope(goal: Goal) -> Goal {
-    frame::compound(&[], &[goal], |_, _, goals| ir::Goal::Scope(goals[0]))
+    stage::compound(&[], &[goal], |_, _, goals| ir::Goal::Scope(goals[0]))
 }
 
 /// Drops the alternatives that are left since the nearest [`scope`] around it was entered.
@@ -50,7 +50,7 @@ pub fn scope(goal: Goal) -> Goal {
 /// the query yields an error.
 #[track_caller]
 pub fn cut() -> Goal {
-    frame::leaf(|_| ir::Goal::Cut)
+    stage::leaf(|_| ir::Goal::Cut)
 }
 
 /// The goal's first answer in depth-first order.
@@ -101,7 +101,7 @@ pub fn collect<T: Logic>(template: Term<T>, goal: Goal, list: Term<Vec<T>>) -> G
     // The template is evaluated inside, where the goal has bound its variables.
     let copy = crate::build::var::<T>();
     let goal = scope(goal & crate::build::eq(copy, template));
-    frame::compound(&[copy.erase(), list.erase()], &[goal], |_, terms, goals| {
+    stage::compound(&[copy.erase(), list.erase()], &[goal], |_, terms, goals| {
         ir::Goal::Collect {
             template: terms[0],
             goal: goals[0],
@@ -132,7 +132,7 @@ pub fn is_bound<T: Logic>(term: Term<T>) -> Goal {
 
 #[track_caller]
 fn conditional(commit: Commit, parts: [Goal; 3]) -> Goal {
-    frame::compound(&[], &parts, move |_, _, goals| ir::Goal::If {
+    stage::compound(&[], &parts, move |_, _, goals| ir::Goal::If {
         condition: goals[0],
         commit,
         then: vec![goals[1]],

@@ -1,12 +1,11 @@
 //! The operators on machine integers.
 
-use kanrel_core::ir::{self, IntegerGoal};
-use kanrel_core::term::TermId;
+use kanrel_ir::Predicate;
 
-use crate::build::condition::constant;
 use crate::logic::type_of;
 use crate::operators::Operation;
-use crate::{Arithmetic, Goal, Ordered, Term, frame};
+use crate::term::erased;
+use crate::{Arithmetic, Goal, Ordered, Term, stage};
 
 /// One of Rust's integer types.
 ///
@@ -25,16 +24,11 @@ mod sealed {
 }
 
 #[track_caller]
-fn constraint<T: Integer, const N: usize>(
-    make: fn([TermId; N]) -> IntegerGoal,
-    terms: [Term<T>; N],
-) -> Goal {
-    frame::leaf(|frame| {
-        let goal = make(terms.map(|term| frame.term(term)));
-        ir::Goal::Integer(goal, Some(type_of::<T>()))
-    })
+fn constraint<T: Integer>(predicate: Predicate, terms: &[Term<T>]) -> Goal {
+    stage::constrain(predicate, &erased(terms), Some(type_of::<T>()))
 }
 
+// `#[inline]` leaves it to a program to compile these, for the few types that it uses.
 macro_rules! integer {
     ($type:ident) => {
         impl Integer for $type {}
@@ -42,38 +36,46 @@ macro_rules! integer {
         impl sealed::Sealed for $type {
             const RANGE: (Self, Self) = (Self::MIN, Self::MAX);
 
+            #[inline]
             fn widened(self) -> i128 {
                 i128::try_from(self).unwrap_or(i128::MAX)
             }
         }
 
         impl Ordered for $type {
+            #[inline]
             fn less(left: Term<Self>, right: Term<Self>) -> Goal {
-                constraint(IntegerGoal::Less, [left, right])
+                constraint(Predicate::LESS, &[left, right])
             }
 
+            #[inline]
             fn less_or_equal(left: Term<Self>, right: Term<Self>) -> Goal {
-                constraint(IntegerGoal::LessOrEqual, [left, right])
+                constraint(Predicate::LESS_OR_EQUAL, &[left, right])
             }
 
+            #[inline]
             fn is_less(left: Term<Self>, right: Term<Self>) -> Option<bool> {
-                Some(constant(left)? < constant(right)?)
+                Some(left.constant()? < right.constant()?)
             }
         }
 
         impl Arithmetic for $type {
+            #[inline]
             fn add(left: Term<Self>, right: Term<Self>, sum: Term<Self>) -> Goal {
-                constraint(IntegerGoal::Sum, [left, right, sum])
+                constraint(Predicate::SUM, &[left, right, sum])
             }
 
+            #[inline]
             fn subtract(left: Term<Self>, right: Term<Self>, difference: Term<Self>) -> Goal {
-                constraint(IntegerGoal::Difference, [left, right, difference])
+                constraint(Predicate::DIFFERENCE, &[left, right, difference])
             }
 
+            #[inline]
             fn multiply(left: Term<Self>, right: Term<Self>, product: Term<Self>) -> Goal {
-                constraint(IntegerGoal::Product, [left, right, product])
+                constraint(Predicate::PRODUCT, &[left, right, product])
             }
 
+            #[inline]
             fn divide(
                 left: Term<Self>,
                 right: Term<Self>,
@@ -83,16 +85,19 @@ macro_rules! integer {
                 Self::quotient(left, right, quotient) & Self::remainder(left, right, rest)
             }
 
+            #[inline]
             fn quotient(left: Term<Self>, right: Term<Self>, quotient: Term<Self>) -> Goal {
-                constraint(IntegerGoal::Quotient, [left, right, quotient])
+                constraint(Predicate::QUOTIENT, &[left, right, quotient])
             }
 
+            #[inline]
             fn remainder(left: Term<Self>, right: Term<Self>, remainder: Term<Self>) -> Goal {
-                constraint(IntegerGoal::Remainder, [left, right, remainder])
+                constraint(Predicate::REMAINDER, &[left, right, remainder])
             }
 
+            #[inline]
             fn folded(operation: Operation, left: Term<Self>, right: Term<Self>) -> Option<Self> {
-                let (left, right) = (constant(left)?, constant(right)?);
+                let (left, right) = (left.constant()?, right.constant()?);
                 match operation {
                     Operation::Add => left.checked_add(right),
                     Operation::Sub => left.checked_sub(right),

@@ -27,11 +27,11 @@
 
 use std::fmt;
 
-use kanrel_core::ir::{self, IfStuck};
-use kanrel_core::term::TermId;
+use kanrel_ir::term::TermId;
+use kanrel_ir::{self as ir, IfStuck};
 
-use crate::term::AnyTerm;
-use crate::{Goal, Logic, Term, frame};
+use crate::stage::AnyTerm;
+use crate::{Goal, Logic, Term, stage};
 
 /// What a delayed goal waits for: [`bound`], [`ground`], or either of several.
 #[derive(Clone)]
@@ -68,7 +68,7 @@ impl fmt::Debug for Trigger {
 #[track_caller]
 pub fn when(trigger: Trigger, goal: Goal) -> Goal {
     let (events, terms): (Vec<_>, Vec<_>) = trigger.0.into_iter().unzip();
-    frame::compound(&terms, &[goal], move |body, terms, goals| ir::Goal::Delay {
+    stage::compound(&terms, &[goal], move |body, terms, goals| ir::Goal::Delay {
         name: match body.goal(goals[0]) {
             ir::Goal::Call(relation, _) => relation.signature().name.clone(),
             _ => "when".into(),

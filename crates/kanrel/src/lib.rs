@@ -45,6 +45,21 @@
 //! | find out why a query fails or never ends | [`debug`] |
 //! | turn a relation into a function, or back | [`modes`], [`#[invertible]`](macro@invertible) |
 //! | build goals from run-time data | [`goal!`], [`build`] |
+//!
+//! # Features
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `reports` | yes | [`debug`], and a query's `explain`, `trace`, `profile` and `observed` |
+//! | `codegen` | yes | [`modes`], a query's `directed` and `export`, [`Export`], and the [`runtime`] that converted files use |
+//! | `proptest` | no | A [`Generator`] as a `proptest` strategy |
+//!
+//! With `default-features = false` the crate builds faster. Every macro still works: [`note!`] and
+//! [`message!`] then have no reader.
+#![cfg_attr(
+    not(all(feature = "reports", feature = "codegen")),
+    allow(rustdoc::broken_intra_doc_links)
+)]
 
 // The macros name this crate, also when it uses them itself.
 extern crate self as kanrel;
@@ -54,6 +69,7 @@ mod repeat;
 
 pub mod binary;
 pub mod build;
+#[cfg(feature = "reports")]
 pub mod debug;
 pub mod fd;
 pub mod guide;
@@ -61,6 +77,7 @@ pub mod impure;
 pub mod lazy;
 pub mod list;
 pub mod map;
+#[cfg(feature = "codegen")]
 pub mod modes;
 pub mod peano;
 pub mod set;
@@ -73,25 +90,25 @@ mod answer;
 mod callback;
 mod coerce;
 mod enumerate;
+mod equality;
 mod facts;
-mod frame;
 mod generate;
-mod goal;
 mod integer;
 mod logic;
 mod macros;
 mod natural;
 mod operators;
-mod per_type;
+mod program;
 mod prompt;
 mod query;
+mod stage;
 mod term;
 mod to_term;
 
-pub use kanrel_core::convert::runtime;
-pub use kanrel_core::export::Export;
-pub use kanrel_core::ir::Location;
-pub use kanrel_core::{CancelHandle, Error, ErrorKind, Limit, OneThread, Stats, Strategy, Waiting};
+#[cfg(feature = "codegen")]
+pub use kanrel_codegen::{convert::runtime, export::Export};
+pub use kanrel_core::{CancelHandle, OneThread, Stats, Strategy, Waiting};
+pub use kanrel_ir::{Error, ErrorKind, Limit, Location};
 
 #[doc = include_str!("modes/invertible.md")]
 pub use kanrel_macros::invertible;
@@ -99,17 +116,17 @@ pub use kanrel_macros::invertible;
 pub use answer::{Answer, Constraint, Filling, Hole, Partial};
 pub use build::closure::{Closure, Rel};
 pub use enumerate::enumerate;
+pub use equality::Unify;
 pub use facts::Facts;
 pub use generate::{Generator, Samples};
-pub use goal::Goal;
 pub use integer::Integer;
 pub use logic::ignored::Ignored;
 pub use logic::opaque::Opaque;
-pub use logic::unify::Unify;
 pub use logic::{Logic, Numeral};
 pub use macros::{Logic, goal, match_partial, matche, message, note, query, relation, term};
 pub use operators::{Arithmetic, Ordered};
 pub use query::Query;
+pub use stage::Goal;
 pub use term::{Term, Terms};
 pub use to_term::ToTerm;
 

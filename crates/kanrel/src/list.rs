@@ -11,7 +11,7 @@
 //! ```
 
 use crate::peano::Peano;
-use crate::prelude::*;
+use crate::{Goal, Logic, Rel, Term, matche, relation};
 
 /// `whole` is `front` followed by `back`. Ends if `front` or `whole` has a known length.
 ///

@@ -22,10 +22,9 @@ use std::fmt;
 
 use crate::impure::{if_then_else, is_bound};
 use crate::lazy::{bound, when, when_bound};
-use crate::prelude::*;
 use crate::set::{self, Set, among, other_items, same_items};
 use crate::to_term::Converted;
-use crate::{ToTerm, Unify};
+use crate::{Goal, Logic, Term, ToTerm, Unify, list, matche, relation, term};
 
 /// A finite map. In a relation, [`of`] makes one, and a `BTreeMap` can stand for one.
 // Invariant: the list's length is known. Of the entries with one key, the last counts.

@@ -1,4 +1,6 @@
 //! What the library's two kinds of natural number have in common.
+//!
+//! Their relations and conversions are `#[inline]`, so that only a program that uses one compiles it.
 
 /// Conversions from and to Rust's integers, for a type with `from_u128` and `to_u128`.
 macro_rules! integer_conversions {
@@ -7,18 +9,21 @@ macro_rules! integer_conversions {
         $crate::natural::integer_conversions!(@signed $number: i8 i16 i32 i64 i128 isize);
 
         impl $crate::Numeral for $number {
+            #[inline]
             fn from_literal(literal: u128) -> Self {
                 Self::from_u128(literal)
             }
         }
 
         impl std::fmt::Debug for $number {
+            #[inline]
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 std::fmt::Display::fmt(self, f)
             }
         }
 
         impl PartialOrd for $number {
+            #[inline]
             fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
                 Some(self.cmp(other))
             }
@@ -26,6 +31,7 @@ macro_rules! integer_conversions {
     };
     (@unsigned $number:ident: $($integer:ident)*) => {$(
         impl From<$integer> for $number {
+            #[inline]
             fn from(value: $integer) -> Self {
                 Self::from_u128(value as u128)
             }
@@ -37,6 +43,7 @@ macro_rules! integer_conversions {
         impl TryFrom<$integer> for $number {
             type Error = std::num::TryFromIntError;
 
+            #[inline]
             fn try_from(value: $integer) -> Result<Self, Self::Error> {
                 u128::try_from(value).map(Self::from_u128)
             }
@@ -48,6 +55,7 @@ macro_rules! integer_conversions {
         impl TryFrom<&$number> for $integer {
             type Error = std::num::TryFromIntError;
 
+            #[inline]
             fn try_from(number: &$number) -> Result<Self, Self::Error> {
                 $crate::natural::narrowed(number.to_u128())
             }
@@ -56,6 +64,7 @@ macro_rules! integer_conversions {
         impl TryFrom<$number> for $integer {
             type Error = std::num::TryFromIntError;
 
+            #[inline]
             fn try_from(number: $number) -> Result<Self, Self::Error> {
                 Self::try_from(&number)
             }
@@ -68,14 +77,17 @@ pub(crate) use integer_conversions;
 macro_rules! operators {
     ($number:ident) => {
         impl $crate::Arithmetic for $number {
+            #[inline]
             fn add(left: Term<Self>, right: Term<Self>, sum: Term<Self>) -> Goal {
                 add(left, right, sum)
             }
 
+            #[inline]
             fn multiply(left: Term<Self>, right: Term<Self>, product: Term<Self>) -> Goal {
                 multiply(left, right, product)
             }
 
+            #[inline]
             fn divide(
                 left: Term<Self>,
                 right: Term<Self>,
@@ -87,10 +99,12 @@ macro_rules! operators {
         }
 
         impl $crate::Ordered for $number {
+            #[inline]
             fn less(left: Term<Self>, right: Term<Self>) -> Goal {
                 less(left, right)
             }
 
+            #[inline]
             fn less_or_equal(left: Term<Self>, right: Term<Self>) -> Goal {
                 less_or_equal(left, right)
             }

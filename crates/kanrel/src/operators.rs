@@ -2,8 +2,6 @@
 
 use std::ops;
 
-use crate::build::condition::constant;
-use crate::build::var;
 use crate::{Goal, Logic, Term, Terms, ToTerm};
 
 /// A totally ordered type, whose terms have `<`, `<=`, `>` and `>=` in a relation.
@@ -62,13 +60,13 @@ pub trait Arithmetic: Logic {
     /// `left / right == quotient`
     #[track_caller]
     fn quotient(left: Term<Self>, right: Term<Self>, quotient: Term<Self>) -> Goal {
-        Self::divide(left, right, quotient, var())
+        Self::divide(left, right, quotient, Term::var(None))
     }
 
     /// `left % right == remainder`
     #[track_caller]
     fn remainder(left: Term<Self>, right: Term<Self>, remainder: Term<Self>) -> Goal {
-        Self::divide(left, right, var(), remainder)
+        Self::divide(left, right, Term::var(None), remainder)
     }
 
     /// The result of an operation, if it is known while the goal is built.
@@ -100,7 +98,7 @@ macro_rules! ordered_by_callback {
             }
 
             fn is_less(left: Term<Self>, right: Term<Self>) -> Option<bool> {
-                Some(constant(left)? < constant(right)?)
+                Some(left.constant()? < right.constant()?)
             }
         }
     )*};
@@ -127,10 +125,8 @@ macro_rules! operators {
             if let Some(result) = T::folded(Operation::$Trait, $left, $right) {
                 return Term::of(&result);
             }
-            let $result = var();
-            let goal = $goal;
-            crate::build::goals::define($result.erase(), goal);
-            $result
+            let $result = Term::var(None);
+            $result.defined_by($goal)
         }
 
         impl<T: Arithmetic, R: ToTerm<T>> ops::$Trait<R> for Term<T> {

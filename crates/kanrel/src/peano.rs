@@ -17,7 +17,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use crate::prelude::*;
+use crate::{Goal, Logic, Term, matche, relation};
 
 /// A natural number in unary. It prints as a number, and converts from and to Rust's integers.
 ///
@@ -34,6 +34,7 @@ pub enum Peano {
 
 /// `left + right == sum`. Ends if `left` or `sum` is known.
 #[relation]
+#[inline]
 pub fn add(left: Term<Peano>, right: Term<Peano>, sum: Term<Peano>) -> Goal {
     match left {
         Peano::Zero => right == sum,
@@ -47,12 +48,14 @@ pub fn add(left: Term<Peano>, right: Term<Peano>, sum: Term<Peano>) -> Goal {
 /// `left - right == difference`, which has no answer below zero. Ends if `left` or `right` is
 /// known.
 #[relation]
+#[inline]
 pub fn subtract(left: Term<Peano>, right: Term<Peano>, difference: Term<Peano>) -> Goal {
     add(right, difference, left)
 }
 
 /// `left * right == product`. Ends if both factors are known, or the product is.
 #[relation]
+#[inline]
 pub fn multiply(left: Term<Peano>, right: Term<Peano>, product: Term<Peano>) -> Goal {
     match (left, right) {
         (Peano::Zero, _) | (_, Peano::Zero) => product == Peano::Zero,
@@ -66,6 +69,7 @@ pub fn multiply(left: Term<Peano>, right: Term<Peano>, product: Term<Peano>) -> 
 /// `dividend == divisor * quotient + remainder && remainder < divisor`. Ends if `dividend` is
 /// known, or `divisor` and `quotient` are.
 #[relation]
+#[inline]
 pub fn divide(
     dividend: Term<Peano>,
     divisor: Term<Peano>,
@@ -84,12 +88,14 @@ pub fn divide(
 
 /// `left < right`. Ends if either is known.
 #[relation]
+#[inline]
 pub fn less(left: Term<Peano>, right: Term<Peano>) -> Goal {
     less_or_equal(Peano::Succ(left), right)
 }
 
 /// `left <= right`. Ends if either is known.
 #[relation]
+#[inline]
 pub fn less_or_equal(left: Term<Peano>, right: Term<Peano>) -> Goal {
     matche!((left, right) {
         (Peano::Zero, _) => true,

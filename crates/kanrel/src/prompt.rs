@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Write};
 
-use kanrel_core::{ErrorKind, Limit};
+use kanrel_ir::{ErrorKind, Limit};
 
 use crate::Query;
 

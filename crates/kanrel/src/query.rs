@@ -6,14 +6,11 @@ use std::panic::Location;
 use std::sync::Arc;
 use std::time::Duration;
 
-use kanrel_core::export::Export;
-use kanrel_core::ir::{self, Signature};
-use kanrel_core::{CancelHandle, Error, Options, Search, Stats, Strategy, Waiting};
+use kanrel_core::{CancelHandle, Options, Search, Stats, Strategy, Waiting};
+use kanrel_ir::{self as ir, Error};
 
-use crate::build::goals::{new_var, once};
-use crate::build::relation::{body_of, parameters};
-use crate::frame::{self, Draft, Site, location};
-use crate::term::AnyTerm;
+use crate::stage::{self, AnyTerm, Draft, Site, body_of, once};
+use crate::term::parameters;
 use crate::{Answer, Goal, Logic, Term, Terms};
 
 /// A question, and a lazy iterator over its answers. [`query!`](crate::query) makes one.
@@ -54,19 +51,22 @@ impl<T: Logic> Query<T> {
     #[track_caller]
     pub fn named<P: Terms<Values = T>>(names: &[&str], body: impl FnOnce(P) -> Goal) -> Self {
         let site = Location::caller();
-        let relation = ir::Relation::declare(Signature::new("query", 1, Some(location(site))));
-        relation.define(body_of(&mut once(|| {
-            if !P::IS_TUPLE {
-                return body(parameters(names));
-            }
-            let (whole, mut names): (Term<T>, _) = (parameters(&[]), names.iter().copied());
-            let variables = P::generate(&mut |ty| new_var(names.next(), ty).with_type(ty));
-            tie(
-                site,
-                [whole, variables.join()].map(Term::erase),
-                body(variables),
-            )
-        })));
+        let relation = stage::declare("query", 1, site);
+        relation.define(body_of(
+            site,
+            &mut once(|| {
+                if !P::IS_TUPLE {
+                    return body(parameters(names));
+                }
+                let (whole, mut names): (Term<T>, _) = (parameters(&[]), names.iter().copied());
+                let variables = P::generate(&mut |ty| stage::var(names.next(), ty));
+                tie(
+                    site,
+                    [whole, variables.join()].map(Term::erase),
+                    body(variables),
+                )
+            }),
+        ));
         let names = names.iter().map(|&name| name.into()).collect();
         Self {
             relation,
@@ -112,17 +112,17 @@ impl<T> Query<T> {
 
     /// Yields an error after this many steps. Asking again grants as many more.
     pub fn max_steps(self, steps: u64) -> Self {
-        self.with(|options| options.max_steps = Some(steps))
+        self.with(|options| options.budget.max_steps = Some(steps))
     }
 
     /// Yields an error after this much time spent searching. Asking again grants as much more.
     pub fn max_time(self, time: Duration) -> Self {
-        self.with(|options| options.max_time = Some(time))
+        self.with(|options| options.budget.max_time = Some(time))
     }
 
     /// Ends with an error when the search needs more than this many bytes.
     pub fn max_memory(self, bytes: usize) -> Self {
-        self.with(|options| options.max_memory = Some(bytes))
+        self.with(|options| options.budget.max_memory = Some(bytes))
     }
 
     /// Searches on this many threads. The answers and their order stay the same.
@@ -137,12 +137,12 @@ impl<T> Query<T> {
 
     /// Makes an existing handle cancel this query too.
     pub fn cancelled_by(self, handle: &CancelHandle) -> Self {
-        self.with(|options| options.cancel = handle.clone())
+        self.with(|options| options.budget.cancel = handle.clone())
     }
 
     /// A handle that cancels this query from any thread.
     pub fn cancel_handle(&self) -> CancelHandle {
-        self.options.cancel.clone()
+        self.options.budget.cancel.clone()
     }
 
     /// What the search has done so far.
@@ -169,8 +169,9 @@ impl<T> Query<T> {
     /// The query and every relation that it can reach, as miniKanren source for Scheme.
     ///
     /// An error if they use callbacks or anything else that miniKanren lacks.
-    pub fn export(&self) -> Result<Export, Error> {
-        Export::new(&self.relation)
+    #[cfg(feature = "codegen")]
+    pub fn export(&self) -> Result<kanrel_codegen::export::Export, Error> {
+        kanrel_codegen::export::Export::new(&self.relation)
     }
 
     /// The query as a relation of the engine's, for the project's own tests and benchmarks.
@@ -195,9 +196,9 @@ impl<T> Query<T> {
 
 /// Unifies the query's one argument with the tuple of its variables, then runs its goal.
 fn tie(site: Site, [whole, tuple]: [AnyTerm; 2], goal: Goal) -> Goal {
-    frame::goal_at(site, |frame| {
-        let tied = ir::Goal::Unify(frame.any_term(whole), frame.any_term(tuple));
-        Draft::All(vec![frame.leaf(tied), frame.draft(goal)])
+    stage::goal_at(site, |stager| {
+        let tied = ir::Goal::Unify(stager.term(whole), stager.term(tuple));
+        Draft::All(vec![stager.leaf(tied), stager.draft(goal)])
     })
 }
 

@@ -29,9 +29,8 @@ use std::fmt;
 use crate::impure::{if_then_else, is_bound};
 use crate::lazy::{bound, when, when_bound};
 use crate::peano::Peano;
-use crate::prelude::*;
 use crate::to_term::Converted;
-use crate::{ToTerm, Unify};
+use crate::{Goal, Logic, Term, ToTerm, Unify, list, matche, relation, term};
 
 /// A finite set. In a relation, [`of`] makes one, and a `BTreeSet` can stand for one.
 // Invariant: the list's length is known. It may repeat an item.

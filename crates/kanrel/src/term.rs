@@ -3,69 +3,59 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use kanrel_core::term::{TermId, Type};
+use kanrel_ir::term::Type;
 
-use crate::logic::type_of;
-use crate::{Logic, ToTerm, frame};
-
-/// Something of one body under construction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Handle<Id> {
-    pub frame: u64,
-    pub id: Id,
-}
+use crate::logic::decode::decode;
+use crate::logic::{Logic, type_of};
+use crate::program::PROGRAM;
+use crate::stage::{self, AnyTerm, Goal, TermHandle, with_stager};
 
 /// A value of type `T` that may be unknown, wholly or in part.
 ///
 /// A term is a small `Copy` handle into the relation or query that is being built. It means
 /// nothing anywhere else: using it there makes that query yield an error.
 pub struct Term<T> {
-    /// `None` if no body was being built.
-    handle: Option<Handle<TermId>>,
+    pub(crate) handle: TermHandle,
     ty: PhantomData<fn() -> T>,
 }
 
-/// A term whose type is known only at run time.
-#[derive(Clone, Copy)]
-pub struct AnyTerm {
-    pub(crate) handle: Option<Handle<TermId>>,
-    pub(crate) ty: Type,
-}
-
 impl<T> Term<T> {
-    /// The term for a Rust value.
-    #[track_caller]
-    pub fn of<V: ToTerm<T> + ?Sized>(value: &V) -> Self {
-        value.to_term()
-    }
-
-    pub(crate) fn from_handle(handle: Option<Handle<TermId>>) -> Self {
+    pub(crate) fn from_handle(handle: TermHandle) -> Self {
         Self {
             handle,
             ty: PhantomData,
         }
     }
-
-    pub(crate) fn id(self) -> Option<TermId> {
-        Some(self.handle?.id)
-    }
-
-    pub(crate) fn with_type(self, ty: Type) -> AnyTerm {
-        AnyTerm {
-            handle: self.handle,
-            ty,
-        }
-    }
-
-    /// The same term at a type that has the same terms.
-    pub(crate) fn cast<U>(self) -> Term<U> {
-        Term::from_handle(self.handle)
-    }
 }
 
 impl<T: Logic> Term<T> {
     pub(crate) fn erase(self) -> AnyTerm {
-        self.with_type(type_of::<T>())
+        AnyTerm {
+            handle: self.handle,
+            ty: type_of::<T>,
+        }
+    }
+
+    /// A new variable of the innermost open scope.
+    #[track_caller]
+    pub(crate) fn var(name: Option<&str>) -> Self {
+        Self::from_handle(stage::var(name, type_of::<T>()))
+    }
+
+    /// The same variable, which `goal` defines.
+    #[track_caller]
+    pub(crate) fn defined_by(self, goal: Goal) -> Self {
+        stage::define(self.erase(), goal);
+        self
+    }
+
+    /// Its value, if it is ground while the goal is built.
+    pub(crate) fn constant(self) -> Option<T> {
+        with_stager(|stager| {
+            let term = stager.term(self.erase());
+            let terms = &stager.body.terms;
+            terms.is_ground(term).then(|| decode(terms, term).ok())?
+        })?
     }
 }
 
@@ -73,18 +63,18 @@ impl<T: Logic> Term<Vec<T>> {
     /// The list of these items: `[a, b]`.
     #[track_caller]
     pub fn list(items: &[Term<T>]) -> Self {
-        list(&erased(items), None).cast()
+        Self::from_handle(list(&erased(items), None))
     }
 
     /// The list of these items, followed by those of `tail`: `[a, b, ..tail]`.
     #[track_caller]
     pub fn list_with_tail(items: &[Term<T>], tail: Self) -> Self {
-        list(&erased(items), Some(tail.erase())).cast()
+        Self::from_handle(list(&erased(items), Some(tail.erase())))
     }
 }
 
 // Iterator adaptors would be compiled anew for each type in the user's crate.
-fn erased<T: Logic>(terms: &[Term<T>]) -> Vec<AnyTerm> {
+pub(crate) fn erased<T: Logic>(terms: &[Term<T>]) -> Vec<AnyTerm> {
     let mut erased = Vec::with_capacity(terms.len());
     for term in terms {
         erased.push(term.erase());
@@ -93,13 +83,18 @@ fn erased<T: Logic>(terms: &[Term<T>]) -> Vec<AnyTerm> {
 }
 
 #[track_caller]
-fn list(items: &[AnyTerm], tail: Option<AnyTerm>) -> Term<()> {
-    frame::term(|frame| {
-        let (items, tail) = (
-            frame.any_terms(items),
-            tail.map(|tail| frame.any_term(tail)),
-        );
-        frame.body.terms.list(&items, tail)
+fn list(items: &[AnyTerm], tail: Option<AnyTerm>) -> TermHandle {
+    stage::term(|stager| {
+        let (items, tail) = (stager.terms(items), tail.map(|tail| stager.term(tail)));
+        stager.body.terms.list(&items, tail)
+    })
+}
+
+#[track_caller]
+fn tuple(ty: Type, fields: &[AnyTerm]) -> TermHandle {
+    stage::term(|stager| {
+        let (constructor, fields) = (PROGRAM.variants(ty)[0].constructor, stager.terms(fields));
+        stager.body.terms.structure(constructor, &fields)
     })
 }
 
@@ -133,7 +128,7 @@ pub trait Terms: Copy {
     const IS_TUPLE: bool = true;
 
     #[doc(hidden)]
-    fn generate(make: &mut dyn FnMut(Type) -> AnyTerm) -> Self;
+    fn generate(make: &mut dyn FnMut(Type) -> TermHandle) -> Self;
 
     #[doc(hidden)]
     fn erase_each(self) -> Vec<AnyTerm>;
@@ -148,8 +143,8 @@ impl<T: Logic> Terms for Term<T> {
     const COUNT: usize = 1;
     const IS_TUPLE: bool = false;
 
-    fn generate(make: &mut dyn FnMut(Type) -> AnyTerm) -> Self {
-        Self::from_handle(make(type_of::<T>()).handle)
+    fn generate(make: &mut dyn FnMut(Type) -> TermHandle) -> Self {
+        Self::from_handle(make(type_of::<T>()))
     }
 
     fn erase_each(self) -> Vec<AnyTerm> {
@@ -168,7 +163,7 @@ macro_rules! tuple {
             type Values = ($($T,)*);
             const COUNT: usize = $arity;
 
-            fn generate(make: &mut dyn FnMut(Type) -> AnyTerm) -> Self {
+            fn generate(make: &mut dyn FnMut(Type) -> TermHandle) -> Self {
                 ($(Term::<$T>::generate(make),)*)
             }
 
@@ -177,9 +172,15 @@ macro_rules! tuple {
             }
 
             fn join(self) -> Term<Self::Values> {
-                crate::build::construct::tuple(type_of::<Self::Values>(), self.erase_each()).cast()
+                Term::from_handle(tuple(type_of::<Self::Values>(), &self.erase_each()))
             }
         }
     };
 }
 for_each_tuple!(tuple);
+
+/// Declares the next parameters. Those beyond `names` have no name.
+pub(crate) fn parameters<P: Terms>(names: &[&str]) -> P {
+    let mut names = names.iter().copied();
+    P::generate(&mut |ty| stage::parameter(names.next(), ty))
+}

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use kanrel_core::term::{Atom, TermId, Terms};
+use kanrel_ir::term::{Atom, TermId, Terms};
 
 use crate::logic::encode::encode;
-use crate::{Logic, Numeral, Term, frame};
+use crate::{Logic, Numeral, Term, stage};
 
 /// Something that can stand for a term of type `T`.
 ///
@@ -26,6 +26,14 @@ pub trait ToTerm<T> {
     /// Adds the term to the relation or query that is being built.
     #[track_caller]
     fn to_term(&self) -> Term<T>;
+}
+
+impl<T> Term<T> {
+    /// The term for a Rust value.
+    #[track_caller]
+    pub fn of<V: ToTerm<T> + ?Sized>(value: &V) -> Self {
+        value.to_term()
+    }
 }
 
 /// The kind of everything but a term.
@@ -103,17 +111,17 @@ rows! {
 
 #[track_caller]
 fn of_value<T: Logic>(value: &T) -> Term<T> {
-    of_encoded(&|terms| encode(terms, value)).cast()
+    Term::from_handle(of_encoded(&|terms| encode(terms, value)))
 }
 
 #[track_caller]
-fn of_encoded(add: &dyn Fn(&mut Terms) -> TermId) -> Term<()> {
-    frame::term(|frame| add(&mut frame.body.terms))
+fn of_encoded(add: &dyn Fn(&mut Terms) -> TermId) -> stage::TermHandle {
+    stage::term(|stager| add(&mut stager.body.terms))
 }
 
 #[track_caller]
 fn of_text(text: &str) -> Term<String> {
-    frame::term(|frame| frame.body.terms.atom(Atom::text(text)))
+    Term::from_handle(of_encoded(&|terms| terms.atom(Atom::text(text))))
 }
 
 #[track_caller]

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::Args;
-use kanrel_core::convert::Conversion;
-use kanrel_core::ir::Relation;
-use kanrel_core::modes::Generators;
-use kanrel_core::{Error, Options};
+use kanrel_codegen::convert::Conversion;
+use kanrel_core::Options;
+use kanrel_ir::{Error, Relation};
+use kanrel_passes::modes::Generators;
 use kanrel_scheme::{Answers, Query, Session};
 
-use crate::program::{read, usage};
-use crate::report::{Status, conclude, note};
+use crate::program::read;
+use crate::report::{Status, cannot, conclude, note};
 
 #[derive(Args)]
 pub struct Modes {
@@ -97,7 +97,7 @@ impl Directed {
     /// A query's answers: those of the directed run, if that is asked for and possible.
     pub fn answers(&self, query: &Query) -> Result<Answers, Error> {
         if !self.directed && !self.generators.generator.is_empty() {
-            return Err(usage("`--generator` needs `--directed`"));
+            return Err(Error::program("`--generator` needs `--directed`"));
         } else if !self.directed {
             return Ok(query.answers());
         }
@@ -124,7 +124,7 @@ impl Convert {
             match &self.output {
                 None => print(&source),
                 Some(path) => std::fs::write(path, source)
-                    .map_err(|error| usage(format!("cannot write {}: {error}", path.display()))),
+                    .map_err(|error| cannot(format!("write {}", path.display()), error)),
             }
         })
     }
@@ -146,7 +146,7 @@ impl Subject {
 
     fn conversion(&self, session: &Session) -> Result<Conversion, Error> {
         let (pairs, []) = self.directions.as_chunks() else {
-            return Err(usage(
+            return Err(Error::program(
                 "give a mode after each relation, as in `appendo ooi`",
             ));
         };
@@ -164,7 +164,7 @@ impl Subject {
 
 fn print(text: &str) -> Result<(), Error> {
     match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != BrokenPipe => Err(usage(format!("cannot write: {error}"))),
+        Err(error) if error.kind() != BrokenPipe => Err(cannot("write", error)),
         _ => Ok(()),
     }
 }

@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use clap::{Args, ValueEnum};
-use kanrel_core::observe::{DEFAULT_MAX_BYTES, DEFAULT_STEPS, Recorder};
-use kanrel_core::{Error, ErrorKind, Limit};
+use kanrel_ir::{Error, ErrorKind, Limit};
+use kanrel_observe::{DEFAULT_MAX_BYTES, DEFAULT_STEPS, Recorder};
 use kanrel_scheme::Query;
 
-use crate::program::{Program, usage};
-use crate::report::Status;
+use crate::program::Program;
+use crate::report::{Status, cannot};
 use crate::settings::size;
 
 /// The queries to observe.
@@ -118,8 +118,9 @@ impl Subject {
                     return Ok(());
                 }
                 let number = if chosen.is_some() { 1 } else { count.get() };
-                let default = query.options.max_time.is_none().then_some(DEFAULT_STEPS);
-                query.options.max_steps = query.options.max_steps.or(steps).or(default);
+                let budget = &mut query.options.budget;
+                let default = budget.max_time.is_none().then_some(DEFAULT_STEPS);
+                budget.max_steps = budget.max_steps.or(steps).or(default);
                 let recorder = query.observe(answers, max_bytes);
                 if let Some(location) = query.location().filter(|_| has_headings) {
                     query.print(&format!("{}{location}\n", if number > 1 { "\n" } else { "" }))?;
@@ -132,8 +133,8 @@ impl Subject {
             });
             self.program.load(session)?;
             match (seen.get(), chosen) {
-                (0, _) => Err(usage("the program has no top-level `run` or `run*` to observe: add one with `-e '(run 1 (q) ...)'`")),
-                (seen, Some(chosen)) if seen < chosen.get() => Err(usage(format!("there is no query {chosen}: the program has {seen}"))),
+                (0, _) => Err(Error::program("the program has no top-level `run` or `run*` to observe: add one with `-e '(run 1 (q) ...)'`")),
+                (seen, Some(chosen)) if seen < chosen.get() => Err(Error::program(format!("there is no query {chosen}: the program has {seen}"))),
                 _ => Ok(()),
             }
         })
@@ -157,9 +158,8 @@ impl Trace {
                             trace.write_html(&mut file)?;
                             file.flush()
                         };
-                        write().map_err(|error| {
-                            usage(format!("cannot write {}: {error}", page.display()))
-                        })?;
+                        write()
+                            .map_err(|error| cannot(format!("write {}", page.display()), error))?;
                         let nodes = trace.nodes().len();
                         query.print(&format!(
                             "{}\nWrote {nodes} nodes to {}.\n",
@@ -174,17 +174,14 @@ impl Trace {
         )
     }
 
-    fn narrow(
-        &self,
-        mut trace: kanrel_core::observe::Trace,
-    ) -> Result<kanrel_core::observe::Trace, Error> {
+    fn narrow(&self, mut trace: kanrel_observe::Trace) -> Result<kanrel_observe::Trace, Error> {
         if self.hide_failed {
             trace = trace.without_failures();
         }
         if let Some(name) = &self.relation {
             trace = trace.relation(name);
             if trace.calls().nodes().len() == 1 {
-                return Err(usage(format!("the trace has no call of `{name}`")));
+                return Err(Error::program(format!("the trace has no call of `{name}`")));
             }
         }
         if self.calls {
@@ -195,7 +192,7 @@ impl Trace {
         }
         trace
             .subtree(&self.path)
-            .ok_or_else(|| usage("the trace has no node at that path"))
+            .ok_or_else(|| Error::program("the trace has no node at that path"))
     }
 }
 

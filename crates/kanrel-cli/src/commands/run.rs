@@ -1,13 +1,14 @@
 //! `kanrel run`.
 
 use clap::{Args, ValueEnum};
-use kanrel_core::{Answer, Error};
+use kanrel_core::Answer;
+use kanrel_ir::Error;
 use kanrel_scheme::Query;
 
 use super::directions::Directed;
 use crate::json;
 use crate::program::Program;
-use crate::report::Status;
+use crate::report::{Status, cannot};
 
 #[derive(Args)]
 pub struct Run {
@@ -48,7 +49,8 @@ impl Format {
         let text = query.show(answer)?;
         let line = match self {
             Self::Scheme => text,
-            Self::Json => json::answer(answer, &text),
+            Self::Json => json::answer(query.relation.program(), answer, &text)
+                .map_err(|error| cannot("write JSON", error))?,
         };
         query.print(&(line + "\n"))
     }

@@ -1,7 +1,7 @@
 //! Which columns of a file are kept, and what their values become.
 
-use kanrel_core::Error;
-use kanrel_core::term::Atom;
+use kanrel_ir::Error;
+use kanrel_ir::term::Atom;
 
 use super::reading::{Text, Type};
 use super::{File, excerpt};

@@ -1,8 +1,7 @@
 //! CSV and TSV.
 
-use kanrel_core::Error;
-use kanrel_core::ir::{Facts, FactsBuilder};
-use kanrel_core::term::Atom;
+use kanrel_ir::term::Atom;
+use kanrel_ir::{Error, Facts, FactsBuilder};
 
 use super::columns::{Column, MAX_COLUMNS};
 use super::numbers::{Decimal, Doubt, Numeral, decimal_of};

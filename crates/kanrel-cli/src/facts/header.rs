@@ -1,6 +1,6 @@
 //! Whether a file's first row names its columns, and whether its last sums them up.
 
-use kanrel_core::Error;
+use kanrel_ir::Error;
 
 use super::delimited::Grid;
 use super::numbers::looks_numeric;

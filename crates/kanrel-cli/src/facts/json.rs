@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use kanrel_core::Error;
-use kanrel_core::ir::{Facts, FactsBuilder};
-use kanrel_core::term::{Atom, TermId, Terms};
+use kanrel_ir::term::{Atom, TermId, Terms};
+use kanrel_ir::{Error, Facts, FactsBuilder};
 use serde_json::value::RawValue;
 
 use super::columns::Column;

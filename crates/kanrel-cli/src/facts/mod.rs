@@ -11,12 +11,10 @@ mod text;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use kanrel_core::Error;
-use kanrel_core::ir::{BodyBuilder, Facts, Goal, Location, Relation, Signature, VarInfo};
+use kanrel_ir::{BodyBuilder, Error, Facts, Goal, Location, Program, Relation, Signature, VarInfo};
 use kanrel_scheme::Session;
 
 use self::reading::{Format, Reading, Setting};
-use crate::program::usage;
 
 #[derive(Args, Clone)]
 pub struct FactFiles {
@@ -47,33 +45,35 @@ impl FactFiles {
         let count = |name: &str| self.files.iter().filter(|file| file.0 == name).count();
         let mut named = self.settings.iter().filter_map(Setting::table);
         if let Some(name) = named.find(|name| count(name) == 0) {
-            return Err(usage(format!(
+            return Err(Error::program(format!(
                 "--facts-option names `{name}`, but no --facts does"
             )));
         }
         for (name, path) in &self.files {
             if count(name) > 1 {
-                return Err(usage(format!("--facts defines `{name}` more than once")));
+                return Err(Error::program(format!(
+                    "--facts defines `{name}` more than once"
+                )));
             }
             let file = File {
                 name,
                 path,
                 reading: Reading::of(name, &self.settings),
             };
-            session.define_relation(name, relation(file.read()?));
+            session.define_relation(name, relation(session.program(), file.read()?));
         }
         Ok(())
     }
 }
 
-fn relation(facts: Facts) -> Relation {
+fn relation(program: &Program, facts: Facts) -> Relation {
     let signature = Signature::new(facts.name(), facts.arity(), None);
     let mut body = BodyBuilder::default();
     let (parameters, arguments) = (0..facts.arity())
         .map(|_| body.var(VarInfo::default()))
         .unzip();
     let root = body.add(Goal::Facts(facts, arguments), None);
-    Relation::new(signature, body.finish(parameters, root))
+    program.define(signature, body.finish(parameters, root))
 }
 
 /// A file of facts, and how to read it.
@@ -106,7 +106,7 @@ impl File<'_> {
 
     fn error(&self, line: usize, problem: impl Into<String>) -> Error {
         let place = Location::new(self.path.display().to_string(), line as u32, 1);
-        usage(problem).at(Some(&place))
+        Error::program(problem).at(Some(&place))
     }
 
     /// How to give this file a setting.
@@ -115,26 +115,16 @@ impl File<'_> {
     }
 
     fn has_no_rows(&self) -> Error {
-        self.error(
-            1,
-            format!(
-                "the file has no rows, so the columns of `{}` are unknown",
-                self.name
-            ),
-        )
+        let name = self.name;
+        let problem = format!("the file has no rows, so the columns of `{name}` are unknown");
+        self.error(1, problem)
     }
 }
 
 /// The start of a value, for a message.
 fn excerpt(text: &str) -> String {
     let start: String = text.chars().take(60).flat_map(char::escape_debug).collect();
-    let more = if text.chars().nth(60).is_some() {
-        "…"
-    } else {
-        ""
-    };
-    format!(
-        "`{}{more}`",
-        start.replace("\\\"", "\"").replace("\\'", "'")
-    )
+    let more = text.chars().nth(60).map_or("", |_| "…");
+    let start = start.replace("\\\"", "\"").replace("\\'", "'");
+    format!("`{start}{more}`")
 }

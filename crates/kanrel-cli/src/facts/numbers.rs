@@ -1,7 +1,7 @@
 //! Numbers as spreadsheets write them.
 
 use clap::ValueEnum;
-use kanrel_core::term::Atom;
+use kanrel_ir::term::Atom;
 
 /// Longer runs of digits are text.
 const MAX_LENGTH: usize = 1000;

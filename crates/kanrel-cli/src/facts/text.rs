@@ -3,10 +3,10 @@
 use std::io::Read;
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use kanrel_core::Error;
+use kanrel_ir::Error;
 
 use super::File;
-use crate::program::usage;
+use crate::report::cannot;
 
 const MAX_BYTES: u64 = 1 << 30;
 
@@ -21,8 +21,8 @@ pub fn read(file: &File) -> Result<String, Error> {
         }
         _ => Ok(usize::MAX),
     });
-    if read.map_err(|error| usage(format!("cannot read {path}: {error}")))? as u64 > MAX_BYTES {
-        return Err(usage(format!(
+    if read.map_err(|error| cannot(format!("read {path}"), error))? as u64 > MAX_BYTES {
+        return Err(Error::program(format!(
             "{path} is too large: a file of facts can have up to 1 GiB"
         )));
     }

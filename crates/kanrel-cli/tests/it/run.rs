@@ -138,3 +138,14 @@ fn version_and_completions() {
         );
     }
 }
+
+#[test]
+fn an_answer_of_any_depth_is_written() {
+    let program = "(define (nest n x) (if (= n 0) x (nest (- n 1) (list x))))
+                   (define deep (nest 200000 1))
+                   (run 1 (q) (== q deep))";
+    let nested = |open: &str, close: &str| open.repeat(200_000) + "1" + &close.repeat(200_000);
+    let (text, value) = (nested("(", ")"), nested("[", "]"));
+    let line = format!(r#"{{"text":"{text}","value":{value},"holes":[],"constraints":[]}}"#);
+    assert!(kanrel(&["run", "-", "--format", "json"], program).stdout == line + "\n");
+}

@@ -1,7 +1,7 @@
 //! A map from words to sets of clauses, read without a branch.
 
 use super::Mask;
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 /// A hash table whose multiplier was chosen so that no two keys collide.
 pub(crate) struct Cases {

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::term::word::Word;
-use crate::term::{TermId, Terms, View};
+use kanrel_ir::term::word::Word;
+use kanrel_ir::term::{TermId, Terms, View};
 
 /// A ground term whose pointers count from the start of `words`.
 pub(crate) struct Image {

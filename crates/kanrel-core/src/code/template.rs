@@ -1,7 +1,7 @@
 //! A term to build, as its words will lie in the heap. Its root comes first.
 
 use super::Reg;
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 /// One word of a term to build.
 #[derive(Clone, Copy, Debug)]
@@ -87,6 +87,12 @@ impl Template {
             holds_cells: false,
             tag,
         }
+    }
+
+    /// The highest register that it reads or sets.
+    pub fn last_register(&self) -> Reg {
+        let slots = self.slots.iter().chain(self.flat_pair.iter().flatten());
+        slots.fold(0, |last, slot| last.max(slot.reg))
     }
 
     /// The cells of the variables that are born in it.

@@ -3,11 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::plan::{Local, Source, Step};
-use crate::code::integer::IntegerOp;
-use crate::code::{Block, Call, FIRST, Op, Operand, Reg, ZERO};
-use crate::ir::{Goal, GoalId};
-use crate::residue;
-use crate::term::{Atom, TermId, View};
+use crate::code::{Block, Call, FIRST, Op, Operand, Prepared, Reg, Statement, ZERO};
+use kanrel_ir::Constraint;
+use kanrel_ir::term::word::Word;
+use kanrel_ir::term::{TermId, View};
 
 /// Where a variable is.
 #[derive(Clone, Copy)]
@@ -24,8 +23,8 @@ pub(super) struct BlockBuilder {
     /// The registers of the large constants of the term in hand.
     pub constants: FxHashMap<TermId, Reg>,
     pub ops: Vec<Op>,
-    ticks_before: Vec<u32>,
-    ticks: u32,
+    suspensions_before: Vec<u32>,
+    suspensions: u32,
     cells: u32,
     registers: u32,
 }
@@ -42,8 +41,8 @@ impl BlockBuilder {
             births: Vec::new(),
             constants: FxHashMap::default(),
             ops: Vec::new(),
-            ticks_before: Vec::new(),
-            ticks: 0,
+            suspensions_before: Vec::new(),
+            suspensions: 0,
             cells: 0,
             registers: FIRST + arguments.len() as u32,
         }
@@ -57,7 +56,7 @@ impl BlockBuilder {
 
     pub fn push(&mut self, op: Op) {
         self.ops.push(op);
-        self.ticks_before.push(self.ticks);
+        self.suspensions_before.push(self.suspensions);
     }
 
     /// Adds an op that sets a new register.
@@ -92,7 +91,7 @@ impl BlockBuilder {
     pub fn step(&mut self, step: &Step) {
         match *step {
             Step::Fresh(ref locals) => {
-                self.ticks += 1;
+                self.suspensions += 1;
                 for &local in locals {
                     self.places.insert(local, Place::Unborn(self.cells));
                     self.cells += 8;
@@ -105,103 +104,48 @@ impl BlockBuilder {
             Step::Probe(source, probe) => {
                 let input =
                     (probe.input).map_or(Operand::reg(ZERO), |term| self.operand(source, term));
-                let action = Box::new(probe.action.clone());
+                let action = probe.action;
                 let reg = self.define(|to| Op::Probe { to, input, action });
                 self.places
                     .extend(probe.output.map(|var| (source.local(var), Place::In(reg))));
             }
-            Step::Test(source, goal) => self.test(source, goal),
-            Step::Integer(source, id) => self.integer(source, id),
+            Step::Fail => self.push(Op::Fail),
+            Step::Unify(source, left, right) => self.unify(source, left, right),
+            Step::Constrain(source, constraint, ref prepared) => {
+                self.constrain(source, constraint, prepared.clone())
+            }
         }
     }
 
-    fn integer(&mut self, source: Source, id: GoalId) {
-        let Goal::Integer(goal, ty) = source.body.goal(id) else {
-            unreachable!("the plan holds no other goal as this step")
-        };
-        let (mut operands, mut defines) = (Vec::new(), false);
-        for &term in goal.terms() {
-            if let (2, View::Var(var)) = (operands.len(), source.terms().view(term))
+    fn constrain(&mut self, source: Source, constraint: &Constraint, prepared: Prepared) {
+        let (mut operands, mut defines) =
+            ([Operand::atom(Word::PADDING); Statement::OPERANDS], false);
+        for (position, &term) in constraint.terms.iter().enumerate() {
+            if let (2, true, View::Var(var)) =
+                (position, prepared.has_result, source.terms().view(term))
                 && let Place::Unborn(_) = self.places[&source.local(var)]
             {
                 let reg = self.reserve(1);
                 self.places.insert(source.local(var), Place::In(reg));
                 defines = true;
             }
-            operands.push(self.operand(source, term));
+            operands[position] = self.operand(source, term);
         }
-        let op = IntegerOp::new(goal, *ty, &operands, source.body.location(id));
-        self.push(Op::Integer(Box::new(IntegerOp { defines, ..op })));
+        self.push(Op::Constrain(Box::new(Statement {
+            predicate: constraint.predicate,
+            operands,
+            defines,
+            prepared,
+        })));
     }
 
-    fn test(&mut self, source: Source, goal: &Goal) {
-        let op = match *goal {
-            Goal::Unify(left, right) => return self.unify(source, left, right),
-            Goal::Differ { left, right, ty } => Op::Differ {
-                left: self.operand(source, left),
-                right: self.operand(source, right),
-                finite: ty
-                    .filter(|&ty| residue::can_run_out(ty))
-                    .map(|ty| Box::new(Atom::opaque(ty))),
-            },
-            Goal::HasClass(term, class) => Op::HasClass(self.operand(source, term), class),
-            Goal::Absent { needle, haystack } => Op::Absent {
-                needle: self.operand(source, needle),
-                haystack: self.operand(source, haystack),
-            },
-            Goal::Fail => Op::Fail,
-            _ => unreachable!("the plan holds no other goal as a step"),
-        };
-        self.push(op);
-    }
-
-    /// The block, and the number of registers that it needs.
-    pub fn finish(mut self, exit: Option<Call>) -> (Block, u32) {
+    pub fn finish(mut self, exit: Option<Call>) -> Block {
         if super::cells::are_made_in_order(&self.ops) {
             super::cells::make_on_demand(&mut self.ops);
             self.cells = 0;
         }
-        let passed = exit
-            .as_ref()
-            .map_or(0, |call| FIRST + call.arguments.len() as u32);
-        let Self {
-            cells,
-            ops,
-            ticks_before,
-            ticks,
-            registers,
-            ..
-        } = self;
-        let block = Block {
-            cells,
-            ops: ops.into(),
-            ticks_before: ticks_before.into(),
-            ticks,
-            exit,
-        };
-        (block, registers.max(passed))
-    }
-}
-
-impl Block {
-    /// The suspensions that come before the first op that can fail.
-    pub(super) fn lead(&self) -> u32 {
-        let can_fail = |op: &Op| {
-            !matches!(
-                op,
-                Op::Load { .. }
-                    | Op::Born { .. }
-                    | Op::Build { .. }
-                    | Op::Constant { .. }
-                    | Op::Push { .. }
-                    | Op::Pack { .. }
-                    | Op::Field { .. }
-                    | Op::Probe { .. }
-            )
-        };
-        self.ops
-            .iter()
-            .position(can_fail)
-            .map_or(self.ticks, |first| self.ticks_before[first])
+        let mut block = Block::new(self.ops, self.suspensions_before, exit);
+        (block.cells, block.suspensions) = (self.cells, self.suspensions);
+        block
     }
 }

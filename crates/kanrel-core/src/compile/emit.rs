@@ -3,16 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::block::{BlockBuilder, Place};
-use super::index;
 use super::plan::{Local, Plan, Tail, free_in};
-use crate::code::integer::Labelling;
-use crate::code::tables::{FactStep, TableStep};
 use crate::code::{
-    Action, Block, Call, Control, Delay, Entry, FIRST, Host, Mask, Op, Operand, Service, Target,
-    Until,
+    Action, Assembler, Block, Call, Choice, Control, Delay, Entry, FIRST, FactStep, Host, Mask, Op,
+    Operand, Service, TableStep, Target, Until,
 };
-use crate::ir::{Goal, Relation, Trigger, WeakRelation};
-use crate::stack;
+use kanrel_ir::{Goal, Trigger, stack};
 
 /// A conjunction with more live variables keeps them in one record, which its frames share.
 const FRAME_SLOTS: usize = 12;
@@ -24,17 +20,9 @@ fn names(locals: &[Local]) -> Vec<Option<Local>> {
     locals.iter().copied().map(Some).collect()
 }
 
-pub(super) struct Emitter {
-    owner: WeakRelation,
-}
+pub(super) struct Emitter<'a>(pub &'a Assembler);
 
-impl Emitter {
-    pub fn new(relation: &Relation) -> Self {
-        Self {
-            owner: relation.downgrade(),
-        }
-    }
-
+impl Emitter<'_> {
     pub fn entry(&self, parameters: &[Local], plan: &Plan) -> Entry {
         self.named_entry(&names(parameters), plan)
     }
@@ -45,36 +33,18 @@ impl Emitter {
                 goal: Goal::Any(_),
                 plans,
                 ..
-            }) if plan.steps.is_empty() && plan.groups.is_empty() => self.choose(names, plans, 1),
+            }) if plan.steps.is_empty() && plan.groups.is_empty() => self.choose(names, plans),
             _ => self.run(names.len(), self.block(BlockBuilder::new(names), plan)),
         }
     }
 
-    fn wrap(&self, slots: usize, action: Action) -> Entry {
-        let slots = slots as u32;
-        Entry {
-            slots,
-            registers: FIRST + slots,
-            lead: 0,
-            action,
-            owner: Some(self.owner.clone()),
-        }
+    fn run(&self, slots: usize, mut block: Block) -> Entry {
+        let suspensions = block.take_leading_suspensions();
+        Entry::new(slots, Action::Run(block)).after(suspensions)
     }
 
-    fn run(&self, slots: usize, (mut block, registers): (Block, u32)) -> Entry {
-        let lead = block.lead();
-        block.ticks -= lead;
-        block
-            .ticks_before
-            .iter_mut()
-            .for_each(|ticks| *ticks = ticks.saturating_sub(lead));
-        let mut entry = self.wrap(slots, Action::Run(block));
-        (entry.lead, entry.registers) = (lead, registers);
-        entry
-    }
-
-    /// A choice that suspends `lead` times. Clauses past the mask's width nest to the right.
-    fn choose(&self, names: &Names, clauses: &[Plan], lead: u32) -> Entry {
+    /// A choice that suspends once. Clauses past the mask's width nest to the right.
+    fn choose(&self, names: &Names, clauses: &[Plan]) -> Entry {
         let width = Mask::BITS as usize - 1;
         let mut later: Option<Entry> = None;
         for chunk in clauses
@@ -86,25 +56,14 @@ impl Emitter {
                 .iter()
                 .map(|plan| self.block(BlockBuilder::new(names), plan))
                 .collect();
-            blocks.extend(later.map(|entry| {
-                let arguments = (FIRST..FIRST + entry.slots).map(Operand::reg).collect();
-                BlockBuilder::new(names)
-                    .finish(Some(Call::new(Target::Local(Box::new(entry)), arguments)))
-            }));
-            let (blocks, registers): (Vec<_>, Vec<_>) = blocks.into_iter().unzip();
-            let mut entry = self.wrap(
-                names.len(),
-                Action::Choose(index::choice(blocks, names.len() as u32)),
-            );
-            entry.registers = registers.into_iter().fold(entry.registers, u32::max);
-            later = Some(entry);
+            blocks.extend(later.map(|entry| Block::of([], Call::local(self.0.add(entry), FIRST))));
+            let choice = Choice::new(blocks, names.len());
+            later = Some(Entry::new(names.len(), Action::Choose(choice)));
         }
-        let mut entry = later.expect("there is at least one chunk");
-        entry.lead = lead;
-        entry
+        later.expect("there is at least one chunk").after(1)
     }
 
-    fn block(&self, mut block: BlockBuilder, plan: &Plan) -> (Block, u32) {
+    fn block(&self, mut block: BlockBuilder, plan: &Plan) -> Block {
         stack::with_room(|| {
             plan.steps.iter().for_each(|step| block.step(step));
             self.push_groups(&mut block, &plan.groups, plan.groups.len() as u32);
@@ -131,7 +90,7 @@ impl Emitter {
         };
         block.push(Op::Push {
             levels,
-            entry: Box::new(entry),
+            entry: self.0.add(entry),
             saved: saved.into(),
         });
     }
@@ -151,7 +110,7 @@ impl Emitter {
                     let saved = block.operands(&needed).into();
                     block.push(Op::Push {
                         levels: 0,
-                        entry: Box::new(entry),
+                        entry: self.0.add(entry),
                         saved,
                     });
                     let entry = self.run(live.len(), self.block(block, group));
@@ -179,7 +138,7 @@ impl Emitter {
             if let Some(entry) = later {
                 block.push(Op::Push {
                     levels: 0,
-                    entry: Box::new(entry),
+                    entry: self.0.add(entry),
                     saved: [Operand::reg(FIRST)].into(),
                 });
             }
@@ -197,7 +156,11 @@ impl Emitter {
             .map(|term| block.operand(tail.source, term))
             .collect();
         if let Goal::Call(callee, _) = tail.goal {
-            return Call::new(Target::Relation(callee.clone()), arguments.into());
+            let (target, arguments) = (
+                Target::Relation(tail.source.code_of(callee)),
+                arguments.into(),
+            );
+            return Call { target, arguments };
         }
         let mut names = vec![None; arguments.len()];
         let mut live = free_in(&tail.plans);
@@ -206,27 +169,29 @@ impl Emitter {
             names.push(Some(mark));
             arguments.push(match tail.goal {
                 Goal::Cut => Operand::reg(block.local(mark)),
-                _ => Operand::atom(crate::term::word::Word::PADDING),
+                _ => Operand::atom(kanrel_ir::term::word::Word::PADDING),
             });
         }
         arguments.extend(block.operands(&live));
         names.extend(live.into_iter().map(Some));
-        Call::new(
-            Target::Local(Box::new(self.tail_entry(&names, tail))),
-            arguments.into(),
-        )
+        Call {
+            target: Target::Local(self.0.add(self.tail_entry(&names, tail))),
+            arguments: arguments.into(),
+        }
     }
 
     fn tail_entry(&self, names: &Names, tail: &Tail) -> Entry {
-        let inner = |plan| Box::new(self.named_entry(names, plan));
-        let location = tail.location.cloned();
+        let inner = |plan| self.0.add(self.named_entry(names, plan));
+        let (location, variant) = (tail.location.cloned(), tail.source.variant);
         let action = match (tail.goal, tail.plans.as_slice()) {
-            (Goal::Any(_), clauses) => return self.choose(names, clauses, 1),
-            (Goal::Integer(..), _) => Action::Service(Service::Label(Labelling::Start)),
-            (Goal::Apply(..), _) => Action::Service(Service::Apply(location)),
+            (Goal::Any(_), clauses) => return self.choose(names, clauses),
+            (Goal::Constrain(it), _) => {
+                Action::Service(Service::Theory(it.predicate.theory, it.predicate.number))
+            }
+            (Goal::Apply(..), _) => Action::Service(Service::Apply(variant, location)),
             (Goal::Host { callback, .. }, _) => Action::Service(Service::Host(Host {
                 callback: callback.clone(),
-                is_probed: tail.source.body.probes.plain_root.is_some(),
+                variant,
                 location,
             })),
             (
@@ -259,7 +224,7 @@ impl Emitter {
                         let mut block = BlockBuilder::new(names);
                         self.push_groups(&mut block, then, 1);
                         (
-                            Box::new(self.run(names.len(), block.finish(None))),
+                            self.0.add(self.run(names.len(), block.finish(None))),
                             then.len().max(1) as u32,
                         )
                     }
@@ -277,9 +242,7 @@ impl Emitter {
             (Goal::Scope(_), [goal]) => Action::Control(Control::Scope(inner(goal))),
             (Goal::Facts(facts, _), _) => {
                 let find = Service::Facts(FactStep::Find(facts.clone()));
-                let mut entry = self.wrap(names.len(), Action::Service(find));
-                entry.lead = 1;
-                return entry;
+                return Entry::new(names.len(), Action::Service(find)).after(1);
             }
             (Goal::Tabled(_), [goal]) => {
                 Action::Service(Service::Table(TableStep::Call(inner(goal))))
@@ -287,6 +250,6 @@ impl Emitter {
             (Goal::Cut, _) => Action::Control(Control::Cut),
             _ => unreachable!("the plan holds no other goal as a tail"),
         };
-        self.wrap(names.len(), action)
+        Entry::new(names.len(), action)
     }
 }

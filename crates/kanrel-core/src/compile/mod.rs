@@ -4,29 +4,68 @@
 mod block;
 mod cells;
 mod emit;
-mod index;
 mod pattern;
 mod plan;
 
-pub(crate) use index::choice;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::code::{Action, Control, Entry, FIRST};
-use crate::ir::Relation;
+use kanrel_ir::{Constraint, Error, Location, Program, Relation, RelationId, SideTable};
 
-/// Compiles a relation. One that is malformed gets code that raises the error.
-pub(crate) fn relation(relation: &Relation) -> Entry {
-    match relation.body().and_then(|body| plan::of(relation, body)) {
-        Ok((parameters, plan)) => emit::Emitter::new(relation).entry(&parameters, &plan),
-        Err(error) => {
-            let slots = relation.signature().arity as u32;
-            let action = Action::Control(Control::Raise(Some(error)));
-            Entry {
-                slots,
-                registers: FIRST + slots,
-                lead: 0,
-                action,
-                owner: Some(relation.downgrade()),
+use crate::code::{Action, Assembler, Code, CodeId, Control, Entry, Prepared, Variant};
+
+/// Asks a constraint's theory about it.
+pub(crate) type Prepare = fn(&Program, &Constraint, Option<&Location>) -> Result<Prepared, Error>;
+
+/// The code of a program's relations, by relation and variant.
+#[derive(Default)]
+pub(crate) struct CodeTable(Mutex<Vec<Option<Arc<Code>>>>);
+
+impl CodeTable {
+    fn lock(&self) -> MutexGuard<'_, Vec<Option<Arc<Code>>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// More than the id of any code in it.
+    pub fn bound(&self) -> usize {
+        self.lock().len()
+    }
+
+    pub fn get(&self, id: CodeId) -> Option<Arc<Code>> {
+        self.lock().get(id.0 as usize)?.clone()
+    }
+
+    /// Compiles a relation. One that is malformed gets code that raises the error.
+    pub fn add(&self, relation: &Relation, variant: Variant, prepare: Prepare) -> Arc<Code> {
+        // Compiling builds bodies, which may run queries, so no lock is held meanwhile.
+        let (id, bodies) = (CodeId::of(relation.id(), variant), plan::Bodies::default());
+        let (code, is_defined) = (Assembler::new(id), relation.body().is_ok());
+        let root = match plan::of(relation, variant, &bodies, prepare) {
+            Ok((parameters, plan)) => emit::Emitter(&code).entry(&parameters, &plan),
+            Err(error) => {
+                let raise = Action::Control(Control::Raise(Some(error)));
+                Entry::new(relation.signature().arity, raise)
             }
+        };
+        let (code, index) = (Arc::new(code.finish(root)), id.0 as usize);
+        // A later search may find it defined.
+        if !is_defined {
+            return code;
+        }
+        let mut table = self.lock();
+        if table.len() <= index {
+            table.resize(index + 1, None);
+        }
+        Arc::clone(table[index].get_or_insert_with(|| Arc::clone(&code)))
+    }
+}
+
+impl SideTable for CodeTable {
+    fn forget(&self, relation: RelationId) {
+        for variant in [Variant::Plain, Variant::Probed] {
+            // Dropping code can drop more relations, so it waits until the lock is free.
+            let index = CodeId::of(relation, variant).0 as usize;
+            let code = self.lock().get_mut(index).and_then(Option::take);
+            drop(code);
         }
     }
 }

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::block::{BlockBuilder, Place};
 use super::plan::{Local, Source};
 use crate::code::{Image, Op, Operand, Part, Reg, Template, ZERO};
-use crate::term::word::Word;
-use crate::term::{TermId, Terms, View};
+use kanrel_ir::term::word::Word;
+use kanrel_ir::term::{TermId, Terms, View};
 
 /// A larger pattern is built and unified, since each level of a matched one has its own template.
 const MATCH_NODES: usize = 96;

@@ -2,10 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Body, Goal, GoalId, IntegerGoal, Location, Relation, Remark};
-use crate::observe::{Action, Probe};
-use crate::term::{TermId, Terms, Var};
-use crate::{Error, stack};
+use kanrel_ir::term::{TermId, Terms, Var};
+use kanrel_ir::{
+    Body, Callee, Constraint, Error, Goal, GoalId, Location, Probe, ProbeAction, Program, Relation,
+    Relations, Remark, stack,
+};
+use kanrel_passes::probes;
+
+use super::Prepare;
+use crate::code::{CodeId, Prepared, Variant};
 
 /// A body with more goals than this is called, not inlined.
 const INLINE_GOALS: usize = 24;
@@ -20,7 +25,17 @@ pub(super) type Local = u32;
 #[derive(Clone, Copy)]
 pub(super) struct Source<'a> {
     pub body: &'a Body,
+    /// Which code of its closures and callees runs.
+    pub variant: Variant,
     base: Local,
+}
+
+/// Owns the bodies that plans borrow.
+#[derive(Default)]
+pub(super) struct Bodies {
+    relations: Relations,
+    /// Even an empty one takes a small query's time to drop.
+    probed: std::cell::LazyCell<boxcar::Vec<Body>>,
 }
 
 impl<'a> Source<'a> {
@@ -30,6 +45,19 @@ impl<'a> Source<'a> {
 
     pub fn terms(self) -> &'a Terms {
         &self.body.terms
+    }
+
+    fn variant_of(self, callee: &Callee) -> Variant {
+        match self.variant {
+            Variant::Probed if !callee.relation().is_ok_and(|it| probes::is_tabled(&it)) => {
+                Variant::Probed
+            }
+            _ => Variant::Plain,
+        }
+    }
+
+    pub fn code_of(self, callee: &Callee) -> CodeId {
+        CodeId::of(callee.id(), self.variant_of(callee))
     }
 
     fn locals(self, term: TermId) -> impl Iterator<Item = Local> {
@@ -60,9 +88,10 @@ pub(super) enum Step<'a> {
     Fresh(Vec<Local>),
     /// Passes an argument to an inlined body.
     Let(Local, Source<'a>, TermId),
-    Test(Source<'a>, &'a Goal),
+    Fail,
+    Unify(Source<'a>, TermId, TermId),
+    Constrain(Source<'a>, &'a Constraint, Prepared),
     Probe(Source<'a>, &'a Probe),
-    Integer(Source<'a>, GoalId),
 }
 
 /// Any other goal.
@@ -95,41 +124,49 @@ pub(super) fn free_in(plans: &[Plan]) -> Vec<Local> {
 /// A body's parameters and plan.
 pub(super) fn of<'a>(
     relation: &'a Relation,
-    body: &'a Body,
+    variant: Variant,
+    bodies: &'a Bodies,
+    prepare: Prepare,
 ) -> Result<(Vec<Local>, Plan<'a>), Error> {
     let mut planner = Planner {
+        program: relation.program(),
+        bodies,
+        prepare,
         in_scope: Vec::new(),
-        inlining: vec![relation],
+        inlining: vec![relation.callee()],
         mark: None,
-        goals_left: 8 * body.goal_count() + MAX_EXPANSION,
+        goals_left: MAX_EXPANSION,
     };
-    let source = planner.source(body);
-    let place = relation.signature().location.as_ref();
-    let parameters = planner
-        .introduce(source, body.parameters())
-        .map_err(|error| error.at(place))?;
-    Ok((
-        parameters,
-        planner
-            .plan(source, body.root())
-            .map_err(|error| error.at(place))?,
-    ))
+    let source = planner.source(relation.body()?, variant);
+    planner.goals_left += 8 * source.body.goal_count();
+    let parameters = planner.introduce(source, source.body.parameters());
+    (parameters.and_then(|parameters| Ok((parameters, planner.plan(source, source.body.root())?))))
+        .map_err(|error| error.at(relation.signature().location.as_ref()))
 }
 
 struct Planner<'a> {
+    program: &'a Program,
+    bodies: &'a Bodies,
+    prepare: Prepare,
     in_scope: Vec<bool>,
-    inlining: Vec<&'a Relation>,
+    inlining: Vec<&'a Callee>,
     /// The mark of the scope that a cut would prune.
     mark: Option<Local>,
     goals_left: usize,
 }
 
 impl<'a> Planner<'a> {
-    fn source(&mut self, body: &'a Body) -> Source<'a> {
+    fn source(&mut self, plain: &'a Body, variant: Variant) -> Source<'a> {
+        let probed = (variant == Variant::Probed).then(|| probes::probed(plain));
+        let (body, variant) = match (probed.flatten(), &self.bodies.probed) {
+            (Some(body), bodies) => (&bodies[bodies.push(body)], variant),
+            (None, _) => (plain, Variant::Plain),
+        };
         let base = self.in_scope.len();
         self.in_scope.resize(base + body.var_count(), false);
         Source {
             body,
+            variant,
             base: base as Local,
         }
     }
@@ -200,25 +237,25 @@ impl<'a> Planner<'a> {
             plan.uses(source.locals(term));
         }
         match goal {
-            Goal::Succeed if let Some(probe) = source.body.probes.get(id) => {
+            Goal::Succeed if let Some(probe) = source.body.probe(id) => {
                 plan.free
                     .extend(probe.input.into_iter().flat_map(|term| source.locals(term)));
                 plan.introduced
                     .extend(self.introduce(source, probe.output.as_slice())?);
                 // The goals that a delivered value wakes run before any later conjunct.
-                plan.suspends |= matches!(probe.action, Action::Copy);
+                plan.suspends |= matches!(probe.action, ProbeAction::Copy);
                 plan.steps.push(Step::Probe(source, probe));
             }
             Goal::Succeed => {}
-            Goal::Fail
-            | Goal::Unify(..)
-            | Goal::Differ { .. }
-            | Goal::HasClass(..)
-            | Goal::Absent { .. } => {
-                plan.steps.push(Step::Test(source, goal));
-            }
-            Goal::Integer(goal, _) if !matches!(goal, IntegerGoal::Label(_)) => {
-                plan.steps.push(Step::Integer(source, id));
+            Goal::Fail => plan.steps.push(Step::Fail),
+            &Goal::Unify(left, right) => plan.steps.push(Step::Unify(source, left, right)),
+            Goal::Constrain(constraint)
+                if let prepared =
+                    (self.prepare)(self.program, constraint, source.body.location(id))?
+                    && goal.is_test() =>
+            {
+                plan.steps
+                    .push(Step::Constrain(source, constraint, prepared));
             }
             Goal::All(goals) => goals
                 .iter()
@@ -235,17 +272,17 @@ impl<'a> Planner<'a> {
                 return Err(facts.wrong_arity(arguments.len()));
             }
             Goal::Call(callee, arguments) if arguments.len() != callee.signature().arity => {
-                return Err(callee.wrong_arity(arguments.len()));
+                return Err(callee.signature().wrong_arity(arguments.len()));
             }
             Goal::Call(callee, arguments) if let Some(body) = self.inlinable(callee) => {
-                let inner = self.source(body);
+                let inner = self.source(body, source.variant_of(callee));
                 let parameters = self.introduce(inner, body.parameters())?;
                 plan.introduced.extend(&parameters);
                 let pass = |(&parameter, &argument)| Step::Let(parameter, source, argument);
                 plan.steps
                     .extend(parameters.iter().zip(arguments).map(pass));
                 self.inlining.push(callee);
-                self.conjoin(plan, inner, body.root())?;
+                self.conjoin(plan, inner, inner.body.root())?;
                 self.inlining.pop();
             }
             _ => {
@@ -274,6 +311,12 @@ impl<'a> Planner<'a> {
             })?),
             _ => None,
         };
+        // A table is filled once, for all who read it, so no probe runs inside one.
+        let variant = if matches!(goal, Goal::Tabled(_)) {
+            Variant::Plain
+        } else {
+            source.variant
+        };
         let mut plans = Vec::new();
         for (position, subgoal) in goal.subgoals().into_iter().enumerate() {
             self.mark = match goal {
@@ -282,7 +325,7 @@ impl<'a> Planner<'a> {
                 Goal::Collect { .. } | Goal::Delay { .. } | Goal::Tabled(_) => None,
                 _ => outer_mark,
             };
-            plans.push(self.plan(source, subgoal)?);
+            plans.push(self.plan(Source { variant, ..source }, subgoal)?);
         }
         self.mark = outer_mark;
         Ok(Tail {
@@ -310,19 +353,23 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    /// The callee's body, if it is small and makes no choice itself.
-    fn inlinable(&self, callee: &'a Relation) -> Option<&'a Body> {
+    /// The callee's body, if it is small and makes no choice itself. Inlining decides when woken
+    /// goals run, so probes do not count.
+    fn inlinable(&self, callee: &'a Callee) -> Option<&'a Body> {
         if self.inlining.len() > INLINE_DEPTH
             || self.inlining.contains(&callee)
             || self.goals_left < MAX_EXPANSION / 2
         {
             return None;
         }
-        let body = callee
-            .body()
-            .ok()
-            .filter(|body| body.terms.len() <= 16 * INLINE_GOALS)?;
-        let mut pending = vec![body.probes.plain_root.unwrap_or(body.root())];
+        let body = self
+            .bodies
+            .relations
+            .get(callee)
+            .and_then(Relation::body)
+            .ok();
+        let body = body.filter(|body| body.terms.len() <= 16 * INLINE_GOALS)?;
+        let mut pending = vec![body.root()];
         for _ in 0..=INLINE_GOALS {
             let Some(goal) = pending.pop() else {
                 return Some(body);

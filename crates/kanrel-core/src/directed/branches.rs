@@ -1,10 +1,9 @@
 //! The branches of a directed run that wait for their turn or for a shared call's next answer.
 
-use super::agenda::{Agenda, Cursor, Feed};
 use super::code::Address;
-use super::machine::Strand;
 use super::store::{Cell, Store};
-use crate::modes::sharing::MAX_SHARED_CALLS;
+use super::strand::Strand;
+use kanrel_passes::modes::agenda::{Agenda, Cursor, Feed, MAX_SHARED_CALLS};
 
 pub enum Task {
     /// A continuation that takes no values.
@@ -45,7 +44,7 @@ pub struct Branches {
     pub agenda: Agenda<Task>,
     calls: Vec<SharedCall>,
     /// The answers and the waiting readers of all shared calls.
-    entries: usize,
+    held: usize,
 }
 
 impl Branches {
@@ -90,7 +89,7 @@ impl Branches {
     }
 
     pub fn publish(&mut self, call: usize, answer: Cell) {
-        self.entries += 1;
+        self.held += 1;
         let woken = self.calls[call].feed.publish(answer, self.agenda.now());
         for (round, cursor, continuation) in woken {
             let reader = Reader {
@@ -98,7 +97,7 @@ impl Branches {
                 cursor,
                 continuation,
             };
-            self.entries -= 1;
+            self.held -= 1;
             self.agenda.push_at(round, Task::Read(reader));
         }
     }
@@ -111,7 +110,7 @@ impl Branches {
     }
 
     pub fn bytes(&self) -> usize {
-        let tasks = self.agenda.len() + self.entries;
+        let tasks = self.agenda.waiting() + self.held;
         tasks * size_of::<Task>() + size_of_val(&self.calls[..])
     }
 
@@ -139,7 +138,7 @@ impl Branches {
             Some(round) if round <= self.agenda.now() => self.agenda.repeat(Task::Read(reader)),
             Some(round) => self.agenda.push_at(round, Task::Read(reader)),
             None => {
-                self.entries += 1;
+                self.held += 1;
                 feed.wait(reader.cursor, reader.continuation);
             }
         }

@@ -6,7 +6,7 @@
 //! are still needed there.
 
 use super::store::Cell;
-use crate::term::{Class, Type};
+use kanrel_ir::term::{Class, Type};
 
 /// A position in the current frame.
 pub type Register = usize;

@@ -4,14 +4,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Address, Case, Check, Code, Descent, FAIL, Op, Register, START, Transfer};
 use super::store::{Cell, Store};
-use crate::modes::plan::{self, Plan};
-use crate::modes::step::{Functor, Operation, Slot, Test};
-use crate::modes::{Analysis, Mode, Procedure, ProcedureId, refusal};
-use crate::{Error, stack};
+use kanrel_ir::enumeration::Functor;
+use kanrel_ir::{Error, stack};
+use kanrel_passes::modes::plan::{self, Plan};
+use kanrel_passes::modes::step::{Operation, ProcedureId, Slot, Test};
+use kanrel_passes::modes::{Analysis, Mode, Procedure, refusal};
 
-/// The code of an analysis with one entry, and the large constants that it loads.
+/// The code of an analysis with one root, and the large constants that it loads.
 pub fn compile(analysis: &Analysis, store: &mut Store) -> Result<(Code, Vec<Cell>), Error> {
-    let entry = analysis.entries[0];
+    let root = analysis.roots()[0];
     let mut compiler = Compiler {
         analysis,
         store,
@@ -21,9 +22,9 @@ pub fn compile(analysis: &Analysis, store: &mut Store) -> Result<(Code, Vec<Cell
         registers: 2,
         is_at_start: true,
     };
-    let (procedure, answer) = (&analysis.procedures[entry.0], vec![Slot(0)]);
+    let (procedure, answer) = (&analysis[root], vec![Slot(0)]);
     let finish = Box::new(Plan::Return(answer.clone()));
-    let start = Plan::Let(answer, Operation::Call(entry, vec![]), finish);
+    let start = Plan::Let(answer, Operation::Call(root, vec![]), finish);
     debug_assert_eq!(compiler.ops.len(), START);
     compiler.plan(&start, Frame::new(procedure, &[CONTINUATION]))?;
 
@@ -97,13 +98,13 @@ struct Compiler<'a> {
     /// Jumps whose procedure may not have an address yet.
     links: Vec<(Address, ProcedureId)>,
     registers: usize,
-    /// Whether this is the call of the entry, which is outside any recursion.
+    /// Whether this is the call of the root, which is outside any recursion.
     is_at_start: bool,
 }
 
 impl<'a> Compiler<'a> {
     fn procedure(&mut self, id: ProcedureId) -> Result<(), Error> {
-        let procedure = &self.analysis.procedures[id.0];
+        let procedure = &self.analysis[id];
         let mut inputs: Vec<_> = (0..procedure.parameters(Mode::In).len())
             .map(Slot)
             .collect();
@@ -226,7 +227,7 @@ impl<'a> Compiler<'a> {
                         self.constants.push(self.store.import(constant)?);
                         Op::LoadConstant(to, self.constants.len() - 1)
                     }
-                    Operation::Call(id, _) if !self.analysis.procedures[id.0].summary.branches => {
+                    Operation::Call(id, _) if !self.analysis[*id].summary.branches => {
                         return self.call_function(plan, *id, frame);
                     }
                     _ => return self.call_branching(results, operation, next, frame),
@@ -247,7 +248,7 @@ impl<'a> Compiler<'a> {
         let Plan::Let(results, operation, next) = call else {
             unreachable!("a call is a `Let`");
         };
-        if frame.branches() && self.analysis.procedures[id.0].summary.endless {
+        if frame.branches() && self.analysis[id].summary.endless {
             // It may never return, so it leaves the alternatives behind and becomes a branch.
             let live = self.live(&frame, call)?;
             let transfer = self.transfer(&frame.find(&live), frame.protected, frame.top);
@@ -293,7 +294,7 @@ impl<'a> Compiler<'a> {
         });
         let inputs = arguments.len() - 1;
         let shared = match *operation {
-            Operation::Call(id, _) => Some(&self.analysis.procedures[id.0]).filter(|p| p.shares),
+            Operation::Call(id, _) => Some(&self.analysis[id]).filter(|p| p.shares),
             _ => None,
         };
         arguments.extend(shared.map(|_| frame.registers[&CONTINUATION]));
@@ -315,7 +316,7 @@ impl<'a> Compiler<'a> {
             }
             Operation::Call(id, _) => {
                 self.links.push((self.ops.len(), id));
-                let callee = &self.analysis.procedures[id.0];
+                let callee = &self.analysis[id];
                 self.ops.push(if frame.procedure.may_loop_through(callee) {
                     Op::Postpone(transfer, FAIL, arguments.len())
                 } else {
@@ -353,7 +354,7 @@ impl<'a> Compiler<'a> {
             Test::Less(..) => Check::Less(operands[0], operands[1]),
             Test::Is(..) => unreachable!("a switch decides it"),
             Test::HasClass(_, class) => Check::HasClass(operands[0], *class),
-            Test::Absent { .. } => Check::Absent(operands[0], operands[1]),
+            Test::Absent(..) => Check::Absent(operands[0], operands[1]),
         }
     }
 

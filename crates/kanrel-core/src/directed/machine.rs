@@ -8,37 +8,23 @@ use super::branches::{Branches, Sharing, Task};
 use super::code::{ANSWER, Address, Check, Code, FAIL, Op, START, Transfer};
 use super::compile::compile;
 use super::store::{Cell, Store};
-use crate::modes::{Analysis, typing};
-use crate::term::Value;
-use crate::{Error, ErrorKind};
+use super::strand::{Point, Strand};
+use kanrel_ir::enumeration;
+use kanrel_ir::term::Value;
+use kanrel_ir::{Error, ErrorKind, Program};
+use kanrel_passes::modes::Analysis;
 
 /// The cells that are allocated between two collections, at least.
 const NURSERY: usize = 1 << 17;
 
-pub enum Event {
+pub enum Outcome {
     Answer(Value),
     Exhausted,
     OutOfFuel,
 }
 
-/// An address, and the base of the frame that it runs in.
-#[derive(Clone, Copy, Default)]
-struct Point {
-    address: u32,
-    base: u32,
-}
-
-/// Invariant: every register holds a valid cell, in use or not. A function leaves no alternative,
-/// so each alternative is older than every return point.
-#[derive(Default)]
-pub struct Strand {
-    at: Point,
-    pub registers: Vec<Cell>,
-    returns: Vec<Point>,
-    alternatives: Vec<Point>,
-}
-
 pub struct Machine {
+    program: Program,
     code: Code,
     store: Store,
     constants: Vec<Cell>,
@@ -58,6 +44,7 @@ impl Machine {
         strand.registers[0] = capture(&mut store, ANSWER, [].into_iter());
         Ok(Self {
             collect_at: 2 * store.len() + NURSERY,
+            program: analysis.program().clone(),
             code,
             store,
             constants,
@@ -69,7 +56,7 @@ impl Machine {
     }
 
     /// Runs for at most `fuel` steps, which must not be zero, and takes off those that it used.
-    pub fn run(&mut self, fuel: &mut u64) -> Result<Event, Error> {
+    pub fn run(&mut self, fuel: &mut u64) -> Result<Outcome, Error> {
         let Self {
             store,
             strand,
@@ -79,9 +66,9 @@ impl Machine {
         let (ops, frame_size) = (&self.code.ops[..], self.code.frame);
         let (mut address, mut base) = strand.at.get();
         let mut left = *fuel;
-        let event = 'steps: loop {
+        let outcome = 'steps: loop {
             if left == 0 {
-                break Event::OutOfFuel;
+                break Outcome::OutOfFuel;
             }
             left -= 1;
             // Twice the frame: resuming a continuation fills the one after this.
@@ -214,12 +201,14 @@ impl Machine {
                     }
                     Op::Enumerate(ty) => {
                         let position = frame[0].as_int();
-                        let Some(atom) = typing::nth_atom(*ty, position as u64) else {
+                        let Some(atom) = enumeration::nth_atom(&self.program, *ty, position as u64)
+                        else {
                             address = FAIL;
                             continue;
                         };
                         let next = Cell::int(i128::from(position) + 1).ok_or_else(|| {
-                            let message = format!("over 2^29 values of `{ty:?}` were generated");
+                            let ty = &self.program[*ty].path;
+                            let message = format!("over 2^29 values of `{ty}` were generated");
                             Error::new(ErrorKind::Overflow, message)
                         })?;
                         let rest = capture(store, address - 1, [next, frame[1]].into_iter());
@@ -228,7 +217,7 @@ impl Machine {
                     }
                     Op::Answer => {
                         address = FAIL;
-                        break 'steps Event::Answer(store.export(frame[0]));
+                        break 'steps Outcome::Answer(store.export(frame[0]));
                     }
                     Op::Fail => {
                         strand.returns.clear();
@@ -238,7 +227,7 @@ impl Machine {
                         }
                         self.is_fresh = true;
                         (address, base) = match branches.agenda.pop() {
-                            None => break 'steps Event::Exhausted,
+                            None => break 'steps Outcome::Exhausted,
                             Some(Task::Resume(branch)) => {
                                 (restore(store, branch, &mut strand.registers), 0)
                             }
@@ -260,12 +249,12 @@ impl Machine {
             }
         };
         (strand.at, *fuel) = (Point::new(address, base), left);
-        Ok(event)
+        Ok(outcome)
     }
 
     /// Lets the queue go ahead of a strand that has run since the last call of this.
     pub fn take_turns(&mut self) {
-        if !std::mem::take(&mut self.is_fresh) && self.branches.agenda.len() > 0 {
+        if !std::mem::take(&mut self.is_fresh) && self.branches.agenda.waiting() > 0 {
             let mut strand = std::mem::replace(&mut self.strand, Strand::new(FAIL, &self.code));
             strand.trim(&self.code);
             self.parked_bytes += strand.bytes();
@@ -289,39 +278,6 @@ impl Machine {
             self.branches.for_each_root(visit);
         });
         self.collect_at = self.store.len() + 2 * self.memory() / size_of::<Cell>() + NURSERY;
-    }
-}
-
-impl Strand {
-    fn new(address: Address, code: &Code) -> Self {
-        Self {
-            at: Point::new(address, 0),
-            registers: vec![Cell::ZERO; 2 * code.frame],
-            ..Self::default()
-        }
-    }
-
-    /// Forgets the registers above the current frame.
-    fn trim(&mut self, code: &Code) {
-        self.registers.truncate(self.at.get().1 + 2 * code.frame);
-    }
-
-    fn bytes(&self) -> usize {
-        let points = self.returns.len() + self.alternatives.len();
-        size_of::<Self>() + size_of_val(&self.registers[..]) + points * size_of::<Point>()
-    }
-}
-
-impl Point {
-    #[inline]
-    fn new(address: Address, base: usize) -> Self {
-        let (address, base) = (address as u32, base as u32);
-        Self { address, base }
-    }
-
-    #[inline]
-    fn get(self) -> (Address, usize) {
-        (self.address as usize, self.base as usize)
     }
 }
 

@@ -1,19 +1,18 @@
-//! The directed run: a query's [analysis](crate::modes), compiled for a register machine that has
-//! no logic variables.
+//! The directed run: a query's [analysis](kanrel_passes::modes), compiled for a register machine
+//! that has no logic variables.
 
-pub(crate) mod agenda;
 mod branches;
 mod code;
 mod compile;
 mod machine;
 mod store;
+mod strand;
 
-use std::time::{Duration, Instant};
-
-use self::machine::{Event, Machine};
-use crate::ir::Relation;
-use crate::modes::{Analysis, Direction, Generators, Mode};
-use crate::{Answer, Error, ErrorKind, Limit, Options, Search, Stats};
+use self::machine::{Machine, Outcome};
+use crate::{Answer, Options, Search, Stats};
+use kanrel_ir::Relation;
+use kanrel_ir::{Error, ErrorKind, Limit};
+use kanrel_passes::modes::{Analysis, Direction, Generators, Mode};
 
 /// The steps between two looks at the limits, the garbage and the other branches.
 const QUANTUM: u64 = 2048;
@@ -32,15 +31,14 @@ enum Engine {
 impl DirectedSearch {
     /// Converts `query`, whose one argument is the output. Nothing runs before the first `next`.
     pub fn new(query: Relation, generators: &Generators, options: Options) -> Self {
-        let entry = (query.clone(), Direction::from_iter([Mode::Out]));
-        let analysis = Analysis::new(&[entry], generators);
+        let root = (query.clone(), Direction::from_iter([Mode::Out]));
+        let analysis = Analysis::new(&[root], generators);
         Self(
             match analysis.and_then(|analysis| Machine::new(&analysis)) {
                 Ok(machine) => Engine::Directed(Box::new(Run {
                     machine: Some(machine),
                     options,
                     stats: Stats::default(),
-                    granted_at: (0, Duration::ZERO),
                 })),
                 Err(reason) => Engine::Search(Box::new(Search::new(query, options)), reason),
             },
@@ -88,77 +86,64 @@ struct Run {
     machine: Option<Machine>,
     options: Options,
     stats: Stats,
-    /// The steps and the time that had been spent when the limits were last granted.
-    granted_at: (u64, Duration),
 }
 
 impl Run {
     fn next(&mut self) -> Option<Result<Answer, Error>> {
         let mut machine = self.machine.take()?;
-        let outcome = self.advance(&mut machine).transpose();
-        match outcome.as_ref()?.as_ref().map_err(Error::kind) {
-            Ok(_) | Err(ErrorKind::Paused) => self.machine = Some(machine),
-            Err(ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))) => {
-                self.granted_at = (self.stats.steps, self.stats.elapsed);
-                self.machine = Some(machine);
-            }
-            Err(_) => {}
+        self.options.budget.resume();
+        let outcome = self.advance(&mut machine);
+        let budget = &mut self.options.budget;
+        budget.pause(self.stats.steps, outcome.as_ref().err());
+        self.stats.elapsed = budget.elapsed();
+        if let Ok(Some(_))
+        | Err(ErrorKind::Paused | ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))) =
+            outcome.as_ref().map_err(Error::kind)
+        {
+            self.machine = Some(machine);
         }
-        outcome
+        outcome.transpose()
+    }
+
+    fn collects_always(&self) -> bool {
+        std::cfg_select! {
+            feature = "stress" => self.options.collect_always,
+            _ => false,
+        }
     }
 
     fn advance(&mut self, machine: &mut Machine) -> Result<Option<Answer>, Error> {
-        let (started, before) = (Instant::now(), self.stats.elapsed);
+        let quantum = if self.collects_always() { 1 } else { QUANTUM };
         loop {
-            let granted = self.allowance()?;
+            self.options.budget.check(self.stats.steps)?;
+            let granted = quantum.min(self.options.budget.steps_left(self.stats.steps));
             let mut fuel = granted;
-            let event = machine.run(&mut fuel);
+            let outcome = machine.run(&mut fuel);
             self.stats.steps += granted - fuel;
-            self.stats.elapsed = before + started.elapsed();
-            let answer = match event? {
-                Event::Answer(value) => Some(value),
-                Event::Exhausted => return Ok(None),
-                Event::OutOfFuel => None,
-            };
-            let tidied = self.tidy(machine);
-            if let Some(value) = answer {
-                let constraints = vec![];
-                return Ok(Some(Answer {
-                    value,
-                    constraints,
-                    types: Vec::new(),
-                }));
+            match outcome? {
+                Outcome::Answer(value) => {
+                    // If memory has run out, the next call finds that again.
+                    _ = self.tidy(machine);
+                    let (constraints, types) = (vec![], vec![]);
+                    return Ok(Some(Answer {
+                        value,
+                        constraints,
+                        types,
+                    }));
+                }
+                Outcome::Exhausted => return Ok(None),
+                Outcome::OutOfFuel => self.tidy(machine)?,
             }
-            tidied?;
             machine.take_turns();
         }
     }
 
-    /// How many steps may run before the next look, unless a limit is reached.
-    fn allowance(&self) -> Result<u64, Error> {
-        let (steps, time) = (self.options.max_steps, self.options.max_time);
-        let taken = self.stats.steps - self.granted_at.0;
-        if self.options.cancel.is_cancelled() {
-            Err(Error::cancelled())
-        } else if let Some(steps) = steps.filter(|&steps| taken >= steps) {
-            Err(Limit::Steps(steps).into())
-        } else if let Some(time) = time.filter(|&t| self.stats.elapsed - self.granted_at.1 >= t) {
-            Err(Limit::Time(time).into())
-        } else if let Err(pause) = self.options.check_pause() {
-            Err(pause)
-        } else if self.options.collect_always {
-            Ok(1)
-        } else {
-            Ok(steps.map_or(QUANTUM, |steps| QUANTUM.min(steps - taken)))
-        }
-    }
-
     fn tidy(&mut self, machine: &mut Machine) -> Result<(), Error> {
-        let limit = self.options.max_memory.unwrap_or(usize::MAX);
+        let limit = self.options.budget.max_memory.unwrap_or(usize::MAX);
         let limit = limit.min(store::MAX_BYTES);
         let used = machine.memory();
         self.stats.peak_memory = self.stats.peak_memory.max(used);
-        if self.options.collect_always || used > limit || machine.has_garbage() {
+        if self.collects_always() || used > limit || machine.has_garbage() {
             machine.collect();
             self.stats.collections += 1;
             // With less room than this, the time would go to collecting.

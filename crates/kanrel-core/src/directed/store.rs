@@ -2,10 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Error;
-use crate::modes::refusal;
-use crate::modes::step::{Constant, Functor};
-use crate::term::{Atom, AtomView, Class, Constructor, TermId, Terms, Value};
+use kanrel_ir::Error;
+use kanrel_ir::enumeration::Functor;
+use kanrel_ir::term::{Atom, AtomView, Class, Constructor, TermId, Terms, Value};
+use kanrel_passes::modes::refusal;
+use kanrel_passes::modes::step::Constant;
 
 /// What a word can address, with room to spare for what one quantum of steps allocates.
 pub const MAX_BYTES: usize = 3 << 30;
@@ -204,7 +205,8 @@ impl Store {
         for term in order {
             let functor = Functor::at(terms, term).expect("a constant is ground");
             if let Some(special) = functor.constructor().filter(|c| !c.is_structural()) {
-                let (signature, name) = (constant.relation.signature(), &special.info().name);
+                let signature = constant.relation.signature();
+                let name = &constant.relation.program()[special].name;
                 let message = format!(
                     "`{}` cannot be converted: it uses `{name}`, which has its own equality",
                     signature.name

@@ -4,7 +4,7 @@
 //! that cell. A strategy later undoes the trail, or keeps it with a [paused](super::paused) branch.
 
 use super::{Heap, Machine};
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 /// A variable, and a value for its cell.
 #[derive(Clone, Copy, Debug)]
@@ -30,12 +30,18 @@ impl Heap {
     #[inline(always)]
     pub(super) fn meta(&self, var: Word) -> u32 {
         debug_assert!(var.is_var());
-        self.get(var.0, 1).0
+        self.words::<2>(var.0)[1].0
+    }
+
+    /// A variable's value, its attributes, or null.
+    #[inline(always)]
+    pub(super) fn cell(&mut self, var: Word) -> &mut Word {
+        &mut self.words_mut::<1>(var.0)[0]
     }
 
     #[inline(always)]
     pub(super) fn flag(&mut self, var: Word, flags: u32) {
-        self.set(var.0, 1, Word(self.meta(var) | flags));
+        self.words_mut::<2>(var.0)[1].0 |= flags;
     }
 
     #[inline(always)]
@@ -90,13 +96,10 @@ impl Machine {
     /// Overwrites a cell, waking nothing.
     #[inline(always)]
     pub fn write(&mut self, var: Word, value: Word) {
+        let value = std::mem::replace(self.heap.cell(var), value);
         if var.0 < self.trail_below {
-            self.trail.push(Binding {
-                var,
-                value: self.heap.get(var.0, 0),
-            });
+            self.trail.push(Binding { var, value });
         }
-        self.heap.set(var.0, 0, value);
     }
 
     /// Binds an unbound variable to a term that does not hold it, and checks its constraints.
@@ -122,7 +125,7 @@ impl Machine {
         while self.trail.len() > mark
             && let Some(Binding { var, value }) = self.trail.pop()
         {
-            self.heap.set(var.0, 0, value);
+            *self.heap.cell(var) = value;
         }
     }
 
@@ -146,11 +149,8 @@ impl Machine {
         while self.trail.len() > mark
             && let Some(Binding { var, value }) = self.trail.pop()
         {
-            lifted.push(Binding {
-                var,
-                value: self.heap.get(var.0, 0),
-            });
-            self.heap.set(var.0, 0, value);
+            let value = std::mem::replace(self.heap.cell(var), value);
+            lifted.push(Binding { var, value });
         }
     }
 
@@ -163,12 +163,13 @@ impl Machine {
         for index in 0..self.trail.len() {
             let var = self.trail[index].var;
             if var.0 < self.own {
-                self.store = self.insert(self.store, var, self.heap.get(var.0, 0), unshared);
+                let value = *self.heap.cell(var);
+                self.store = self.insert(self.store, var, value, unshared);
             }
         }
         while let Some(Binding { var, value }) = self.trail.pop() {
             if var.0 < self.own {
-                self.heap.set(var.0, 0, value);
+                *self.heap.cell(var) = value;
             } else {
                 self.generations.remember(var);
             }

@@ -10,22 +10,20 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 
-/// Unwinds a search whose memory cannot grow in the middle of a step.
-pub(crate) struct Exhausted;
-
-impl Exhausted {
-    pub fn unwind() -> ! {
-        std::panic::resume_unwind(Box::new(Self))
-    }
-}
-
 const ALIGN: usize = 16;
-const MAX_CAPACITY: usize = u32::MAX as usize & !((2 << 20) - 1);
+/// The bytes past its capacity that a buffer has too, for an access that starts just before that.
+pub(super) const SLACK: usize = 64;
+/// What a `u32` can address, or else a quarter of the address space.
+pub(super) const MAX_CAPACITY: usize = 1 << if usize::BITS > 32 { 32 } else { 30 };
 
-/// Invariant: `base` points at `capacity` bytes that nothing else uses.
+/// Invariant: `capacity` is a power of two and at least `limit`, and `base` points at
+/// `capacity + SLACK` initialised bytes that nothing else uses.
 pub(super) struct Buffer {
     base: NonNull<u8>,
-    capacity: u32,
+    capacity: usize,
+    /// What may be used before it must grow. The rest lets a step finish if it then cannot.
+    limit: usize,
+    is_exhausted: bool,
     /// Owns the bytes, if the allocator does not.
     reservation: Option<Box<dyn Send>>,
 }
@@ -34,15 +32,40 @@ pub(super) struct Buffer {
 unsafe impl Send for Buffer {}
 
 impl Buffer {
-    pub fn zeroed(capacity: std::num::NonZeroU32) -> Self {
-        let layout = layout(capacity.get());
-        // SAFETY: the layout is not empty.
-        let base = NonNull::new(unsafe { alloc::alloc_zeroed(layout) });
+    pub fn new(capacity: usize) -> Self {
+        let capacity = capacity.next_power_of_two();
+        Self::allocated(capacity).unwrap_or_else(|| alloc::handle_alloc_error(layout(capacity)))
+    }
+
+    fn with(base: NonNull<u8>, capacity: usize, reservation: Option<Box<dyn Send>>) -> Self {
         Self {
-            base: base.unwrap_or_else(|| alloc::handle_alloc_error(layout)),
-            capacity: capacity.get(),
-            reservation: None,
+            base,
+            capacity,
+            limit: capacity - capacity / 16,
+            is_exhausted: false,
+            reservation,
         }
+    }
+
+    fn allocated(capacity: usize) -> Option<Self> {
+        // SAFETY: the layout is not empty.
+        let base = NonNull::new(unsafe { alloc::alloc_zeroed(layout(capacity)) })?;
+        Some(Self::with(base, capacity, None))
+    }
+
+    #[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+    fn reserved(capacity: usize) -> Option<Self> {
+        let mut reservation = reservation::Reservation::for_capacity(capacity)?;
+        Some(Self::with(
+            reservation.base()?,
+            MAX_CAPACITY,
+            Some(Box::new(reservation)),
+        ))
+    }
+
+    #[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]
+    fn reserved(_: usize) -> Option<Self> {
+        None
     }
 
     #[inline(always)]
@@ -50,44 +73,47 @@ impl Buffer {
         self.base.as_ptr()
     }
 
-    #[inline(always)]
-    pub fn capacity(&self) -> u32 {
+    pub fn capacity(&self) -> usize {
         self.capacity
     }
 
-    /// Makes room for `needed` bytes, which is more than it has, keeping those there are.
+    #[inline(always)]
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
+    /// Whether it has failed to grow, for good.
+    #[inline(always)]
+    pub fn is_exhausted(&self) -> bool {
+        self.is_exhausted
+    }
+
+    pub fn exhaust(&mut self) {
+        (self.is_exhausted, self.limit) = (true, self.capacity - ALIGN);
+    }
+
+    /// Raises the limit to `needed`, or else exhausts the buffer. Tells whether that many bytes fit.
     #[cold]
     #[inline(never)]
-    pub fn grow(&mut self, needed: usize) {
-        let capacity = needed.max(2 * self.capacity as usize).min(MAX_CAPACITY);
-        if needed > capacity || self.reservation.is_some() || capacity > isize::MAX as usize / 2 {
-            Exhausted::unwind();
+    pub fn grow(&mut self, needed: u64) -> bool {
+        let capacity = (needed + needed / 15 + 1).next_power_of_two();
+        let larger = (capacity <= MAX_CAPACITY as u64 && !self.is_exhausted)
+            .then(|| (capacity as usize).max(self.capacity))
+            .and_then(|capacity| Self::reserved(capacity).or_else(|| Self::allocated(capacity)));
+        match larger {
+            Some(larger) => {
+                // SAFETY: both buffers have at least this many bytes, and they are distinct.
+                unsafe { (self.base).copy_to_nonoverlapping(larger.base, self.capacity) };
+                *self = larger;
+            }
+            None => self.exhaust(),
         }
-        if let Some(reserved) = Self::reserve(capacity) {
-            // SAFETY: both buffers have at least this many bytes, and they are distinct.
-            unsafe { (self.base).copy_to_nonoverlapping(reserved.base, self.capacity as usize) };
-            *self = reserved;
-            return;
-        }
-        // SAFETY: the bytes were allocated with this layout, and the new size is valid.
-        let base = unsafe { alloc::realloc(self.base(), layout(self.capacity), capacity) };
-        self.base = NonNull::new(base).unwrap_or_else(|| Exhausted::unwind());
-        self.capacity = capacity as u32;
+        needed <= self.limit as u64
     }
 
-    #[cfg(target_os = "linux")]
-    fn reserve(capacity: usize) -> Option<Self> {
-        let mut reservation = reservation::Reservation::for_capacity(capacity)?;
-        Some(Self {
-            base: reservation.base()?,
-            capacity: MAX_CAPACITY as u32,
-            reservation: Some(Box::new(reservation)),
-        })
-    }
-
-    #[cfg(not(target_os = "linux"))]
-    fn reserve(_: usize) -> Option<Self> {
-        None
+    /// Ends the process as any failed allocation does: one step has used up the whole reserve.
+    pub fn overflow(&self) -> ! {
+        alloc::handle_alloc_error(layout(self.capacity))
     }
 }
 
@@ -100,24 +126,27 @@ impl Drop for Buffer {
     }
 }
 
-fn layout(capacity: u32) -> Layout {
-    Layout::from_size_align(capacity as usize, ALIGN).expect("a buffer fits the address space")
+fn layout(capacity: usize) -> Layout {
+    Layout::from_size_align(capacity + SLACK, ALIGN).expect("a buffer fits the address space")
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
 mod reservation {
     use std::ptr::NonNull;
     use std::sync::Mutex;
 
     use memmap2::{Advice, MmapMut, MmapOptions, UncheckedAdvice};
 
-    use super::MAX_CAPACITY;
+    use super::{MAX_CAPACITY, SLACK};
 
     const HUGE_PAGE: usize = 2 << 20;
     /// New pages cost about as much as the search that fills them. So the process keeps this many
     /// bytes of this many reservations for its next query.
     const KEPT_BYTES: usize = 16 << 20;
     const KEPT_RESERVATIONS: usize = 2;
+
+    // A whole number of huge pages is mapped, so that the system aligns them.
+    const _: () = assert!(SLACK <= HUGE_PAGE);
 
     static SPARE: Mutex<Vec<MmapMut>> = Mutex::new(Vec::new());
 
@@ -130,9 +159,11 @@ mod reservation {
             }
             let spare = SPARE.lock().ok().and_then(|mut spare| spare.pop());
             let map = spare.or_else(|| {
-                let map = (MmapOptions::new().len(MAX_CAPACITY).no_reserve_swap())
-                    .map_anon()
-                    .ok()?;
+                let map = (MmapOptions::new()
+                    .len(MAX_CAPACITY + HUGE_PAGE)
+                    .no_reserve_swap())
+                .map_anon()
+                .ok()?;
                 // Without huge pages it is merely slower.
                 _ = map.advise(Advice::HugePage);
                 Some(map)
@@ -173,17 +204,21 @@ impl<T: Copy> Slab<T> {
     pub fn new() -> Self {
         const { assert!(align_of::<T>() <= ALIGN) };
         Self {
-            buffer: Buffer::zeroed(const { std::num::NonZeroU32::new(256).unwrap() }),
+            buffer: Buffer::new(256),
             len: 0,
             items: PhantomData,
         }
     }
 
+    pub fn is_exhausted(&self) -> bool {
+        self.buffer.is_exhausted()
+    }
+
     #[inline(always)]
     pub fn push(&mut self, item: T) {
         let needed = (self.len + 1) * size_of::<T>();
-        if needed > self.buffer.capacity() as usize {
-            self.buffer.grow(needed);
+        if needed > self.buffer.limit() && !self.buffer.grow(needed as u64) {
+            self.buffer.overflow();
         }
         // SAFETY: there is room, and the buffer is aligned for `T`.
         unsafe { self.buffer.base().cast::<T>().add(self.len).write(item) };

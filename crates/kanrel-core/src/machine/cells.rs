@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Machine;
-use crate::term::Atom;
-use crate::term::canon::{Canon, Cell};
-use crate::term::word::Word;
+use kanrel_ir::term::Atom;
+use kanrel_ir::term::canon::{Canon, Cell};
+use kanrel_ir::term::word::Word;
 
 /// Smaller copies do not look for sharing.
 const UNSHARED_NODES: u32 = 256;
@@ -118,6 +118,8 @@ impl Machine {
         loop {
             if cell.0.is_immediate() {
                 done.push(cell.0);
+            } else if self.heap.is_exhausted() {
+                return Word::NIL;
             } else if cell.0.is_var() {
                 while holes.len() <= cell.index() {
                     holes.push(self.new_var());

@@ -4,13 +4,14 @@
 //! object to point at a young one is a variable bound in place, and those are remembered.
 
 use super::bindings::meta;
-use super::constraint::Registry;
 use super::heap::Header;
 use super::marker::{Marker, Marks};
 use super::pins::Census;
+use super::stress::Stress;
+use super::theory::Registry;
 use super::{Heap, Machine, Paused};
 use crate::Options;
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 /// The old generation may grow by this many nurseries, or by its own size, before it is collected.
 const OLD_SLACK: u32 = 5;
@@ -52,7 +53,7 @@ pub(crate) struct Generations {
     last_skips: u32,
     /// Old variables that were bound since the last collection.
     remembered: Vec<Word>,
-    always: bool,
+    stress: Stress,
     marks: Marks,
     pending: Vec<Word>,
 }
@@ -63,14 +64,18 @@ impl Generations {
         Self {
             nursery,
             young: Heap::START,
-            next_collection: if options.collect_always { 0 } else { nursery },
+            next_collection: if Stress::of(options).is_on() {
+                0
+            } else {
+                nursery
+            },
             collections: 0,
             has_worked_long: false,
             kept: 0,
             skips: 0,
             last_skips: 0,
             remembered: Vec::new(),
-            always: options.collect_always,
+            stress: Stress::of(options),
             marks: Marks::default(),
             pending: Vec::new(),
         }
@@ -96,7 +101,7 @@ impl Machine {
             kept,
             nursery,
             last_skips,
-            always,
+            stress,
             collections,
             ..
         } = self.generations;
@@ -108,7 +113,7 @@ impl Machine {
         };
         young.saturating_sub(kept) >= slack
             || self.pins.needs_sweep(self.heap.top)
-            || always && collections % 3 == 0
+            || stress.is_on() && collections % 3 == 0
     }
 
     /// Collects garbage. The trail's entries from `recent_trail` on were made since the last time.
@@ -144,16 +149,17 @@ impl Machine {
             .values_mut()
             .for_each(|(term, _)| *term = marks.forward(*term));
         self.residents.relocate(from, |copy| marks.forward(copy));
-        let sweeps = is_full && (self.generations.always || self.pins.needs_sweep(self.heap.top));
+        let sweeps =
+            is_full && (self.generations.stress.is_on() || self.pins.needs_sweep(self.heap.top));
         marks.slide(
             from,
             &mut self.heap,
             |heap, address| heap.words(address),
-            Heap::put,
+            Heap::put::<2>,
         );
         self.heap.top = top;
         if sweeps {
-            self.pins.replace(self.heap.census());
+            self.sweep();
         }
 
         let generations = &mut self.generations;
@@ -162,7 +168,7 @@ impl Machine {
         let (kept, seen) = (top - from, old_top - from);
         if is_full {
             generations.kept = top;
-        } else if kept > seen / 4 && !generations.always {
+        } else if kept > seen / 4 && !generations.stress.is_on() {
             let least = if kept > seen / 2 { MAX_SKIPS / 2 } else { 8 };
             generations.last_skips = (4 * generations.last_skips).clamp(least, MAX_SKIPS);
             generations.skips = generations.last_skips;
@@ -172,12 +178,25 @@ impl Machine {
         self.promote();
     }
 
+    /// Sets the alarm for the next collection, once the strategy has looked around.
+    pub fn rearm(&mut self) {
+        self.heap.alarm = self.generations.next_collection;
+        if let Some(larger) = self.links.enlarged() {
+            self.links = larger;
+        }
+    }
+
+    /// Has the strategy look at the clock before the next step.
+    pub fn note_long_work(&mut self) {
+        (self.generations.has_worked_long, self.heap.alarm) = (true, 0);
+    }
+
     /// Makes every object old.
     pub fn promote(&mut self) {
         self.generations.remembered.clear();
         let (generations, top) = (&mut self.generations, self.heap.top);
         (generations.young, self.heap_floor) = (top, top);
-        generations.next_collection = if generations.always {
+        generations.next_collection = if generations.stress.is_on() {
             0
         } else {
             top.saturating_add(generations.nursery)
@@ -276,24 +295,16 @@ impl Marks {
         get: impl Fn(&H, u32) -> [Word; 2],
         put: impl Fn(&mut H, u32, [Word; 2]),
     ) {
-        // The granule after a frame's first holds a native address.
-        let mut is_raw = false;
         for (index, &bits) in self.bits.iter().enumerate() {
             let mut bits = bits;
             while bits != 0 {
                 let address = self.from + 512 * index as u32 + 8 * bits.trailing_zeros();
                 bits &= bits - 1;
-                let words = get(heaps, address);
                 put(
                     heaps,
                     to,
-                    if is_raw {
-                        words
-                    } else {
-                        words.map(|word| self.forward(word))
-                    },
+                    get(heaps, address).map(|word| self.forward(word)),
                 );
-                is_raw = !is_raw && Header::is_frame(words[0]);
                 to += 8;
             }
         }
@@ -301,23 +312,16 @@ impl Marks {
 }
 
 impl Heap {
-    /// The atoms and entries that a heap without gaps refers to.
+    /// The atoms and relations that a heap without gaps refers to.
     pub(super) fn census(&self) -> Census {
         let mut census = Census::default();
-        let mut address = Self::START;
-        while address < self.top {
+        for address in (Self::START..self.top).step_by(8) {
             let words = self.words::<2>(address);
-            census
-                .atoms
-                .extend(words.into_iter().filter(|word| word.is_interned()));
+            (census.atoms).extend(words.into_iter().filter(|word| word.is_interned()));
             if Header::is_frame(words[0]) {
-                let entry = self.frame_entry(Word(address | Word::RECORD));
-                census
-                    .entries
-                    .insert(std::ptr::from_ref(entry).addr(), entry);
-                address += 8;
+                let owner = self.entry_id(Word(address)).code().relation();
+                census.relations.extend(owner.map(|(relation, _)| relation));
             }
-            address += 8;
         }
         census
     }

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Heap, Machine};
-use crate::term::word::Word;
-use crate::term::{Constructor, TermId, Terms, Var};
+use kanrel_ir::term::word::Word;
+use kanrel_ir::term::{Constructor, TermId, Terms, Var};
 
 /// Smaller copies do not look for sharing.
 const UNSHARED_NODES: usize = 2048;

@@ -4,148 +4,184 @@
 
 use super::bindings::meta;
 use super::heap::Header;
-use super::{Flow, Machine};
-use crate::code::{Block, Entry, Index, Mask, Op, Service, Slot, Switch, Template};
-use crate::term::Constructor;
-use crate::term::word::Word;
+use super::{Links, Machine, theory};
+use crate::code::{Block, Entry, Index, Mask, Op, Operand, Slot, Switch, Template};
+use kanrel_ir::term::Constructor;
+use kanrel_ir::term::word::Word;
 
 impl Machine {
     /// Runs a block's ops. If one fails, gives the suspensions that came before it.
     #[inline(always)]
     pub fn run(&mut self, block: &Block) -> Result<(), u32> {
+        self.registers.reserve(block.registers());
+        // SAFETY: they were just reserved.
+        unsafe { self.run_ops(block) }
+    }
+
+    /// Passes the arguments of the exit of a block whose ops have passed, and gives its entry.
+    #[inline(always)]
+    pub(super) fn exit<'c>(&mut self, links: &'c Links, block: &'c Block) -> Option<&'c Entry> {
+        let call = block.exit()?;
+        self.registers.reserve(block.registers());
+        // SAFETY: a block's registers cover those that its exit reads and sets.
+        unsafe { self.registers.pass(&call.arguments) };
+        Some(links.target(&call.target))
+    }
+
+    /// A frame for the exit of a block whose ops have passed, and the suspensions of its entry.
+    #[inline(always)]
+    pub fn park_exit(&mut self, links: &Links, block: &Block) -> Option<(Word, u32)> {
+        let call = block.exit()?;
+        let entry = links.target(&call.target);
+        self.registers.reserve(block.registers());
+        // SAFETY: as for `exit`.
+        Some((
+            unsafe { self.park_with(entry, &call.arguments) },
+            entry.suspensions,
+        ))
+    }
+
+    /// A frame for `entry` on these operands, in front of the continuation.
+    ///
+    /// # Safety
+    /// Their registers must have been reserved.
+    #[inline(always)]
+    unsafe fn park_with(&mut self, entry: &Entry, operands: &[Operand]) -> Word {
+        // SAFETY: by the caller's promise.
+        let read = |&operand: &Operand| unsafe { self.registers.read_unchecked(operand) };
+        self.heap
+            .frame_of(entry.id, self.continuation, operands, read)
+    }
+
+    /// # Safety
+    /// The block's registers must have been reserved.
+    #[inline(always)]
+    unsafe fn run_ops(&mut self, block: &Block) -> Result<(), u32> {
         let cells = match block.cells {
             0 => 0,
             bytes => self.heap.allocate(bytes),
         };
-        let std::ops::Range { start, end } = block.ops.as_ptr_range();
+        let std::ops::Range { start, end } = block.ops().as_ptr_range();
         let mut next = start;
         while next != end {
             // SAFETY: `next` is before the end, since a pattern skips only ops of its own block.
             let op = unsafe { &*next };
             next = next.wrapping_add(1);
-            let holds = match *op {
-                Op::Atom { reg, atom } => {
-                    self.unifications += 1;
-                    let term = self.walk(self.registers.get(reg));
-                    term == atom || term.is_var() && self.bind(term, atom)
-                }
-                Op::Pair {
-                    reg,
-                    first,
-                    skip,
-                    ref pattern,
-                } => {
-                    self.unifications += 1;
-                    let term = self.walk(self.registers.get(reg));
-                    if term.is_pair() {
-                        let [head, tail] = self.heap.split(term);
-                        self.registers.set(first, head);
-                        self.registers.set(first + 1, tail);
-                        continue;
+            // SAFETY: by the block's invariant, its ops name only its registers, and none are ever
+            // taken away.
+            let holds = unsafe {
+                match *op {
+                    Op::Atom { reg, atom } => {
+                        self.unifications += 1;
+                        let term = self.walk(self.registers.get_unchecked(reg));
+                        term == atom || term.is_var() && self.bind(term, atom)
                     }
-                    next = next.wrapping_add(skip as usize);
-                    term.is_var() && self.instantiate(term, pattern, cells)
-                }
-                Op::Struct {
-                    reg,
-                    first,
-                    skip,
-                    header,
-                    ref pattern,
-                } => {
-                    self.unifications += 1;
-                    let term = self.walk(self.registers.get(reg));
-                    if term.is_struct() && self.heap.get(term.address(), 0) == header {
-                        for field in 0..Constructor::from_header(header).arity() as u32 {
-                            self.registers
-                                .set(first + field, self.heap.get(term.address(), 1 + field));
+                    Op::Pair {
+                        reg,
+                        first,
+                        skip,
+                        ref pattern,
+                    } => {
+                        self.unifications += 1;
+                        let term = self.walk(self.registers.get_unchecked(reg));
+                        if term.is_pair() {
+                            let [head, tail] = self.heap.split(term);
+                            self.registers.set_unchecked(first, head);
+                            self.registers.set_unchecked(first + 1, tail);
+                            continue;
                         }
+                        next = next.wrapping_add(skip as usize);
+                        term.is_var() && self.instantiate(term, pattern, cells)
+                    }
+                    Op::Struct {
+                        reg,
+                        first,
+                        skip,
+                        header,
+                        ref pattern,
+                    } => {
+                        self.unifications += 1;
+                        let term = self.walk(self.registers.get_unchecked(reg));
+                        if term.is_struct() && self.heap.constructor(term).header() == header {
+                            for field in 0..Constructor::from_header(header).arity() as u32 {
+                                self.registers.set_unchecked(
+                                    first + field,
+                                    self.heap.get(term.address(), 1 + field),
+                                );
+                            }
+                            continue;
+                        }
+                        next = next.wrapping_add(skip as usize);
+                        term.is_var() && self.instantiate(term, pattern, cells)
+                    }
+                    Op::Unify(left, right) => {
+                        self.unifications += 1;
+                        self.unify(
+                            self.registers.get_unchecked(left),
+                            self.registers.get_unchecked(right),
+                        )
+                    }
+                    Op::Fail => false,
+                    Op::Load { to, atom } => {
+                        self.registers.set_unchecked(to, atom);
                         continue;
                     }
-                    next = next.wrapping_add(skip as usize);
-                    term.is_var() && self.instantiate(term, pattern, cells)
-                }
-                Op::Unify(left, right) => {
-                    self.unifications += 1;
-                    self.unify(self.registers.get(left), self.registers.get(right))
-                }
-                Op::Fail => false,
-                Op::Load { to, atom } => {
-                    self.registers.set(to, atom);
-                    continue;
-                }
-                Op::Born { to, cell } => {
-                    let cell = cell.map_or_else(|| self.heap.allocate(8), |cell| cells + cell);
-                    self.registers.set(to, self.heap.init_var(cell, 0));
-                    continue;
-                }
-                Op::Build { to, ref pattern } => {
-                    let term = self.build(None, pattern, cells).expect("nothing can occur");
-                    self.registers.set(to, term);
-                    continue;
-                }
-                Op::Constant { to, ref image } => {
-                    let term = self.constant(image);
-                    self.registers.set(to, term);
-                    continue;
-                }
-                Op::Differ {
-                    left,
-                    right,
-                    ref finite,
-                } => {
-                    let (left, right) = (self.registers.read(left), self.registers.read(right));
-                    match finite {
-                        None => self.differ(left, right),
-                        Some(ty) => self.differ_finite(left, right, ty.word()),
+                    Op::Born { to, cell } => {
+                        let cell = cell.map_or_else(|| self.heap.allocate(8), |cell| cells + cell);
+                        self.registers
+                            .set_unchecked(to, self.heap.init_var(cell, 0));
+                        continue;
                     }
-                }
-                Op::HasClass(term, class) => self.has_class(self.registers.read(term), class),
-                Op::Absent { needle, haystack } => {
-                    self.absent(self.registers.read(needle), self.registers.read(haystack))
-                }
-                Op::Integer(ref op) => self.run_integer(op),
-                Op::Push {
-                    levels,
-                    ref entry,
-                    ref saved,
-                } => {
-                    self.continuation = self.park_with(entry, saved);
-                    self.depth = self.depth.wrapping_add(levels);
-                    continue;
-                }
-                Op::Pack { to, ref fields } => {
-                    let header = Header::record((1 + fields.len() as u32).div_ceil(2));
-                    let record = self.heap.headed(
-                        header,
-                        fields.iter().map(|&field| self.registers.read(field)),
-                    );
-                    self.registers.set(to, Word(record | Word::RECORD));
-                    continue;
-                }
-                Op::Probe {
-                    to,
-                    input,
-                    ref action,
-                } => {
-                    let output = self.probe(action, self.registers.read(input));
-                    self.registers.set(to, output);
-                    continue;
-                }
-                Op::Field { to, record, index } => {
-                    self.registers.set(
-                        to,
-                        self.heap
-                            .get(self.registers.get(record).address(), 1 + index),
-                    );
-                    continue;
+                    Op::Build { to, ref pattern } => {
+                        let term = self.build(None, pattern, cells).expect("nothing can occur");
+                        self.registers.set_unchecked(to, term);
+                        continue;
+                    }
+                    Op::Constant { to, ref image } => {
+                        let term = self.constant(image);
+                        self.registers.set_unchecked(to, term);
+                        continue;
+                    }
+                    Op::Constrain(ref statement) => theory::state(self, statement),
+                    Op::Push {
+                        levels,
+                        ref entry,
+                        ref saved,
+                    } => {
+                        self.continuation = self.park_with(entry, saved);
+                        self.depth = self.depth.wrapping_add(levels);
+                        continue;
+                    }
+                    Op::Pack { to, ref fields } => {
+                        let header = Header::record((1 + fields.len() as u32).div_ceil(2));
+                        let record = self.heap.headed(
+                            header,
+                            fields.iter().map(|&field| self.registers.read(field)),
+                        );
+                        self.registers
+                            .set_unchecked(to, Word(record | Word::RECORD));
+                        continue;
+                    }
+                    Op::Probe { to, input, action } => {
+                        let output = self.probe(action, self.registers.read(input));
+                        self.registers.set_unchecked(to, output);
+                        continue;
+                    }
+                    Op::Field { to, record, index } => {
+                        self.registers.set_unchecked(
+                            to,
+                            self.heap
+                                .get(self.registers.get_unchecked(record).address(), 1 + index),
+                        );
+                        continue;
+                    }
                 }
             };
             if !holds {
                 // SAFETY: `op` is one of the block's, and each has its count.
                 return Err(unsafe {
                     *block
-                        .ticks_before
+                        .suspensions_before()
                         .get_unchecked(std::ptr::from_ref(op).offset_from_unsigned(start))
                 });
             }
@@ -154,20 +190,36 @@ impl Machine {
     }
 
     /// Binds an unbound variable to a new term.
+    ///
+    /// # Safety
+    /// The pattern's registers must have been reserved.
     #[inline(always)]
-    fn instantiate(&mut self, var: Word, pattern: &Template, cells: u32) -> bool {
-        self.build(Some(var), pattern, cells)
-            .is_some_and(|term| self.bind(var, term))
+    unsafe fn instantiate(&mut self, var: Word, pattern: &Template, cells: u32) -> bool {
+        // SAFETY: by the caller's promise.
+        unsafe { self.build(Some(var), pattern, cells) }.is_some_and(|term| self.bind(var, term))
     }
 
     /// Builds a term, unless `excluded` occurs in it. Only the inputs need that check.
+    ///
+    /// # Safety
+    /// The pattern's registers must have been reserved.
     #[inline(always)]
-    fn build(&mut self, excluded: Option<Word>, pattern: &Template, cells: u32) -> Option<Word> {
+    unsafe fn build(
+        &mut self,
+        excluded: Option<Word>,
+        pattern: &Template,
+        cells: u32,
+    ) -> Option<Word> {
         let address = self.heap.allocate(pattern.bytes);
         let cells = if pattern.holds_cells { address } else { cells };
         if let Some([head, tail]) = &pattern.flat_pair {
-            let head = self.fill(head, excluded, cells)?;
-            let tail = self.fill(tail, excluded, cells)?;
+            // SAFETY: by the caller's promise.
+            let (head, tail) = unsafe {
+                (
+                    self.fill(head, excluded, cells)?,
+                    self.fill(tail, excluded, cells)?,
+                )
+            };
             let ground = head.0 & tail.0 & Word::GROUND;
             self.heap.put(address, [head, tail]);
             return Some(Word(address | Word::PAIR | ground));
@@ -180,7 +232,8 @@ impl Machine {
         }
         let mut ground = Word::GROUND;
         for slot in &pattern.slots {
-            let word = self.fill(slot, excluded, cells)?;
+            // SAFETY: by the caller's promise.
+            let word = unsafe { self.fill(slot, excluded, cells) }?;
             ground &= word.0;
             self.heap.set(address, slot.index, word);
         }
@@ -188,14 +241,19 @@ impl Machine {
     }
 
     /// The word for a slot, unless `excluded` occurs in it.
+    ///
+    /// # Safety
+    /// Its register must have been reserved.
     #[inline(always)]
-    fn fill(&mut self, slot: &Slot, excluded: Option<Word>, cells: u32) -> Option<Word> {
+    unsafe fn fill(&mut self, slot: &Slot, excluded: Option<Word>, cells: u32) -> Option<Word> {
         if slot.cell != Slot::INPUT {
             let var = self.heap.init_var(cells + slot.cell, meta::CONTAINED);
-            self.registers.set(slot.reg, var);
+            // SAFETY: by the caller's promise.
+            unsafe { self.registers.set_unchecked(slot.reg, var) };
             return Some(var);
         }
-        let input = self.registers.get(slot.reg);
+        // SAFETY: by the caller's promise.
+        let input = unsafe { self.registers.get_unchecked(slot.reg) };
         if input.is_ground() {
             return Some(input);
         }
@@ -244,26 +302,11 @@ impl Machine {
                 _ => switch.pairs,
             }
         } else if term.is_struct() {
-            switch.constructors.get(self.heap.get(term.address(), 0))
+            switch
+                .constructors
+                .get(self.heap.constructor(term).header())
         } else {
             switch.constructors.get(term)
-        }
-    }
-
-    /// Runs an entry that acts on the branch alone.
-    #[inline(never)]
-    pub fn serve(&mut self, entry: &'static Entry, service: &'static Service) -> Flow {
-        match service {
-            Service::Apply(location) => self.apply(entry, location.as_ref()),
-            Service::Host(host) => self.call_host(host),
-            Service::Next { has_effects } => self.offer_next(*has_effects),
-            Service::Delay(delay) => self.delay(entry, delay),
-            Service::Settle { is_final } => self.settle(entry, *is_final),
-            Service::Label(labelling) => self.serve_label(labelling),
-            Service::Gather => self.gather(),
-            Service::Deliver => self.deliver(),
-            Service::Facts(step) => self.serve_facts(entry, step),
-            Service::Table(step) => self.serve_table(step),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! How far the running branch has come, which steers a random search.
 
 use super::Machine;
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 /// The size of a term.
 #[derive(Clone, Copy, Default)]

@@ -3,13 +3,12 @@
 use smallvec::SmallVec;
 
 use super::cells::{Encoder, Holes, Origin};
-use super::{EntryRef, Flow, Machine};
-use crate::code::tables::{FactStep, ROWS};
-use crate::code::{Action, FIRST, Service};
-use crate::facts::{Cursor, Facts};
-use crate::term::Atom;
-use crate::term::canon::{Canon, Cell};
-use crate::term::word::Word;
+use super::{Flow, Links, Machine};
+use crate::code::{Action, BUILT_IN, Entry, FIRST, FactStep, Service};
+use kanrel_ir::facts::{Cursor, Facts};
+use kanrel_ir::term::Atom;
+use kanrel_ir::term::canon::{Canon, Cell};
+use kanrel_ir::term::word::Word;
 
 /// Finds ground terms in a table.
 struct Finder<'a>(&'a Canon);
@@ -38,7 +37,12 @@ impl Encoder for Finder<'_> {
 }
 
 impl Machine {
-    pub(super) fn serve_facts(&mut self, entry: EntryRef, step: &'static FactStep) -> Flow {
+    pub(super) fn serve_facts(
+        &mut self,
+        links: &Links,
+        entry: &Entry,
+        step: &FactStep,
+    ) -> Flow<'static> {
         if let FactStep::Find(facts) = step {
             return match self.first_row(facts) {
                 None => Flow::Fail,
@@ -52,7 +56,7 @@ impl Machine {
         let [look_up, index, row] = self.registers.arguments();
         let [index, row] = [index, row].map(|word| word.as_int() as u32);
         let mut cursor = Cursor { index, row };
-        let facts = Self::facts_of(self.heap.frame_entry(look_up));
+        let facts = Self::facts_of(links.entry(self.heap.entry_id(look_up)));
         if matches!(step, FactStep::Next) {
             cursor = facts.after(cursor).expect("the last row is no choice");
             if facts.after(cursor).is_some() {
@@ -60,21 +64,21 @@ impl Machine {
             }
         }
         // The frame's continuation is the branch's own.
-        self.resume(look_up);
+        self.resume(links, look_up);
         self.take_row(facts, cursor)
     }
 
     /// The table of an entry that looks one up.
-    pub fn facts_of(entry: EntryRef) -> &'static Facts {
+    pub fn facts_of(entry: &Entry) -> &Facts {
         match &entry.action {
             Action::Service(Service::Facts(FactStep::Find(facts))) => facts,
             _ => unreachable!("a cursor goes with the frame of its look-up"),
         }
     }
 
-    fn offer_rows(&mut self, look_up: Word, Cursor { index, row }: Cursor) -> Flow {
+    fn offer_rows(&mut self, look_up: Word, Cursor { index, row }: Cursor) -> Flow<'static> {
         let [index, row] = [index, row].map(|number| Word::int(number as i32));
-        self.enter(&ROWS, &[look_up, index, row])
+        self.enter(&BUILT_IN.rows, &[look_up, index, row])
     }
 
     /// The first row that may match the running entry's arguments.
@@ -95,7 +99,7 @@ impl Machine {
 
     /// Unifies the running entry's arguments with a row.
     #[inline]
-    pub fn take_row(&mut self, facts: &Facts, cursor: Cursor) -> Flow {
+    pub fn take_row(&mut self, facts: &Facts, cursor: Cursor) -> Flow<'static> {
         let matched = facts.matched(cursor);
         for (column, &cell) in facts.cells(cursor.row).iter().enumerate() {
             if !matched.contains(column) {

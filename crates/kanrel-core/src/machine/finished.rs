@@ -3,11 +3,11 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::constraint::Registry;
 use super::{Machine, Paused};
-use crate::code::{FIRST, builtin};
-use crate::term::word::Word;
-use crate::{Answer, Error};
+use crate::Answer;
+use crate::code::BUILT_IN;
+use kanrel_ir::Error;
+use kanrel_ir::term::word::Word;
 
 /// Shared by the machines of one search. A frame holds just the number of its answer.
 #[derive(Clone, Default)]
@@ -48,14 +48,11 @@ impl Machine {
         if let (Some(number), Some(finished)) = (self.finished_number(frame), &self.finished) {
             return Ok(finished.take(number));
         }
-        self.resume(frame);
-        let interrupt = self.interrupt.clone();
-        self.answer(self.registers.get(FIRST), &|| interrupt.check_within_step())
+        self.answer(self.heap.frame_argument(frame, 0))
     }
 
     fn finished_number(&self, frame: Word) -> Option<Word> {
-        let is_finished =
-            frame != Word::NULL && std::ptr::eq(self.heap.frame_entry(frame), &builtin::FINISHED);
+        let is_finished = frame != Word::NULL && self.heap.entry_id(frame) == BUILT_IN.finished.id;
         is_finished.then(|| self.heap.frame_argument(frame, 0))
     }
 
@@ -79,20 +76,16 @@ impl Machine {
             Some(number) => number,
             None => (self.finished.clone()?).put(self.final_answer(last).ok()?),
         };
-        let last = self.heap.frame(&builtin::FINISHED, Word::NULL, |_| number);
+        let last = self.heap.frame(&BUILT_IN.finished, Word::NULL, &[number]);
         Some(match depth {
             0 => last,
-            _ => self.heap.frame(&builtin::RETURN, last, |_| Word::PADDING),
+            _ => self.heap.frame(&BUILT_IN.code.root, last, &[]),
         })
     }
 
     /// Whether a frame would only return.
     fn is_idle(&self, frame: Word) -> bool {
-        let entry = self.heap.frame_entry(frame);
-        std::ptr::eq(entry, &*builtin::RETURN)
-            || std::ptr::eq(entry, &builtin::SETTLE_FINAL)
-                && [Registry::DELAYED, Registry::INTEGERS]
-                    .iter()
-                    .all(|registry| self.attributes(registry.0) == Word::NULL)
+        let entry = self.heap.entry_id(frame);
+        entry == BUILT_IN.code.root.id || entry == BUILT_IN.settle_final.id && self.is_settled()
     }
 }

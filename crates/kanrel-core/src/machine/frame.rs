@@ -1,206 +1,120 @@
 //! Frames: an entry and its arguments, parked in the heap. A continuation is a chain of them.
 
-#![allow(unsafe_code)]
+use kanrel_ir::Relation;
+use kanrel_ir::term::word::Word;
 
-use std::sync::atomic::Ordering;
-
-use super::constraint::Purpose;
 use super::heap::Header;
 use super::registers::each_slot;
-use super::{Heap, Machine};
-use crate::code::{Call, Entry, FIRST, Operand, Target, builtin};
-use crate::ir::Relation;
-use crate::term::word::Word;
-
-/// An entry that the machine's [pins](super::pins) keep alive. It is valid until the next
-/// collection, and after it if a live frame names it.
-pub(crate) type EntryRef = &'static Entry;
-
-/// Where a branch goes after a step.
-#[derive(Clone, Copy)]
-pub(crate) enum Flow {
-    Fail,
-    /// To its continuation.
-    Return,
-    /// To this entry, whose arguments are in the registers.
-    Goto(EntryRef),
-}
-
-impl Flow {
-    pub fn unless_failed(succeeded: bool) -> Self {
-        if succeeded { Self::Return } else { Self::Fail }
-    }
-}
+use super::theory::Purpose;
+use super::{Flow, Heap, Links, Machine};
+use crate::code::{BUILT_IN, Entry, EntryId, Variant};
 
 /// The index of a frame's first argument.
 const SLOTS: u32 = 4;
 
+/// A query, and which of its code runs.
+#[derive(Clone)]
+pub(crate) struct Query(pub Relation, pub Variant);
+
 impl Heap {
     #[inline(always)]
-    pub fn frame(
+    pub fn frame(&mut self, entry: &Entry, next: Word, arguments: &[Word]) -> Word {
+        debug_assert_eq!(entry.slots as usize, arguments.len());
+        self.frame_of(entry.id, next, arguments, |&argument| argument)
+    }
+
+    #[inline(always)]
+    pub(super) fn frame_of<T>(
         &mut self,
-        entry: &Entry,
+        EntryId([code, index]): EntryId,
         next: Word,
-        mut argument: impl FnMut(u32) -> Word,
+        items: &[T],
+        argument: impl Fn(&T) -> Word,
     ) -> Word {
-        let granules = (SLOTS + entry.slots).div_ceil(2);
-        let address = self.allocate(8 * granules);
-        self.set(address, 2 * granules - 1, Word::PADDING);
-        self.set(address, 0, Header::frame(granules));
-        self.set(address, 1, next);
-        self.set_granule(
-            address + 8,
-            std::ptr::from_ref(entry).expose_provenance() as u64,
-        );
-        each_slot(entry.slots, |slot| {
-            self.set(address, SLOTS + slot, argument(slot))
-        });
+        let granules = (SLOTS + items.len() as u32).div_ceil(2);
+        let (address, words) = self.allocate_words(granules);
+        words[words.len() - 1] = Word::PADDING;
+        let (head, slots) = words[..SLOTS as usize + items.len()].split_at_mut(SLOTS as usize);
+        head.copy_from_slice(&[Header::frame(granules), next, code, index]);
+        each_slot(items, |slot, item| slots[slot as usize] = argument(item));
         Word(address | Word::RECORD)
     }
 
     #[inline(always)]
-    pub fn frame_entry(&self, frame: Word) -> EntryRef {
-        debug_assert!(Header::is_frame(self.get(frame.address(), 0)));
-        let address = self.granule(frame.address() + 8) as usize;
-        // SAFETY: `frame` wrote this address, and the pins hold the owner of every live frame.
-        unsafe { &*std::ptr::with_exposed_provenance(address) }
+    pub fn entry_id(&self, frame: Word) -> EntryId {
+        let [header, _, id @ ..] = self.words::<4>(frame.0);
+        debug_assert!(Header::is_frame(header));
+        EntryId(id)
     }
 
     pub fn frame_argument(&self, frame: Word, slot: u32) -> Word {
         self.get(frame.address(), SLOTS + slot)
     }
 
-    /// A frame for `entry` with the arguments of another.
-    pub fn reframe(&mut self, frame: Word, entry: &Entry) -> Word {
-        let copy = self.frame(entry, Word::NULL, |_| Word::PADDING);
-        for slot in 0..entry.slots {
-            self.set(
-                copy.address(),
-                SLOTS + slot,
-                self.frame_argument(frame, slot),
-            );
-        }
-        copy
-    }
-}
-
-impl Call {
     #[inline(always)]
-    pub fn entry(&self) -> EntryRef {
-        let resolved = self.resolved.load(Ordering::Acquire);
-        // SAFETY: the call owns its target or holds its relation, and is itself pinned.
-        unsafe {
-            &*if resolved.is_null() {
-                self.resolve()
-            } else {
-                resolved
-            }
-        }
-    }
-
-    #[cold]
-    fn resolve(&self) -> *const Entry {
-        let entry: *const Entry = match &self.target {
-            Target::Relation(relation) => relation.code(),
-            Target::Local(entry) => &**entry,
-        };
-        self.resolved.store(entry.cast_mut(), Ordering::Release);
-        entry
+    pub(super) fn frame_arguments(&self, frame: Word, count: u32) -> &[Word] {
+        &self.slice(frame, SLOTS + count)[SLOTS as usize..]
     }
 }
 
 impl Machine {
-    /// Pins a relation, and gives its entry.
-    pub fn adopt(&mut self, relation: Relation) -> EntryRef {
-        let entry: *const Entry = relation.code();
-        self.pins.relation(relation);
-        self.check_pins();
-        // SAFETY: the entry is boxed, and the pins now hold its relation.
-        unsafe { &*entry }
+    #[inline(always)]
+    pub fn frame_entry(&self, frame: Word) -> &Entry {
+        self.links.entry(self.heap.entry_id(frame))
     }
 
     /// The first branch of a query: it calls `query` on a new variable, then answers with that.
-    pub fn start(&mut self, query: &Relation) -> Word {
+    pub fn start(&mut self, Query(query, variant): &Query) -> Word {
         let value = self.new_var();
-        (self.continuation, self.depth) = (Word::NULL, 0);
-        self.continuation = self.heap.frame(&builtin::ANSWER, Word::NULL, |_| value);
+        self.depth = 0;
+        self.continuation = self.heap.frame(&BUILT_IN.answer, Word::NULL, &[value]);
         let purpose = Purpose::showing(&mut self.heap, value);
-        self.push(&builtin::SETTLE_FINAL, [Word(0), Word::NIL, purpose]);
-        let entry = self.adopt(query.clone());
-        self.heap.frame(entry, self.continuation, |_| value)
+        self.push(&BUILT_IN.settle_final, [Word(0), Word::NIL, purpose]);
+        let code = self.adopt(query.clone(), *variant);
+        (self.heap).frame(self.links.root(code), self.continuation, &[value])
     }
 
     /// Puts an entry's arguments into the registers.
-    pub fn enter(&mut self, entry: EntryRef, arguments: &[Word]) -> Flow {
-        assert_eq!(entry.slots as usize, arguments.len());
-        self.registers.reserve(entry.registers);
-        arguments
-            .iter()
-            .zip(FIRST..)
-            .for_each(|(&word, reg)| self.registers.set(reg, word));
+    pub fn enter<'c>(&mut self, entry: &'c Entry, arguments: &[Word]) -> Flow<'c> {
+        let slots = self.registers.slots_mut(entry.slots);
+        assert_eq!(slots.len(), arguments.len());
+        each_slot(arguments, |slot, &word| slots[slot as usize] = word);
         Flow::Goto(entry)
-    }
-
-    /// Goes to an entry that takes the running one's arguments.
-    pub fn descend(&mut self, entry: EntryRef) -> Flow {
-        self.registers.reserve(entry.registers);
-        Flow::Goto(entry)
-    }
-
-    #[inline(always)]
-    pub fn call(&mut self, call: &Call) -> EntryRef {
-        let entry = call.entry();
-        self.registers.pass(&call.arguments);
-        self.registers.reserve(entry.registers);
-        entry
     }
 
     /// A frame for `entry` on the running entry's arguments, in front of the continuation.
     #[inline(always)]
     pub fn park(&mut self, entry: &Entry) -> Word {
-        let registers = &self.registers;
-        self.heap
-            .frame(entry, self.continuation, |slot| registers.get(FIRST + slot))
+        self.park_before(entry, self.continuation)
     }
 
-    /// A frame for `entry` on these operands, in front of the continuation.
     #[inline(always)]
-    pub fn park_with(&mut self, entry: &Entry, operands: &[Operand]) -> Word {
-        debug_assert_eq!(entry.slots as usize, operands.len());
-        let registers = &self.registers;
-        // SAFETY: the compiler gives an entry one operand for each slot.
-        let operand = |slot| unsafe { *operands.get_unchecked(slot as usize) };
-        self.heap.frame(entry, self.continuation, |slot| {
-            registers.read(operand(slot))
-        })
+    pub fn park_before(&mut self, entry: &Entry, next: Word) -> Word {
+        (self.heap).frame(entry, next, self.registers.slots(entry.slots))
     }
 
     /// Adds one pending conjunct.
     pub fn push<const N: usize>(&mut self, entry: &Entry, arguments: [Word; N]) {
-        self.continuation = self
-            .heap
-            .frame(entry, self.continuation, |slot| arguments[slot as usize]);
+        self.continuation = self.heap.frame(entry, self.continuation, &arguments);
         self.depth = self.depth.wrapping_add(1);
     }
 
     /// Loads a frame's arguments and continuation.
     #[inline(always)]
-    pub fn resume(&mut self, frame: Word) -> EntryRef {
-        let entry = self.heap.frame_entry(frame);
-        self.registers.reserve(entry.registers);
-        self.continuation = self.heap.get(frame.address(), 1);
-        each_slot(entry.slots, |slot| {
-            self.registers
-                .set(FIRST + slot, self.heap.frame_argument(frame, slot))
-        });
+    pub fn resume<'c>(&mut self, links: &'c Links, frame: Word) -> &'c Entry {
+        let entry = links.entry(self.heap.entry_id(frame));
+        self.continuation = self.heap.words::<2>(frame.0)[1];
+        let slots = self.registers.slots_mut(entry.slots);
+        let arguments = self.heap.frame_arguments(frame, entry.slots);
+        each_slot(arguments, |slot, &word| slots[slot as usize] = word);
         entry
     }
 
     /// Returns to the continuation.
     #[inline(always)]
-    pub fn pop(&mut self) -> EntryRef {
+    pub fn pop<'c>(&mut self, links: &'c Links) -> &'c Entry {
         self.depth = self.depth.wrapping_sub(1);
-        self.resume(self.continuation)
+        self.resume(links, self.continuation)
     }
 
     pub fn has_woken(&self) -> bool {
@@ -211,7 +125,7 @@ impl Machine {
     /// Those with an older `cause` run first, so a guard runs before the goal that it guards.
     pub(super) fn schedule(&mut self, frame: Word, cause: Word) {
         self.woken.push((cause, frame));
-        self.alarm = 0;
+        self.heap.alarm = 0;
     }
 
     /// Puts the woken goals in front of the continuation, after `next` if there is one.
@@ -229,7 +143,7 @@ impl Machine {
 
     /// Where to go when the woken goals must run first.
     #[cold]
-    pub fn divert(&mut self, flow: Flow) -> Flow {
+    pub(super) fn divert<'c>(&mut self, flow: Flow<'c>) -> Flow<'c> {
         let next = match flow {
             _ if self.woken.is_empty() => return flow,
             Flow::Fail => return flow,

@@ -6,7 +6,7 @@
 //! | pair | head, tail |
 //! | structure | constructor, fields |
 //! | record | header, fields |
-//! | frame | header, next frame, two for the entry's address, arguments |
+//! | frame | header, next frame, two for the entry's id, arguments |
 //! | trie node | one for each digit |
 //!
 //! Objects are padded to granules of eight bytes. Their order never changes, not even when they
@@ -14,97 +14,195 @@
 
 #![allow(unsafe_code)]
 
-use super::buffer::Buffer;
-use crate::term::word::{AtomKind, Word};
+use kanrel_ir::term::Constructor;
+use kanrel_ir::term::word::{AtomKind, Word};
 
-/// Invariant: callers pass only addresses inside objects that were allocated here and have been
-/// written. They get them from well-formed words; debug builds check the bounds.
+use super::buffer::{Buffer, MAX_CAPACITY, SLACK};
+use super::theory::Registry;
+
+/// Every address is masked to the buffer's size, so a wrong one reads a wrong word, and nothing
+/// worse. Debug builds refuse it.
+///
+/// Invariant: the masks are less than the buffer's capacity.
 pub(crate) struct Heap {
     buffer: Buffer,
+    /// Keeps the address of a granule, and so drops a pointer's tag.
+    granule_mask: u32,
+    word_mask: u32,
     /// The next free address.
     pub top: u32,
+    /// When `top` reaches this, the strategy must stop and look around. Zero asks it to.
+    pub alarm: u32,
 }
 
 impl Heap {
     /// Where objects start. Below lie a scratch granule and the cells of the registries.
-    pub const START: u32 = 64;
+    pub const START: u32 = Registry::END;
     /// The most that a search may keep, which leaves room for a step to finish.
-    pub const MAX_LIVE: usize = 7 << 29;
+    pub const MAX_LIVE: usize = MAX_CAPACITY / 8 * 7;
 
     pub fn new() -> Self {
-        Self {
-            buffer: Buffer::zeroed(const { std::num::NonZeroU32::new(4 << 10).unwrap() }),
+        let mut heap = Self {
+            buffer: Buffer::new(4 << 10),
+            granule_mask: 0,
+            word_mask: 0,
             top: Self::START,
-        }
+            alarm: 0,
+        };
+        heap.fit_masks();
+        heap
     }
 
-    /// The address of `bytes` new bytes, which hold nothing yet.
+    fn fit_masks(&mut self) {
+        let last = (self.buffer.capacity() - 1) as u32;
+        (self.granule_mask, self.word_mask) = (last & !7, last & !3);
+    }
+
+    #[inline(always)]
+    pub fn is_due(&self) -> bool {
+        self.top >= self.alarm
+    }
+
+    /// Whether memory has run out. Long work then gives up, however it can: the search will end
+    /// with an error before it does anything more.
+    #[inline(always)]
+    pub fn is_exhausted(&self) -> bool {
+        self.buffer.is_exhausted()
+    }
+
+    #[cold]
+    pub fn exhaust(&mut self) {
+        self.buffer.exhaust();
+        self.alarm = 0;
+    }
+
+    /// Exhausts the heap if something else that the search needs did not fit.
+    #[inline(always)]
+    pub fn unless_full<T>(&mut self, made: Option<T>) -> Option<T> {
+        if made.is_none() {
+            self.exhaust();
+        }
+        made
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self, needed: u64) -> bool {
+        let fits = self.buffer.grow(needed);
+        self.fit_masks();
+        if self.is_exhausted() {
+            self.alarm = 0;
+        }
+        fits
+    }
+
+    /// The address of `bytes` new bytes, which hold nothing yet, unless the heap is exhausted.
+    #[inline(always)]
+    pub fn try_allocate(&mut self, bytes: u64) -> Option<u32> {
+        debug_assert!(bytes.is_multiple_of(8));
+        let (address, end) = (self.top, u64::from(self.top).saturating_add(bytes));
+        if end > self.buffer.limit() as u64 && !self.grow(end) {
+            return None;
+        }
+        self.top = end as u32;
+        Some(address)
+    }
+
+    /// The same for one object, which an exhausted heap still has room for.
     #[inline(always)]
     pub fn allocate(&mut self, bytes: u32) -> u32 {
-        debug_assert!(bytes.is_multiple_of(8));
-        if self.buffer.capacity() - self.top < bytes {
-            self.buffer.grow(self.top as usize + bytes as usize);
+        (self.try_allocate(bytes.into())).unwrap_or_else(|| self.buffer.overflow())
+    }
+
+    /// A new object of this many granules: its address, and its words, which hold nothing yet.
+    #[inline(always)]
+    pub fn allocate_words(&mut self, granules: u32) -> (u32, &mut [Word]) {
+        let address = self.try_allocate(8 * u64::from(granules));
+        let address = address.unwrap_or_else(|| self.buffer.overflow());
+        // SAFETY: the object ends within the buffer's limit, and the mask aligns its start.
+        let words = unsafe { self.buffer.base().add((address & !7) as usize) };
+        (address, unsafe {
+            std::slice::from_raw_parts_mut(words.cast(), 2 * granules as usize)
+        })
+    }
+
+    /// The first `count` words of the object that a pointer names.
+    #[inline(always)]
+    pub fn slice(&self, pointer: Word, count: u32) -> &[Word] {
+        let address = pointer.address() as usize;
+        assert!(address as u64 + 4 * u64::from(count) <= self.buffer.limit() as u64);
+        // SAFETY: that was just checked.
+        unsafe {
+            std::slice::from_raw_parts(self.buffer.base().add(address).cast(), count as usize)
         }
-        self.top += bytes;
-        self.top - bytes
+    }
+
+    /// Points at the granule that an address or a pointer names.
+    #[inline(always)]
+    fn granule<const N: usize>(&self, address: u32) -> *mut [Word; N] {
+        const { assert!(4 * N <= SLACK) };
+        debug_assert!((address & !7) as usize + 4 * N <= self.top as usize);
+        // SAFETY: the mask keeps it within the buffer.
+        unsafe {
+            self.buffer
+                .base()
+                .add((address & self.granule_mask) as usize)
+        }
+        .cast()
     }
 
     #[inline(always)]
-    fn pointer<T>(&self, address: u32, offset: usize) -> *mut T {
-        debug_assert!(address as usize + offset + size_of::<T>() <= self.top as usize);
-        // SAFETY: the address lies in the buffer, by the type's invariant.
-        unsafe { self.buffer.base().add(address as usize + offset).cast() }
+    fn word(&self, address: u32, index: u32) -> *mut Word {
+        debug_assert!(address as usize + 4 * (index as usize) < self.top as usize);
+        let offset = address.wrapping_add(index << 2) & self.word_mask;
+        // SAFETY: the mask keeps it within the buffer.
+        unsafe { self.buffer.base().add(offset as usize) }.cast()
     }
 
     /// The word `index` of the object at `address`.
     #[inline(always)]
     pub fn get(&self, address: u32, index: u32) -> Word {
-        // SAFETY: the word is in bounds, aligned and written, by the type's invariant.
-        unsafe { self.pointer::<Word>(address, 4 * index as usize).read() }
+        // SAFETY: the word is in the buffer, aligned and initialised.
+        unsafe { self.word(address, index).read() }
     }
 
     #[inline(always)]
     pub fn set(&mut self, address: u32, index: u32, word: Word) {
-        // SAFETY: the word is in bounds and aligned, by the type's invariant.
-        unsafe {
-            self.pointer::<Word>(address, 4 * index as usize)
-                .write(word)
-        }
-    }
-
-    /// The granule at `address`, as a number.
-    #[inline(always)]
-    pub fn granule(&self, address: u32) -> u64 {
         // SAFETY: as for `get`.
-        unsafe { self.pointer::<u64>(address, 0).read() }
+        unsafe { self.word(address, index).write(word) }
+    }
+
+    /// The first `N` words of the object that an address or a pointer names.
+    #[inline(always)]
+    pub fn words<const N: usize>(&self, address: u32) -> [Word; N] {
+        // SAFETY: as for `get`, since they lie within the buffer's slack at worst.
+        unsafe { self.granule(address).read() }
+    }
+
+    /// One of an object's first `N` words, by the remainder of `index`.
+    #[inline(always)]
+    pub fn word_of<const N: usize>(&self, pointer: Word, index: u32) -> Word {
+        // SAFETY: as for `words`.
+        unsafe { (*self.granule::<N>(pointer.0))[index as usize % N] }
     }
 
     #[inline(always)]
-    pub fn set_granule(&mut self, address: u32, granule: u64) {
-        // SAFETY: as for `set`.
-        unsafe { self.pointer::<u64>(address, 0).write(granule) }
+    pub fn words_mut<const N: usize>(&mut self, address: u32) -> &mut [Word; N] {
+        // SAFETY: as for `words`, and the heap is borrowed for as long.
+        unsafe { &mut *self.granule(address) }
     }
 
     #[inline(always)]
-    pub fn put(&mut self, address: u32, words: [Word; 2]) {
-        // SAFETY: as for `set`.
-        unsafe { self.pointer::<[Word; 2]>(address, 0).write(words) }
+    pub fn put<const N: usize>(&mut self, address: u32, words: [Word; N]) {
+        *self.words_mut(address) = words;
     }
 
     /// A new object of `N` words.
     #[inline(always)]
     pub fn object<const N: usize>(&mut self, words: [Word; N]) -> u32 {
         let address = self.allocate(4 * N as u32);
-        // SAFETY: those bytes were just allocated.
-        unsafe { self.pointer::<[Word; N]>(address, 0).write(words) };
+        self.put(address, words);
         address
-    }
-
-    /// The first `N` words of the object at `address`.
-    #[inline(always)]
-    pub fn words<const N: usize>(&self, address: u32) -> [Word; N] {
-        // SAFETY: as for `get`.
-        unsafe { self.pointer::<[Word; N]>(address, 0).read() }
     }
 
     /// A pair that is not known to be ground.
@@ -117,7 +215,7 @@ impl Heap {
     #[inline(always)]
     pub fn split(&self, pair: Word) -> [Word; 2] {
         debug_assert!(pair.is_pair());
-        self.words(pair.address())
+        self.words(pair.0)
     }
 
     /// The items of a list that the machine made for itself, with no variable in its spine.
@@ -141,9 +239,13 @@ impl Heap {
         if term.is_pair() {
             (term.address(), 2)
         } else {
-            let arity = crate::term::Constructor::from_header(self.get(term.address(), 0)).arity();
-            (term.address() + 4, arity as u32)
+            (term.address() + 4, self.constructor(term).arity() as u32)
         }
+    }
+
+    #[inline(always)]
+    pub fn constructor(&self, structure: Word) -> Constructor {
+        Constructor::from_header(self.words::<1>(structure.0)[0])
     }
 
     /// An object of `first` and then `rest`, padded.
@@ -166,7 +268,7 @@ impl Heap {
     /// The fields of a record of three.
     #[inline(always)]
     pub fn fields(&self, record: Word) -> [Word; 3] {
-        let [_, fields @ ..] = self.words::<4>(record.address());
+        let [_, fields @ ..] = self.words::<4>(record.0);
         fields
     }
 }

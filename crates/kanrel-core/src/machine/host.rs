@@ -3,14 +3,16 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::constraint::Purpose;
-use super::{EntryRef, Flow, Machine};
-use crate::code::{FIRST, Host, builtin};
-use crate::error::abridged;
-use crate::ir::{Callback, Location, Relation, Reply, Values};
-use crate::term::word::Word;
-use crate::term::{Constructor, Value, Var};
-use crate::{Answer, Error, ErrorKind};
+use kanrel_ir::term::word::Word;
+use kanrel_ir::term::{Constructor, Value, Var};
+use kanrel_ir::{
+    Callback, Callee, Error, ErrorKind, Location, Relation, RelationId, Reply, Values,
+};
+
+use super::theory::Purpose;
+use super::{Flow, Links, Machine};
+use crate::answer::Answer;
+use crate::code::{BUILT_IN, CodeId, Entry, FIRST, Host, Variant};
 
 /// The alternatives that a callback has yet to offer.
 struct Alternatives {
@@ -42,9 +44,16 @@ fn guarded<R>(
 
 impl Machine {
     /// Sends the branch to where it ends the search with an error, when its turn comes.
-    pub fn raise(&mut self, error: Error) -> Flow {
+    pub fn raise(&mut self, error: Error) -> Flow<'static> {
         let error = self.hold(error);
-        self.enter(&builtin::RAISE, &[error])
+        self.enter(&BUILT_IN.raise, &[error])
+    }
+
+    /// The same from inside a block, which goes on as if its op had passed.
+    pub(super) fn schedule_raise(&mut self, error: Error) {
+        let error = self.hold(error);
+        let frame = self.heap.frame(&BUILT_IN.raise, Word::NULL, &[error]);
+        self.schedule(frame, frame);
     }
 
     /// The error of a branch that has reached a raise.
@@ -54,24 +63,26 @@ impl Machine {
             .unwrap_or_else(|| Error::clone(&self.held(self.registers.get(FIRST))))
     }
 
-    pub(super) fn apply(&mut self, entry: EntryRef, location: Option<&Location>) -> Flow {
+    pub(super) fn apply<'c>(
+        &mut self,
+        links: &'c Links,
+        entry: &Entry,
+        variant: Variant,
+        location: Option<&Location>,
+    ) -> Flow<'c> {
         let closure = self.walk(self.registers.get(FIRST));
-        let is_closure = closure.is_struct()
-            && self.heap.get(closure.address(), 0) == Constructor::CLOSURE.header();
-        let code = is_closure
-            .then(|| self.walk(self.heap.get(closure.address(), 1)))
-            .filter(|code| code.is_interned());
-        let Some((code, target)) = code.and_then(|code| Some((code, self.closure_entry(code)?)))
+        let is_closure =
+            closure.is_struct() && self.heap.constructor(closure) == Constructor::CLOSURE;
+        let code = is_closure.then(|| self.walk(self.heap.get(closure.address(), 1)));
+        let Some((code, relation)) = code.and_then(|code| Some((code, self.relation_of(code)?)))
         else {
             let message = match closure.is_var() {
                 true => "a relation is called before it is known which one".to_owned(),
-                false => format!(
-                    "{} is called, but is no relation",
-                    abridged(format_args!("{:?}", self.copy_out(closure).0))
-                ),
+                false => format!("{} is called, but is no relation", self.show(&[closure])[0]),
             };
             return self.raise(Error::program(message).at(location));
         };
+        let target = links.root(CodeId::of(relation, variant));
         let mut arguments = smallvec::SmallVec::<[Word; 16]>::new();
         let mut captured = self.walk(self.heap.get(closure.address(), 2));
         while captured.is_pair() {
@@ -79,40 +90,49 @@ impl Machine {
             arguments.push(head);
             captured = self.walk(tail);
         }
-        arguments.extend((FIRST + 1..FIRST + entry.slots).map(|reg| self.registers.get(reg)));
+        arguments.extend_from_slice(&self.registers.slots(entry.slots)[1..]);
         if arguments.len() != target.slots as usize
-            && let Some(relation) = self.atom(code).downcast::<Relation>()
+            && let Some(callee) = self.atom(code).downcast::<Callee>()
         {
-            return self.raise(relation.wrong_arity(arguments.len()).at(location));
+            return self.raise(callee.signature().wrong_arity(arguments.len()).at(location));
         }
         self.enter(target, &arguments)
     }
 
-    fn closure_entry(&mut self, code: Word) -> Option<EntryRef> {
-        if let Some(&entry) = self.pins.closures.get(&code) {
-            return Some(entry);
+    /// The relation that a closure's atom names, pinned.
+    fn relation_of(&mut self, code: Word) -> Option<RelationId> {
+        if let Some(&known) = self.pins.closures.get(&code) {
+            return Some(known);
         }
-        let entry = self.adopt(self.atom(code).downcast::<Relation>()?.clone());
-        self.pins.closures.insert(code, entry);
-        Some(entry)
+        let atom = code.is_interned().then(|| self.atom(code))?;
+        let relation = atom.downcast::<Callee>()?.relation().ok();
+        let relation = relation.filter(|it| it.program() == self.program())?;
+        let id = relation.id();
+        self.pins.closures.insert(code, id);
+        self.adopt(relation, Variant::Plain);
+        Some(id)
     }
 
-    pub(super) fn call_host(
-        &mut self,
-        Host {
-            callback,
-            location,
-            is_probed,
-        }: &Host,
-    ) -> Flow {
+    pub(super) fn call_host<'c>(&mut self, links: &'c Links, host: &Host) -> Flow<'c> {
+        let (callback, location) = (&host.callback, &host.location);
         let [input, output] = self.registers.arguments();
         let (input, holes) = self.copy_out(input);
         let reply = guarded(&**callback, || callback.call(&input));
         self.note_host_call(input.terms().len());
-        let reply = if *is_probed {
-            reply.map(|reply| self.record_reply(reply))
-        } else {
-            reply
+        let variant = match &reply {
+            Ok(reply) if host.variant == Variant::Probed => self.record_reply(reply),
+            _ => Variant::Plain,
+        };
+        let run = |machine: &mut Self, relation: Relation, arguments: &[Word]| {
+            let error = if relation.signature().arity != arguments.len() {
+                relation.signature().wrong_arity(arguments.len())
+            } else if relation.program() != machine.program() {
+                Error::program(format!("`{relation:?}` is a relation of another program"))
+            } else {
+                let code = machine.adopt(relation, variant);
+                return machine.enter(links.root(code), arguments);
+            };
+            machine.raise(error.at(location.as_ref()))
         };
         match reply {
             Err(error) => self.raise(error.at(location.as_ref())),
@@ -132,22 +152,12 @@ impl Machine {
                 let holes = self.heap.list(&holes);
                 self.offer([alternatives, holes, output], callback.has_effects())
             }
-            Ok(Reply::Run(relation)) if relation.signature().arity != holes.len() => {
-                self.raise(relation.wrong_arity(holes.len()).at(location.as_ref()))
-            }
-            Ok(Reply::Run(relation)) => {
-                let entry = self.adopt(relation);
-                self.enter(entry, &holes)
-            }
+            Ok(Reply::Run(relation)) => run(self, relation, &holes),
             Ok(Reply::Call(relation, arguments)) => {
                 let holes = holes.into_iter().chain(self.heap.items(output)).collect();
                 let arguments = self.load(&arguments, holes);
                 let arguments: Vec<_> = self.heap.items(arguments).collect();
-                if relation.signature().arity != arguments.len() {
-                    return self.raise(relation.wrong_arity(arguments.len()).at(location.as_ref()));
-                }
-                let entry = self.adopt(relation);
-                self.enter(entry, &arguments)
+                run(self, relation, &arguments)
             }
         }
     }
@@ -156,7 +166,8 @@ impl Machine {
     fn note_host_call(&mut self, size: usize) {
         self.host_work += 64 + size;
         if self.host_work > 1024 {
-            (self.host_work, self.generations.has_worked_long, self.alarm) = (0, true, 0);
+            self.host_work = 0;
+            self.note_long_work();
         }
     }
 
@@ -168,11 +179,11 @@ impl Machine {
         self.copy_in(value.terms(), value.root(), &mut known)
     }
 
-    pub(super) fn offer_next(&mut self, has_effects: bool) -> Flow {
-        self.offer(self.registers.arguments(), has_effects)
-    }
-
-    fn offer(&mut self, [handle, holes, output]: [Word; 3], has_effects: bool) -> Flow {
+    pub(super) fn offer(
+        &mut self,
+        [handle, holes, output]: [Word; 3],
+        has_effects: bool,
+    ) -> Flow<'static> {
         let alternatives = self.held::<Alternatives>(handle);
         let mut values = alternatives
             .values
@@ -185,7 +196,10 @@ impl Machine {
             Ok(None) => Flow::Fail,
             Ok(Some(value)) => {
                 let value = self.load(&value, self.heap.items(holes).collect());
-                self.enter(builtin::offer(has_effects), &[handle, holes, output, value])
+                self.enter(
+                    &BUILT_IN.offer[usize::from(has_effects)],
+                    &[handle, holes, output, value],
+                )
             }
         }
     }
@@ -196,10 +210,8 @@ impl Machine {
         let bag = self.hold(Bag::default());
         let deliver = self
             .heap
-            .frame(&builtin::DELIVER, self.continuation, |slot| {
-                [bag, list][slot as usize]
-            });
-        self.push(&builtin::GATHER, [bag, template]);
+            .frame(&BUILT_IN.deliver, self.continuation, &[bag, list]);
+        self.push(&BUILT_IN.gather, [bag, template]);
         self.push_settle_showing(template);
         deliver
     }
@@ -207,7 +219,7 @@ impl Machine {
     /// Makes the goals delayed from now on run before the continuation does.
     pub fn push_settle(&mut self) {
         self.push(
-            &builtin::SETTLE,
+            &BUILT_IN.settle,
             [self.continuation, Word::NIL, Purpose::CONDITION],
         );
     }
@@ -215,12 +227,12 @@ impl Machine {
     /// The same, for a continuation that copies `term` out: its integers are labelled too.
     pub fn push_settle_showing(&mut self, term: Word) {
         let purpose = Purpose::showing(&mut self.heap, term);
-        self.push(&builtin::SETTLE, [self.continuation, Word::NIL, purpose]);
+        self.push(&BUILT_IN.settle, [self.continuation, Word::NIL, purpose]);
     }
 
-    pub(super) fn gather(&mut self) -> Flow {
+    pub(super) fn gather(&mut self) -> Flow<'static> {
         let [bag, template] = self.registers.arguments();
-        match self.answer_within_step(template) {
+        match self.copy_answer_out(template, false) {
             Err(error) => return self.raise(error),
             Ok(None) => {}
             Ok(Some(answer)) => {
@@ -235,7 +247,7 @@ impl Machine {
         Flow::Fail
     }
 
-    pub(super) fn deliver(&mut self) -> Flow {
+    pub(super) fn deliver(&mut self) -> Flow<'static> {
         let [bag, list] = self.registers.arguments();
         let answers = std::mem::take(
             &mut *self
@@ -251,6 +263,9 @@ impl Machine {
             .iter()
             .filter_map(|answer| self.copy_answer_in(answer))
             .collect();
+        if self.heap.is_exhausted() {
+            return Flow::Fail;
+        }
         let cons = |tail: Word, &head: &Word| {
             Word(self.heap.pair(head, tail).0 | head.0 & tail.0 & Word::GROUND)
         };

@@ -4,7 +4,7 @@ use super::bindings::meta;
 use super::heap::Header;
 use super::trie::{EMPTY, WIDTH};
 use super::{Heap, Paused};
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 /// One bit for each granule from `from` up.
 #[derive(Default)]
@@ -282,7 +282,7 @@ impl<'a> Marker<'a> {
         let mut dead = 0;
         for &Undecided { entry, .. } in &self.undecided {
             if !self.marks.is_marked(self.heap.get(entry.address(), 0).0) {
-                self.heap.set_granule(entry.address(), 0);
+                self.heap.put(entry.0, [EMPTY; 2]);
                 dead += 1;
             }
         }

@@ -7,15 +7,18 @@ mod bindings;
 mod buffer;
 mod cells;
 mod collector;
-mod constraint;
+
 mod copier;
 mod dispatch;
+mod equality;
 mod extent;
 mod facts;
 mod finished;
 mod frame;
 mod heap;
+mod helpers;
 mod host;
+mod links;
 mod marker;
 mod parcel;
 mod paused;
@@ -24,30 +27,40 @@ mod probes;
 mod registers;
 mod reify;
 mod residents;
-mod restate;
+mod step;
+mod stress;
+mod tables;
+mod theory;
 mod trie;
 mod unify;
 mod visits;
 
 pub(crate) use bindings::Binding;
-pub(crate) use buffer::{Exhausted, Slab};
+pub(crate) use buffer::Slab;
 pub(crate) use cells::{Encoder, Holes, Origin};
 pub(crate) use collector::{Root, Roots};
 pub(crate) use extent::Extent;
 pub(crate) use finished::Finished;
-pub(crate) use frame::{EntryRef, Flow};
+pub(crate) use frame::Query;
 pub(crate) use heap::Heap;
+pub(crate) use links::Links;
 pub(crate) use parcel::Parcel;
 pub(crate) use paused::Paused;
+pub(crate) use step::{Flow, Policy, Step};
+pub(crate) use tables::{Reader, Tables};
 pub(crate) use trie::EMPTY as EMPTY_STORE;
 
-use crate::meter::Interrupt;
-use crate::tabling::Tabling;
-use crate::term::word::Word;
-use crate::{Options, Waiting};
+use std::sync::Arc;
+
+use kanrel_ir::Program;
+use kanrel_ir::term::word::Word;
+
+use crate::budget::Budget;
+use crate::log::Log;
+use crate::options::{Options, Waiting};
 
 /// Invariant: every word in a register, on the trail or reachable from a strategy's roots is a
-/// well-formed term or record of `heap`. The unchecked accesses rely on it.
+/// well-formed term or record of `heap`.
 pub(crate) struct Machine {
     pub heap: Heap,
     pub registers: registers::Registers,
@@ -65,38 +78,39 @@ pub(crate) struct Machine {
     pub own: u32,
     /// Failure never cuts the heap back below this address.
     pub heap_floor: u32,
-    /// When the heap reaches this address, the strategy must stop and look around. Zero asks it to.
-    pub alarm: u32,
+
     pub steps: u64,
     pub unifications: u64,
     pub generations: collector::Generations,
+    /// The code that its frames name. Whoever runs steps borrows entries from a clone of it, and
+    /// takes a new one after each look around.
+    pub links: Arc<Links>,
     /// The delayed goals that the running block has woken, and their frames.
     woken: Vec<(Word, Word)>,
     keys: trie::Keys,
     scratch: unify::Scratch,
-    agenda: constraint::Agenda,
+    agenda: theory::Agenda,
     pins: pins::Pins,
     waiting: Waiting,
     /// Whether the search is random, and so has a say in labelling.
     is_sampling: bool,
-    /// Stops work that is too long to wait for the end of its step.
-    pub interrupt: Interrupt,
+    /// The limits of the search, as they were when it last resumed.
+    pub budget: Budget,
     /// What callbacks have cost since the clock was last read.
     host_work: usize,
     /// The terms in the last answer, which is a good guess for the next.
     last_answer_size: usize,
-    pub tabling: Tabling,
+    /// A machine that runs no goal with effects has none.
+    pub tables: Option<Box<dyn Tables>>,
     /// Set once the search runs in parallel.
     pub finished: Option<Finished>,
     residents: residents::Residents,
     /// What the probes write, if the search is observed.
-    pub log: Option<Box<crate::observe::Log>>,
+    pub log: Option<Box<Log>>,
 }
 
 impl Machine {
-    pub fn new(options: &Options) -> Self {
-        let heap = Heap::new();
-        let generations = collector::Generations::new(options);
+    pub fn new(program: &Program, options: &Options) -> Self {
         let mut machine = Self {
             registers: registers::Registers::new(),
             continuation: Word::NULL,
@@ -106,28 +120,33 @@ impl Machine {
             trail_below: Heap::START,
             own: Heap::START,
             heap_floor: Heap::START,
-            alarm: generations.next_collection,
+            links: Links::new(program),
             steps: 0,
             unifications: 0,
             woken: Vec::new(),
-            keys: trie::Keys::new(options.collect_always),
+            keys: trie::Keys::new(stress::Stress::of(options)),
             scratch: unify::Scratch::default(),
-            agenda: constraint::Agenda::default(),
+            agenda: theory::Agenda::default(),
             pins: pins::Pins::default(),
             waiting: options.waiting,
             is_sampling: options.sampling.is_some(),
-            interrupt: Interrupt::new(options),
+            budget: options.budget.clone(),
             host_work: 0,
             last_answer_size: 8,
-            tabling: Tabling::new(options),
+            tables: None,
             residents: residents::Residents::default(),
             finished: None,
             log: None,
-            generations,
-            heap,
+            generations: collector::Generations::new(options),
+            heap: Heap::new(),
         };
         machine.init_registries();
+        machine.rearm();
         machine
+    }
+
+    pub fn program(&self) -> &Program {
+        self.links.program()
     }
 
     /// The bytes in use, not counting a strategy's own.
@@ -135,7 +154,7 @@ impl Machine {
         self.heap.top as usize
             + size_of_val(self.trail.as_slice())
             + self.pins.bytes()
-            + self.tabling.bytes()
+            + self.tables.as_ref().map_or(0, |tables| tables.bytes())
             + self.residents.bytes()
     }
 }

@@ -1,11 +1,10 @@
 //! Copies what some branches need out of one heap, and into another.
 
-use super::heap::Header;
 use super::marker::{Marker, Marks};
 use super::{Heap, Machine, Root, Roots};
-use crate::ir::Relation;
-use crate::term::Atom;
-use crate::term::word::Word;
+use kanrel_ir::Relation;
+use kanrel_ir::term::Atom;
+use kanrel_ir::term::word::Word;
 
 /// A heap without gaps, and what keeps its atoms and code alive. It refers to no machine.
 pub(crate) struct Parcel {
@@ -27,7 +26,16 @@ impl Machine {
         marks.reset(from, self.heap.top);
         Marker::new(&mut self.heap, &mut marks, &mut pending, false).visit_roots(roots, false);
         let mut heap = Heap::new();
-        heap.allocate(marks.plan(Heap::START) - Heap::START);
+        let bytes = marks.plan(Heap::START) - Heap::START;
+        if heap.try_allocate(bytes.into()).is_none() || self.heap.is_exhausted() {
+            heap.exhaust();
+            return Parcel {
+                heap,
+                atoms: Vec::new(),
+                relations: Vec::new(),
+                last_key: 0,
+            };
+        }
         marks.forward_roots(roots, false);
         marks.slide(
             Heap::START,
@@ -38,25 +46,31 @@ impl Machine {
         let census = heap.census();
         Parcel {
             atoms: census.atoms.iter().map(|&word| self.atom(word)).collect(),
-            relations: census.owners().collect(),
+            relations: census.relations(self.program()).collect(),
             last_key: self.keys.last(),
             heap,
         }
     }
 
     /// Adds a parcel to this heap, and points the `roots` that were packed with it there.
-    pub fn receive(&mut self, parcel: Parcel, roots: &mut impl Roots) {
-        let shift = self.heap.allocate(parcel.heap.top - Heap::START) - Heap::START;
+    /// False if either heap is exhausted: the roots are then of no use.
+    pub fn receive(&mut self, parcel: Parcel, roots: &mut impl Roots) -> bool {
+        let start = self
+            .heap
+            .try_allocate((parcel.heap.top - Heap::START).into());
+        let Some(start) = start.filter(|_| !parcel.heap.is_exhausted()) else {
+            self.heap.exhaust();
+            return false;
+        };
+        let shift = start - Heap::START;
         let moved = |word: Word| {
             let stays = word.is_immediate() || word.0 < Heap::START;
             Word(word.0 + if stays { 0 } else { shift })
         };
-        let mut is_raw = false;
+
         for address in (Heap::START..parcel.heap.top).step_by(8) {
             let words = parcel.heap.words::<2>(address);
-            let copy = if is_raw { words } else { words.map(moved) };
-            self.heap.put(address + shift, copy);
-            is_raw = !is_raw && Header::is_frame(words[0]);
+            self.heap.put(address + shift, words.map(moved));
         }
         roots.each(false, &mut |root| match root {
             Root::Object(word) | Root::Store(word) => *word = moved(*word),
@@ -65,8 +79,7 @@ impl Machine {
         self.heap_floor = self.heap.top;
         self.keys.pass(parcel.last_key);
         parcel.atoms.iter().for_each(|atom| _ = self.pin(atom));
-        for relation in parcel.relations {
-            self.pins.relation(relation);
-        }
+        self.pins.relations.extend(parcel.relations);
+        true
     }
 }

@@ -4,9 +4,8 @@
 //! it goes on. They enter its trie only when it splits or they grow many, so a branch that soon
 //! fails never pays for that.
 
-use super::buffer::Exhausted;
 use super::{Binding, Heap, Machine};
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 /// A branch that pauses with more bindings than this puts them into its trie.
 const MAX_BINDINGS: usize = 16;
@@ -24,7 +23,7 @@ impl Paused {
 
     #[inline(always)]
     pub(super) fn granules(self, heap: &Heap) -> u32 {
-        heap.get(self.0, 0).0 >> 3
+        heap.words::<1>(self.0)[0].0 >> 3
     }
 
     /// Where it goes on.
@@ -46,17 +45,15 @@ impl Machine {
     #[inline(always)]
     pub fn branch_off(&mut self, frame: Word, own: u32, mark: usize) -> Paused {
         let granules = 2 + self.trail.len() - mark;
-        if granules >= 1 << 28 {
-            Exhausted::unwind();
-        }
+
         let record = self.heap.allocate(8 * granules as u32);
-        self.heap.put(record, [Word::int(granules as i32), frame]);
-        self.heap.put(record + 8, [self.store, Word(own)]);
+        let size = Word::int(granules as i32);
+        self.heap.put(record, [size, frame, self.store, Word(own)]);
         let mut address = record + 8 * granules as u32;
         for &Binding { var, value } in self.trail[mark..].iter().rev() {
             address -= 8;
-            self.heap.put(address, [var, self.heap.get(var.0, 0)]);
-            self.heap.set(var.0, 0, value);
+            let value = std::mem::replace(self.heap.cell(var), value);
+            self.heap.put(address, [var, value]);
         }
         self.trail.truncate(mark);
         Paused(record)
@@ -83,7 +80,7 @@ impl Machine {
     /// Makes a paused branch the current one, and gives its frame.
     #[inline(always)]
     pub fn switch_to(&mut self, branch: Paused) -> Word {
-        let [store, Word(own)] = self.heap.words(branch.0 + 8);
+        let [_, _, store, Word(own)] = self.heap.words(branch.0);
         (self.store, self.own) = (store, own);
         self.trail_below = own.max(self.generations.young);
         self.rebind(branch)

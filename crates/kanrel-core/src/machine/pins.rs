@@ -7,24 +7,24 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{EntryRef, Machine};
-use crate::code::Image;
-use crate::ir::Relation;
-use crate::term::Atom;
-use crate::term::word::Word;
+use super::Machine;
+use crate::code::{CodeId, Image, Variant};
+use kanrel_ir::term::Atom;
+use kanrel_ir::term::word::{AtomKind, Word};
+use kanrel_ir::{Callee, Program, Relation, RelationId};
 
 /// Rough sizes, by which pins count as memory.
 const ATOM_BYTES: usize = 128;
 const RELATION_BYTES: usize = 2048;
 
-/// Invariant: every interned atom in the heap and every entry that a frame names is held here,
-/// directly or through a relation. Only [`replace`](Self::replace) lets go of anything.
+/// Invariant: every interned atom in the heap and every relation that a frame names is held here,
+/// directly or through a relation. Only a [sweep](Machine::sweep) lets go of anything.
 #[derive(Default)]
 pub(super) struct Pins {
     atoms: FxHashMap<Word, Atom>,
-    relations: FxHashSet<Relation>,
-    /// The entries of the relations that closures have named.
-    pub closures: FxHashMap<Word, EntryRef>,
+    pub relations: FxHashSet<Relation>,
+    /// The relations that closures have named, by their atoms.
+    pub closures: FxHashMap<Word, RelationId>,
     /// The large constants in the heap, and whether each was used since the last full collection.
     pub constants: FxHashMap<u64, (Word, bool)>,
     /// The bytes of the answers that collections have gathered.
@@ -37,21 +37,16 @@ pub(super) struct Pins {
 #[derive(Default)]
 pub(super) struct Census {
     pub atoms: FxHashSet<Word>,
-    pub entries: FxHashMap<usize, EntryRef>,
+    pub relations: FxHashSet<RelationId>,
 }
 
 impl Census {
-    /// The relations that the entries belong to.
-    pub fn owners(&self) -> impl Iterator<Item = Relation> {
-        (self.entries.values()).filter_map(|entry| entry.owner.as_ref()?.upgrade())
+    pub fn relations(&self, program: &Program) -> impl Iterator<Item = Relation> {
+        (self.relations.iter()).filter_map(|&id| program.relation(id))
     }
 }
 
 impl Pins {
-    pub fn relation(&mut self, relation: Relation) {
-        self.relations.insert(relation);
-    }
-
     fn held(&self) -> usize {
         self.atoms.len() * ATOM_BYTES + self.relations.len() * RELATION_BYTES
     }
@@ -64,17 +59,16 @@ impl Pins {
     pub fn needs_sweep(&self, heap: u32) -> bool {
         self.held() > 2 * self.kept + heap as usize + (256 << 10)
     }
+}
 
-    /// Holds just what is in use.
-    pub fn replace(&mut self, census: Census) {
-        let atom = |&word: &Word| (word, Atom::from_word(word));
-        (self.atoms, self.relations) = (
-            census.atoms.iter().map(atom).collect(),
-            census.owners().collect(),
-        );
-        self.closures.clear();
-        self.kept = self.held();
-    }
+/// The same atom. If it names a relation, it now holds that too.
+fn holding(atom: Atom) -> Atom {
+    let callee = atom
+        .word()
+        .is_atom_of(AtomKind::Other)
+        .then(|| atom.downcast());
+    let relation = callee.flatten().and_then(|it| Callee::relation(it).ok());
+    relation.map_or(atom, |relation| relation.to_atom())
 }
 
 /// Lets the heap refer to any Rust value, as an atom that equals only itself.
@@ -101,11 +95,34 @@ impl fmt::Debug for Handle {
 }
 
 impl Machine {
+    /// Holds just what a heap without gaps refers to.
+    pub(super) fn sweep(&mut self) {
+        let census = self.heap.census();
+        let atoms = census.atoms.iter().map(|&word| (word, self.atom(word)));
+        let held = (atoms.collect(), census.relations(self.program()).collect());
+        // Other relations may take the ids of those that go.
+        self.links = self.links.emptied();
+        (self.pins.atoms, self.pins.relations) = held;
+        self.pins.closures.clear();
+        self.pins.kept = self.pins.held();
+    }
+
+    /// Pins a relation, and gives the id of its code.
+    pub(super) fn adopt(&mut self, relation: Relation, variant: Variant) -> CodeId {
+        let code = CodeId::of(relation.id(), variant);
+        self.pins.relations.insert(relation);
+        self.check_pins();
+        code
+    }
+
     /// An atom's word, which stays valid for as long as the heap holds it.
     pub(super) fn pin(&mut self, atom: &Atom) -> Word {
         let word = atom.word();
         if word.is_interned() {
-            self.pins.atoms.entry(word).or_insert_with(|| atom.clone());
+            self.pins
+                .atoms
+                .entry(word)
+                .or_insert_with(|| holding(atom.clone()));
             self.check_pins();
         }
         word
@@ -113,15 +130,16 @@ impl Machine {
 
     /// The atom that a word of the heap names.
     pub(super) fn atom(&self, word: Word) -> Atom {
-        let pinned = word
-            .is_interned()
-            .then(|| self.pins.atoms.get(&word).cloned());
-        pinned.flatten().unwrap_or_else(|| Atom::from_word(word))
+        match word.is_interned().then(|| self.pins.atoms.get(&word)) {
+            Some(Some(pinned)) => pinned.clone(),
+            Some(None) => holding(Atom::from_word(word)),
+            None => Atom::from_word(word),
+        }
     }
 
-    pub(super) fn check_pins(&mut self) {
+    fn check_pins(&mut self) {
         if self.pins.needs_sweep(self.heap.top) {
-            self.alarm = 0;
+            self.heap.alarm = 0;
         }
     }
 
@@ -148,8 +166,9 @@ impl Machine {
             *used = true;
             return *term;
         }
-        let bytes = u32::try_from(4 * image.words.len()).unwrap_or(!7);
-        let base = self.heap.allocate(bytes);
+        let Some(base) = self.heap.try_allocate(4 * image.words.len() as u64) else {
+            return Word::NIL;
+        };
         let place = |word: Word| {
             if word.is_immediate() {
                 word

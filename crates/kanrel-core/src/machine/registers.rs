@@ -3,23 +3,20 @@
 #![allow(unsafe_code)]
 
 use crate::code::{FIRST, Operand, Reg};
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
-/// Visits `0..count`. Most entries have a few arguments, for which a loop costs more than they do.
+/// Visits each item. Most entries have a few arguments, for which a loop costs more than they do.
 #[inline(always)]
-pub(super) fn each_slot(count: u32, mut visit: impl FnMut(u32)) {
-    const UNROLLED: u32 = 6;
+pub(super) fn each_slot<T>(items: &[T], mut visit: impl FnMut(u32, &T)) {
+    const UNROLLED: usize = 6;
     for slot in 0..UNROLLED {
-        if slot == count {
-            return;
-        }
-        visit(slot);
+        let Some(item) = items.get(slot) else { return };
+        visit(slot as u32, item);
     }
-    (UNROLLED..count).for_each(visit);
+    (UNROLLED..items.len()).for_each(|slot| visit(slot as u32, &items[slot]));
 }
 
-/// Invariant: each bank has `size` words and its first is zero. Code stays below its entry's
-/// `registers`, which [`reserve`](Self::reserve) is given before the entry runs.
+/// Invariant: each bank has `size` words and its first is zero. The size never shrinks.
 pub(crate) struct Registers {
     current: *mut Word,
     spare: *mut Word,
@@ -36,7 +33,7 @@ impl Registers {
     }
 
     fn with_size(size: u32) -> Self {
-        let mut banks = vec![Word(0); 2 * size as usize];
+        let mut banks = vec![Word(0); (size as usize).saturating_mul(2)];
         let current = banks.as_mut_ptr();
         Self {
             current,
@@ -55,23 +52,31 @@ impl Registers {
 
     #[cold]
     fn grow(&mut self, size: u32) {
-        let mut larger = Self::with_size(size.next_power_of_two());
+        let mut larger = Self::with_size(size.max(self.size.saturating_mul(2)));
         (0..self.size).for_each(|reg| larger.set(reg, self.get(reg)));
         *self = larger;
     }
 
     #[inline(always)]
+    fn bank(&self) -> &[Word] {
+        // SAFETY: by the type's invariant.
+        unsafe { std::slice::from_raw_parts(self.current, self.size as usize) }
+    }
+
+    #[inline(always)]
+    fn bank_mut(&mut self) -> &mut [Word] {
+        // SAFETY: by the type's invariant.
+        unsafe { std::slice::from_raw_parts_mut(self.current, self.size as usize) }
+    }
+
+    #[inline(always)]
     pub fn get(&self, reg: Reg) -> Word {
-        debug_assert!(reg < self.size);
-        // SAFETY: in bounds by the type's invariant.
-        unsafe { self.current.add(reg as usize).read() }
+        self.bank()[reg as usize]
     }
 
     #[inline(always)]
     pub fn set(&mut self, reg: Reg, word: Word) {
-        debug_assert!(reg < self.size);
-        // SAFETY: in bounds by the type's invariant.
-        unsafe { self.current.add(reg as usize).write(word) }
+        self.bank_mut()[reg as usize] = word;
     }
 
     #[inline(always)]
@@ -79,21 +84,60 @@ impl Registers {
         Word(self.get(operand.reg).0 + operand.add)
     }
 
+    /// The arguments of the running entry, which has this many.
+    #[inline(always)]
+    pub fn slots(&self, count: u32) -> &[Word] {
+        &self.bank()[FIRST as usize..FIRST as usize + count as usize]
+    }
+
+    /// Room for the arguments of the next entry.
+    #[inline(always)]
+    pub fn slots_mut(&mut self, count: u32) -> &mut [Word] {
+        self.reserve(FIRST + count);
+        &mut self.bank_mut()[FIRST as usize..FIRST as usize + count as usize]
+    }
+
     /// The running entry's first `N` arguments.
     pub fn arguments<const N: usize>(&self) -> [Word; N] {
-        std::array::from_fn(|index| self.get(FIRST + index as Reg))
+        std::array::from_fn(|index| self.slots(N as u32)[index])
+    }
+
+    /// # Safety
+    /// The register must have been reserved.
+    #[inline(always)]
+    pub unsafe fn get_unchecked(&self, reg: Reg) -> Word {
+        // SAFETY: by the caller's promise.
+        unsafe { *self.bank().get_unchecked(reg as usize) }
+    }
+
+    /// # Safety
+    /// The register must have been reserved.
+    #[inline(always)]
+    pub unsafe fn set_unchecked(&mut self, reg: Reg, word: Word) {
+        // SAFETY: by the caller's promise.
+        unsafe { *self.bank_mut().get_unchecked_mut(reg as usize) = word }
+    }
+
+    /// # Safety
+    /// The register must have been reserved.
+    #[inline(always)]
+    pub unsafe fn read_unchecked(&self, operand: Operand) -> Word {
+        // SAFETY: by the caller's promise.
+        Word(unsafe { self.get_unchecked(operand.reg) }.0 + operand.add)
     }
 
     /// Makes these the arguments.
+    ///
+    /// # Safety
+    /// Their registers, and those that they go to, must have been reserved.
     #[inline(always)]
-    pub fn pass(&mut self, arguments: &[Operand]) {
+    pub unsafe fn pass(&mut self, arguments: &[Operand]) {
         debug_assert!(FIRST as usize + arguments.len() <= self.size as usize);
         let (current, spare) = (self.current, self.spare);
-        each_slot(arguments.len() as u32, |slot| {
-            // SAFETY: the slot is an argument's, and an entry's `registers` covers those it passes.
+        each_slot(arguments, |slot, &Operand { reg, add }| {
+            debug_assert!(reg < self.size);
+            // SAFETY: by the caller's promise.
             unsafe {
-                let Operand { reg, add } = *arguments.get_unchecked(slot as usize);
-                debug_assert!(reg < self.size);
                 let argument = Word(current.add(reg as usize).read().0 + add);
                 spare.add((FIRST + slot) as usize).write(argument)
             }

@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::term::canon::Cell;
-use crate::term::word::Word;
+use kanrel_ir::term::canon::Cell;
+use kanrel_ir::term::word::Word;
 
 /// Invariant: the two maps are `copies`, read each way. The collector takes the copies as roots.
 #[derive(Default)]

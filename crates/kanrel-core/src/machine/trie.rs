@@ -5,8 +5,9 @@
 //! is never looked up.
 
 use super::bindings::meta;
+use super::stress::Stress;
 use super::{Heap, Machine};
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 pub(crate) const EMPTY: Word = Word(0);
 
@@ -18,16 +19,12 @@ const DIGIT: u32 = WIDTH as u32 - 1;
 /// Hands out keys. They wrap around, which is why there are buckets.
 pub(super) struct Keys {
     last: u32,
-    most: u32,
+    stress: Stress,
 }
 
 impl Keys {
-    /// Few keys make buckets common, for tests.
-    pub fn new(few: bool) -> Self {
-        Self {
-            last: 0,
-            most: if few { 61 } else { u32::MAX >> meta::KEY_SHIFT },
-        }
+    pub fn new(stress: Stress) -> Self {
+        Self { last: 0, stress }
     }
 
     pub fn last(&self) -> u32 {
@@ -41,11 +38,13 @@ impl Keys {
 
     #[inline(always)]
     pub fn next(&mut self) -> u32 {
-        self.last = if self.last == self.most {
-            1
+        // Few keys make buckets common.
+        let most = if self.stress.is_on() {
+            61
         } else {
-            self.last + 1
+            u32::MAX >> meta::KEY_SHIFT
         };
+        self.last = if self.last == most { 1 } else { self.last + 1 };
         self.last
     }
 }
@@ -55,11 +54,11 @@ impl Heap {
     #[inline(always)]
     pub(super) fn look_up(&self, mut slot: Word, var: Word, mut key: u32) -> Word {
         while slot.is_record() {
-            slot = self.get(slot.address(), key & DIGIT);
+            slot = self.word_of::<WIDTH>(slot, key);
             key >>= BITS;
         }
         // The empty slot points at the scratch granule, whose first word is no variable.
-        let [first, value] = self.words(slot.address());
+        let [first, value] = self.words(slot.0);
         if first == var {
             value
         } else if slot.is_struct() {

@@ -3,8 +3,8 @@
 use super::bindings::meta;
 use super::visits::Visits;
 use super::{Binding, Machine};
-use crate::term::word::Word;
-use crate::term::{Constructor, Equality};
+use kanrel_ir::Equality;
+use kanrel_ir::term::word::Word;
 
 /// Buffers kept between operations, so that none allocates.
 #[derive(Default)]
@@ -56,8 +56,8 @@ impl Machine {
             if left.0 & 3 != right.0 & 3 {
                 return false;
             } else if left.is_struct() {
-                let constructor = Constructor::from_header(self.heap.get(one, 0));
-                if constructor.header() != self.heap.get(other, 0) {
+                let constructor = self.heap.constructor(left);
+                if constructor != self.heap.constructor(right) {
                     return false;
                 } else if !constructor.is_structural() {
                     break;
@@ -158,11 +158,14 @@ impl Machine {
                 }
             } else if left.is_struct() && right.is_struct() {
                 let (one, other) = (left.address(), right.address());
-                let constructor = Constructor::from_header(self.heap.get(one, 0));
-                if constructor.header() != self.heap.get(other, 0) {
+                let constructor = self.heap.constructor(left);
+                if constructor != self.heap.constructor(right) {
                     break false;
                 } else if !constructor.is_structural() {
-                    if matches!(constructor.info().equality, Equality::Custom { .. }) {
+                    if matches!(
+                        self.program()[constructor].equality,
+                        Equality::Custom { .. }
+                    ) {
                         self.scratch.customs.push([left, right]);
                     }
                 } else if visits.is_new(left, right) {
@@ -250,8 +253,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn account(&mut self, visits: &Visits) {
         if visits.was_long() {
-            self.generations.has_worked_long = true;
-            self.alarm = 0;
+            self.note_long_work();
         }
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Heap;
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 /// A tree has no more nodes than the heap has granules. A traversal that visits more has met
 /// sharing, and only then starts to remember where it has been.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Poll;
-use crate::Error;
+use kanrel_ir::Error;
 
 /// Maximal cliques of three or more vertices, chosen greedily so that they cover every edge that
 /// lies in one.
@@ -29,7 +29,7 @@ pub(super) fn cliques(edges: &[(usize, usize)], poll: &mut Poll) -> Result<Vec<V
         }
         let mut clique = vec![a, b];
         for &other in std::cmp::min_by_key(&neighbours[&a], &neighbours[&b], |list| list.len()) {
-            poll.tick()?;
+            poll.charge()?;
             let adjacent =
                 |&member: &usize| member != other && covered.contains_key(&sorted(member, other));
             if clique.iter().all(adjacent) {

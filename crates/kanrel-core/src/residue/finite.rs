@@ -6,14 +6,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cardinality::{self, INFINITE};
 use super::clique::cliques;
 use super::pool::Pool;
 use super::solver::{Equation, forced_values};
 use super::unifier::Unifier;
-use super::{Clause, Interrupted, Poll};
-use crate::Error;
-use crate::term::{TermId, Type, Var};
+use super::{Clause, Poll};
+use crate::budget::Budget;
+use kanrel_ir::Error;
+use kanrel_ir::enumeration::{self, INFINITE, cardinality};
+use kanrel_ir::term::{TermId, Type, Var, View};
 
 /// What satisfiable disequalities mean for an answer.
 #[derive(Default)]
@@ -26,7 +27,7 @@ pub(super) struct Decision {
 }
 
 /// A clause and its variables.
-struct Entry {
+struct Disequality {
     clause: Clause,
     vars: Vec<Var>,
 }
@@ -37,17 +38,17 @@ struct Typing(FxHashMap<Var, (Type, u64)>);
 /// Decides the disequalities. `None` if they cannot all hold.
 pub(super) fn decide(
     pool: &mut Pool,
-    typed: &[(Type, TermId, TermId)],
+    typed: &[(Option<Type>, TermId, TermId)],
     holes: u32,
     pinned: &FxHashSet<Var>,
-    interrupted: Interrupted,
+    budget: &Budget,
 ) -> Result<Option<Decision>, Error> {
-    let poll = &mut Poll::new(interrupted);
+    let poll = &mut Poll::new(budget);
     let typed: Vec<_> = (typed.iter())
         .map(|&(ty, left, right)| (ty, pool.canonical(left), pool.canonical(right)))
         .collect();
     let typing = Typing::new(pool, &typed);
-    if typing.0.values().any(|&(_, size)| size == 0) || overfills_a_type(&typed, poll)? {
+    if typing.0.values().any(|&(_, size)| size == 0) || overfills_a_type(pool, &typed, poll)? {
         return Ok(None);
     }
 
@@ -55,7 +56,7 @@ pub(super) fn decide(
         .iter()
         .map(|&(_, left, right)| vec![(left, right)])
         .collect();
-    let Some(all) = entries(pool, &pairs, &FxHashMap::default()) else {
+    let Some(all) = undecided(pool, &pairs, &FxHashMap::default()) else {
         return Ok(None);
     };
     let singletons = typing.0.iter().filter(|(_, (_, size))| *size == 1);
@@ -76,16 +77,22 @@ pub(super) fn decide(
     };
     let mut forced = FxHashMap::default();
     for (var, rank) in ranks.into_iter().filter(|(var, _)| !pinned.contains(var)) {
-        let value = cardinality::value(&mut pool.terms, typing.0[&var].0, rank, &mut new_hole);
+        let value = enumeration::nth_value(
+            &pool.program,
+            &mut pool.terms,
+            typing.0[&var].0,
+            rank,
+            &mut new_hole,
+        );
         forced.insert(var, value);
     }
 
     let is_hidden = |var: Var| var.0 >= holes;
     let with_hidden = all
         .into_iter()
-        .filter(|entry| entry.vars.iter().copied().any(is_hidden));
-    let with_hidden: Vec<Clause> = with_hidden.map(|entry| entry.clause).collect();
-    let Some(with_hidden) = entries(pool, &with_hidden, &forced) else {
+        .filter(|it| it.vars.iter().copied().any(is_hidden));
+    let with_hidden: Vec<Clause> = with_hidden.map(|it| it.clause).collect();
+    let Some(with_hidden) = undecided(pool, &with_hidden, &forced) else {
         return Ok(None);
     };
     let is_free = |var: Var| is_hidden(var) && !pinned.contains(&var);
@@ -96,11 +103,11 @@ pub(super) fn decide(
         .filter(|component| {
             !component
                 .iter()
-                .flat_map(|entry| &entry.vars)
+                .flat_map(|it| &it.vars)
                 .all(|&var| is_free(var))
         })
         .flatten()
-        .map(|entry| entry.clause.clone())
+        .map(|it| it.clause.clone())
         .collect();
     let types = typing.0.iter().map(|(&var, &(ty, _))| (var, ty)).collect();
     Ok(Some(Decision {
@@ -111,19 +118,23 @@ pub(super) fn decide(
 }
 
 impl Typing {
-    fn new(pool: &Pool, typed: &[(Type, TermId, TermId)]) -> Self {
+    fn new(pool: &Pool, typed: &[(Option<Type>, TermId, TermId)]) -> Self {
         let sides = typed
             .iter()
-            .flat_map(|&(ty, left, right)| [(left, ty), (right, ty)]);
-        let mut pending: Vec<_> = sides.collect();
+            .filter_map(|&(ty, left, right)| Some([(left, ty?), (right, ty?)]));
+        let mut pending: Vec<_> = sides.flatten().collect();
         let (mut types, mut seen) = (FxHashMap::default(), FxHashSet::default());
         while let Some((term, ty)) = pending.pop() {
             if pool.terms.is_ground(term) || !seen.insert(term) {
                 continue;
             }
-            match pool.as_var(term) {
-                Some(var) => drop(types.insert(var, (ty, cardinality::size(ty)))),
-                None => pending.extend(cardinality::typed_parts(&pool.terms, term, ty)),
+            match pool.terms.view(term) {
+                View::Var(var) => drop(types.insert(var, (ty, cardinality(&pool.program, ty)))),
+                View::Struct(constructor, _) if !constructor.is_structural() => {}
+                _ => {
+                    let typed = enumeration::part_types(&pool.program, &pool.terms, term, ty);
+                    pending.extend(pool.terms.parts(term).iter().copied().zip(typed));
+                }
             }
         }
         Self(types)
@@ -136,16 +147,21 @@ impl Typing {
 
 /// Whether more terms must differ from each other than their type has values. The search would
 /// find that out too, but only after trying every order of the values.
-fn overfills_a_type(typed: &[(Type, TermId, TermId)], poll: &mut Poll) -> Result<bool, Error> {
+fn overfills_a_type(
+    pool: &Pool,
+    typed: &[(Option<Type>, TermId, TermId)],
+    poll: &mut Poll,
+) -> Result<bool, Error> {
     let mut by_type: FxHashMap<Type, Vec<(usize, usize)>> = FxHashMap::default();
     for &(ty, left, right) in typed {
+        let Some(ty) = ty else { continue };
         by_type
             .entry(ty)
             .or_default()
             .push((left.index(), right.index()));
     }
     for (ty, edges) in by_type {
-        let size = cardinality::size(ty);
+        let size = cardinality(&pool.program, ty);
         if size.saturating_mul(size) / 2 <= edges.len() as u64
             && cliques(&edges, poll)?
                 .iter()
@@ -159,29 +175,33 @@ fn overfills_a_type(typed: &[(Type, TermId, TermId)], poll: &mut Poll) -> Result
 
 /// The distinct clauses that can still fail with these values in place, or `None` if one has.
 /// One that hinges on a type's own equality is left to that.
-fn entries(
+fn undecided(
     pool: &mut Pool,
     clauses: &[Clause],
     values: &FxHashMap<Var, TermId>,
-) -> Option<Vec<Entry>> {
+) -> Option<Vec<Disequality>> {
     let mut values = Unifier::with_bindings(pool, values);
-    let (mut entries, mut seen) = (Vec::new(), FxHashSet::default());
+    let (mut open, mut seen) = (Vec::new(), FxHashSet::default());
     for clause in clauses {
         match values.simplify(pool, clause) {
             Some(clause) if clause.is_empty() => return None,
             Some(clause) if !pool.is_custom(&clause) && seen.insert(clause.clone()) => {
                 let vars = pool.clause_vars(&clause);
-                entries.push(Entry { clause, vars });
+                open.push(Disequality { clause, vars });
             }
             _ => {}
         }
     }
-    Some(entries)
+    Some(open)
 }
 
-/// The entries that remain once every variable whose clauses rule out fewer than `room(var)` of
+/// The disequalities that remain once every variable whose clauses rule out fewer than `room(var)` of
 /// its values is set aside, with those clauses.
-fn set_aside<'a>(pool: &Pool, entries: &'a [Entry], room: impl Fn(Var) -> u64) -> Vec<&'a Entry> {
+fn set_aside<'a>(
+    pool: &Pool,
+    open: &'a [Disequality],
+    room: impl Fn(Var) -> u64,
+) -> Vec<&'a Disequality> {
     /// The value that a clause rules out. Clauses that name the same term rule out the same.
     #[derive(Clone, Copy, PartialEq, Eq, Hash)]
     enum Threat {
@@ -190,11 +210,11 @@ fn set_aside<'a>(pool: &Pool, entries: &'a [Entry], room: impl Fn(Var) -> u64) -
     }
     #[derive(Default)]
     struct Uses {
-        entries: Vec<usize>,
+        positions: Vec<usize>,
         threats: FxHashMap<Threat, usize>,
     }
     let threats = |position: usize| {
-        let Entry { clause, vars } = &entries[position];
+        let Disequality { clause, vars } = &open[position];
         let named: FxHashMap<_, _> = (clause.iter())
             .map(|&(hole, side)| (pool.as_var(hole), side))
             .collect();
@@ -204,14 +224,14 @@ fn set_aside<'a>(pool: &Pool, entries: &'a [Entry], room: impl Fn(Var) -> u64) -
         })
     };
     let mut uses: FxHashMap<Var, Uses> = FxHashMap::default();
-    for position in 0..entries.len() {
+    for position in 0..open.len() {
         for (var, threat) in threats(position) {
             let uses = uses.entry(var).or_default();
-            uses.entries.push(position);
+            uses.positions.push(position);
             *uses.threats.entry(threat).or_default() += 1;
         }
     }
-    let mut alive = vec![true; entries.len()];
+    let mut alive = vec![true; open.len()];
     let mut pending: Vec<Var> = uses.keys().copied().collect();
     while let Some(var) = pending.pop() {
         if uses
@@ -220,7 +240,11 @@ fn set_aside<'a>(pool: &Pool, entries: &'a [Entry], room: impl Fn(Var) -> u64) -
         {
             continue;
         }
-        for position in uses.remove(&var).into_iter().flat_map(|uses| uses.entries) {
+        for position in uses
+            .remove(&var)
+            .into_iter()
+            .flat_map(|uses| uses.positions)
+        {
             if !std::mem::take(&mut alive[position]) {
                 continue;
             }
@@ -234,27 +258,28 @@ fn set_aside<'a>(pool: &Pool, entries: &'a [Entry], room: impl Fn(Var) -> u64) -
             }
         }
     }
-    let entries = entries.iter().zip(alive);
-    entries
-        .filter_map(|(entry, alive)| alive.then_some(entry))
-        .collect()
+    let open = open.iter().zip(alive);
+    open.filter_map(|(it, alive)| alive.then_some(it)).collect()
 }
 
-/// Groups the entries that are linked by variables for which `joins` holds.
-fn components<'a>(entries: &[&'a Entry], joins: impl Fn(Var) -> bool) -> Vec<Vec<&'a Entry>> {
+/// Groups the disequalities that are linked by variables for which `joins` holds.
+fn components<'a>(
+    open: &[&'a Disequality],
+    joins: impl Fn(Var) -> bool,
+) -> Vec<Vec<&'a Disequality>> {
     let mut uses: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
-    for (position, entry) in entries.iter().enumerate() {
-        for &var in entry.vars.iter().filter(|&&var| joins(var)) {
+    for (position, it) in open.iter().enumerate() {
+        for &var in it.vars.iter().filter(|&&var| joins(var)) {
             uses.entry(var).or_default().push(position);
         }
     }
-    let (mut components, mut seen) = (Vec::new(), vec![false; entries.len()]);
-    for start in 0..entries.len() {
+    let (mut components, mut seen) = (Vec::new(), vec![false; open.len()]);
+    for start in 0..open.len() {
         let (mut component, mut pending) = (Vec::new(), vec![start]);
         while let Some(position) = pending.pop() {
             if !std::mem::replace(&mut seen[position], true) {
-                component.push(entries[position]);
-                let vars = entries[position].vars.iter();
+                component.push(open[position]);
+                let vars = open[position].vars.iter();
                 pending.extend(vars.filter_map(|var| uses.remove(var)).flatten());
             }
         }
@@ -268,21 +293,18 @@ fn components<'a>(entries: &[&'a Entry], joins: impl Fn(Var) -> bool) -> Vec<Vec
 /// The forced variables of clauses over small types, with the numbers of their values.
 fn solve(
     pool: &Pool,
-    entries: &[&Entry],
+    open: &[&Disequality],
     typing: &Typing,
     poll: &mut Poll,
 ) -> Result<Option<Vec<(Var, u64)>>, Error> {
-    let mut vars: Vec<Var> = entries
-        .iter()
-        .flat_map(|entry| &entry.vars)
-        .copied()
-        .collect();
+    let mut vars: Vec<Var> = open.iter().flat_map(|it| &it.vars).copied().collect();
     vars.sort_unstable();
     vars.dedup();
     let index = |var: Var| vars.binary_search(&var).ok();
     let equation = |&(hole, side): &(TermId, TermId)| {
         let hole = pool.as_var(hole)?;
-        let (constant, parts) = cardinality::rank(&pool.terms, side, typing.0.get(&hole)?.0)?;
+        let (constant, parts) =
+            enumeration::rank(&pool.program, &pool.terms, side, typing.0.get(&hole)?.0)?;
         let mut weights = vec![(index(hole)?, -1)];
         for (var, weight) in parts {
             weights.push((index(var)?, weight as i64));
@@ -290,8 +312,8 @@ fn solve(
         let constant = constant as i64;
         Some(Equation { constant, weights })
     };
-    let nogoods = (entries.iter())
-        .filter_map(|entry| entry.clause.iter().map(equation).collect())
+    let nogoods = (open.iter())
+        .filter_map(|it| it.clause.iter().map(equation).collect())
         .collect();
     let sizes: Vec<usize> = vars.iter().map(|&var| typing.size(var) as usize).collect();
     Ok(forced_values(&sizes, nogoods, poll)?.map(|values| {

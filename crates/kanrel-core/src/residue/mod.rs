@@ -1,7 +1,6 @@
 //! What is still required of an answer's holes: decided where types are finite, then cut down to
 //! the constraints that can fail and that no other implies.
 
-mod cardinality;
 mod cases;
 mod clique;
 mod finite;
@@ -14,13 +13,14 @@ mod unifier;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use cardinality::can_run_out;
 pub(crate) use cases::{has_choice, split_on_hidden};
 
 use self::pool::Pool;
 use self::unifier::Unifier;
-use crate::term::{Class, TermId, Terms, Type, Value, Var, View};
-use crate::{Answer, Constraint, Error};
+use crate::answer::{Answer, Residual};
+use crate::budget::Budget;
+use kanrel_ir::term::{Class, TermId, Terms, Type, Value, Var, View};
+use kanrel_ir::{Error, Predicate, Program};
 
 /// An answer as it leaves the machine.
 ///
@@ -31,21 +31,19 @@ pub(crate) struct Raw {
     pub root: TermId,
     pub holes: u32,
     /// All that is attached to the holes. Disequalities are in solved form.
-    pub constraints: Vec<Constraint>,
-    /// Every undecided disequality of the branch whose type [`can_run_out`].
-    pub typed: Vec<(Type, TermId, TermId)>,
+    pub constraints: Vec<Residual>,
+    /// Every undecided disequality of the branch whose type [can run out](kanrel_ir::enumeration::can_run_out).
+    pub typed: Vec<(Option<Type>, TermId, TermId)>,
 }
 
 /// A disequality in solved form: not all of these pairs of canonical terms are equal.
 type Clause = Vec<(TermId, TermId)>;
 
-/// Gives the error that should end a long computation, if there is one.
-type Interrupted<'a> = &'a dyn Fn() -> Option<Error>;
-
 /// The answer as users see it, or `None` if no values satisfy its constraints.
 pub(crate) fn finish(
+    program: &Program,
     raw: Raw,
-    interrupted: &dyn Fn() -> Option<Error>,
+    budget: &Budget,
 ) -> Result<Option<Answer>, Error> {
     if raw.constraints.is_empty() && raw.typed.is_empty() {
         return Ok(Some(Answer {
@@ -55,12 +53,12 @@ pub(crate) fn finish(
         }));
     }
     let visible = |var: Var| var.0 < raw.holes;
-    let mut pool = Pool::new(raw.terms);
+    let mut pool = Pool::new(program, raw.terms);
     let mut store = Store::new(&mut pool, raw.constraints);
     let mut decided = finite::Decision::default();
     if !raw.typed.is_empty() {
         let pinned = store.pinned(&pool);
-        match finite::decide(&mut pool, &raw.typed, raw.holes, &pinned, interrupted)? {
+        match finite::decide(&mut pool, &raw.typed, raw.holes, &pinned, budget)? {
             Some(decision) => decided = decision,
             None => return Ok(None),
         }
@@ -70,7 +68,7 @@ pub(crate) fn finish(
     }
     store.drop_irrelevant(&pool, visible);
     store.clauses.append(&mut decided.links);
-    let constraints = store.simplify(&mut pool, interrupted)?;
+    let constraints = store.simplify(&mut pool, budget)?;
     let answer = renumber::answer(pool.terms, raw.root, raw.holes, constraints, decided);
     Ok(Some(answer))
 }
@@ -83,37 +81,41 @@ struct Store {
     classes: FxHashMap<Var, Class>,
     /// Needles and their haystacks.
     absent: Vec<(TermId, Var)>,
-    waiting: Vec<Constraint>,
+    /// The residuals of every other theory, which are kept as they are.
+    others: Vec<Residual>,
 }
 
 impl Store {
-    fn new(pool: &mut Pool, constraints: Vec<Constraint>) -> Self {
+    fn new(pool: &mut Pool, constraints: Vec<Residual>) -> Self {
         let mut store = Self::default();
-        let (mut seen_absent, mut seen_waiting) = (FxHashSet::default(), FxHashSet::default());
-        for constraint in constraints {
-            match constraint {
-                Constraint::Differ(mut pairs) => {
-                    for (left, right) in &mut pairs {
-                        (*left, *right) = (pool.canonical(*left), pool.canonical(*right));
-                    }
-                    store.clauses.push(pairs);
+        let (mut seen_absent, mut seen_others) = (FxHashSet::default(), FxHashSet::default());
+        for residual in constraints {
+            let terms = residual.terms.iter().map(|&term| pool.canonical(term));
+            let terms: smallvec::SmallVec<[TermId; 4]> = terms.collect();
+            let hole = terms.last().and_then(|&term| pool.as_var(term));
+            match (residual.predicate, hole) {
+                (Predicate::DIFFER, _) => store
+                    .clauses
+                    .push(Residual { terms, ..residual }.pairs().collect()),
+                (Predicate::ABSENT, Some(haystack)) => {
+                    let absent = (terms[0], haystack);
+                    store
+                        .absent
+                        .extend(seen_absent.insert(absent).then_some(absent));
                 }
-                Constraint::HasClass(var, class) => drop(store.classes.insert(var, class)),
-                Constraint::Absent { needle, haystack } => {
-                    let absent = (pool.canonical(needle), haystack);
-                    if seen_absent.insert(absent) {
-                        store.absent.push(absent);
-                    }
+                (predicate, Some(var)) if let Some(class) = predicate.class() => {
+                    _ = store.classes.insert(var, class)
                 }
-                Constraint::Waiting {
-                    ref name,
-                    ref location,
-                    ref on,
-                } => {
-                    let on: Vec<_> = on.iter().map(|&term| pool.canonical(term)).collect();
-                    if seen_waiting.insert((name.clone(), location.clone(), on)) {
-                        store.waiting.push(constraint);
-                    }
+                (predicate, _) => {
+                    let key = (
+                        predicate,
+                        residual.name.clone(),
+                        residual.location.clone(),
+                        terms,
+                    );
+                    store
+                        .others
+                        .extend(seen_others.insert(key).then_some(residual));
                 }
             }
         }
@@ -125,11 +127,13 @@ impl Store {
     fn pinned(&self, pool: &Pool) -> FxHashSet<Var> {
         let mut pinned: FxHashSet<Var> = self.classes.keys().copied().collect();
         pinned.extend(self.absent.iter().map(|&(_, haystack)| haystack));
-        for waiting in &self.waiting {
-            if let Constraint::Waiting { on, .. } = waiting {
-                pinned.extend(pool.vars(on.iter().copied()));
-            }
-        }
+        pinned.extend(
+            pool.vars(
+                self.others
+                    .iter()
+                    .flat_map(|other| other.terms.iter().copied()),
+            ),
+        );
         for clause in self.clauses.iter().filter(|clause| pool.is_custom(clause)) {
             pinned.extend(pool.clause_vars(clause));
         }
@@ -159,11 +163,7 @@ impl Store {
         self.classes.retain(|&var, _| visible(var));
     }
 
-    fn simplify(
-        mut self,
-        pool: &mut Pool,
-        interrupted: Interrupted,
-    ) -> Result<Vec<Constraint>, Error> {
+    fn simplify(mut self, pool: &mut Pool, budget: &Budget) -> Result<Vec<Residual>, Error> {
         let classes = &self.classes;
         let class_of = |term| match pool.terms.view(term) {
             View::Var(var) => classes.get(&var).copied(),
@@ -182,42 +182,47 @@ impl Store {
             !classes.contains_key(&haystack) && !pool.vars([needle]).contains(&haystack)
         });
 
-        let clauses =
-            subsumption::strongest_clauses(pool, self.clauses, &self.absent, interrupted)?;
+        let clauses = subsumption::strongest_clauses(pool, self.clauses, &self.absent, budget)?;
         let absent = subsumption::strongest_absences(pool, self.absent);
         let mut classes: Vec<_> = self.classes.into_iter().collect();
         classes.sort_unstable();
-        let classes = (classes.into_iter()).map(|(var, class)| Constraint::HasClass(var, class));
-        let absent =
-            (absent.into_iter()).map(|(needle, haystack)| Constraint::Absent { needle, haystack });
-        Ok((clauses.into_iter().map(Constraint::Differ))
-            .chain(classes)
-            .chain(absent)
-            .chain(self.waiting)
-            .collect())
+        let differ = |pairs: Clause| {
+            Residual::new(
+                Predicate::DIFFER,
+                pairs.into_iter().flat_map(<[_; 2]>::from),
+            )
+        };
+        let mut residuals: Vec<Residual> = clauses.into_iter().map(differ).collect();
+        for (var, class) in classes {
+            residuals.push(Residual::new(Predicate::of_class(class), [pool.var(var)]));
+        }
+        for (needle, haystack) in absent {
+            residuals.push(Residual::new(
+                Predicate::ABSENT,
+                [needle, pool.var(haystack)],
+            ));
+        }
+        residuals.extend(self.others);
+        Ok(residuals)
     }
 }
 
 /// Asks now and then whether a long computation should end.
 struct Poll<'a> {
-    interrupted: Interrupted<'a>,
-    ticks: u32,
+    budget: &'a Budget,
+    work: u32,
 }
 
 impl<'a> Poll<'a> {
-    fn new(interrupted: Interrupted<'a>) -> Self {
-        Self {
-            interrupted,
-            ticks: 0,
-        }
+    fn new(budget: &'a Budget) -> Self {
+        Self { budget, work: 0 }
     }
 
-    fn tick(&mut self) -> Result<(), Error> {
-        self.ticks = self.ticks.wrapping_add(1);
-        if self.ticks.is_multiple_of(1024) {
-            (self.interrupted)().map_or(Ok(()), Err)
-        } else {
-            Ok(())
+    fn charge(&mut self) -> Result<(), Error> {
+        self.work = self.work.wrapping_add(1);
+        match self.work.is_multiple_of(1024) {
+            true => self.budget.check_within_step(),
+            false => Ok(()),
         }
     }
 }

@@ -3,8 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::term::word::Word;
-use crate::term::{Constructor, Equality, TermId, Terms, Var, View};
+use kanrel_ir::Program;
+use kanrel_ir::term::word::Word;
+use kanrel_ir::term::{Constructor, TermId, Terms, Var, View};
 
 pub(super) type Parts = SmallVec<[TermId; 2]>;
 
@@ -20,15 +21,11 @@ enum Key {
 ///
 /// Invariant: the compared parts of a canonical term are canonical.
 pub(super) struct Pool {
+    pub program: Program,
     pub terms: Terms,
     by_key: FxHashMap<Key, TermId>,
     canonical: FxHashMap<TermId, TermId>,
     pending: Vec<TermId>,
-}
-
-/// Whether unification never looks at the constructor's fields.
-pub(super) fn ignores_fields(constructor: Constructor) -> bool {
-    !constructor.is_structural() && matches!(constructor.info().equality, Equality::Always)
 }
 
 /// Adds a term with the top of `model`, and these parts.
@@ -41,8 +38,9 @@ pub(super) fn with_parts(terms: &mut Terms, model: TermId, parts: &[TermId]) -> 
 }
 
 impl Pool {
-    pub fn new(terms: Terms) -> Self {
+    pub fn new(program: &Program, terms: Terms) -> Self {
         Self {
+            program: program.clone(),
             terms,
             by_key: FxHashMap::default(),
             canonical: FxHashMap::default(),
@@ -53,7 +51,7 @@ impl Pool {
     /// The parts of a term that its equality depends on.
     pub fn compared(&self, term: TermId) -> &[TermId] {
         match self.terms.view(term) {
-            View::Struct(constructor, _) if ignores_fields(constructor) => &[],
+            View::Struct(constructor, _) if self.program.ignores_fields(constructor) => &[],
             _ => self.terms.parts(term),
         }
     }

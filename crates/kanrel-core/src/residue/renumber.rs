@@ -4,15 +4,15 @@ use rustc_hash::FxHashMap;
 
 use super::finite::Decision;
 use super::pool::{Parts, with_parts};
-use crate::term::{TermId, Terms, Value, Var, View};
-use crate::{Answer, Constraint};
+use crate::answer::{Answer, Residual};
+use kanrel_ir::term::{TermId, Terms, Value, Var, View};
 
 /// The answer with `forced` values in place. Holes that only constraints show are numbered last.
 pub(super) fn answer(
     terms: Terms,
     mut root: TermId,
     holes: u32,
-    mut constraints: Vec<Constraint>,
+    mut constraints: Vec<Residual>,
     Decision {
         forced, mut types, ..
     }: Decision,
@@ -28,21 +28,8 @@ pub(super) fn answer(
     if fills_value {
         root = renaming.term(root);
     }
-    for constraint in &mut constraints {
-        match constraint {
-            Constraint::Differ(pairs) => {
-                for (left, right) in pairs {
-                    (*left, *right) = (renaming.term(*left), renaming.term(*right));
-                }
-            }
-            Constraint::HasClass(var, _) => *var = renaming.var(*var),
-            Constraint::Absent { needle, haystack } => {
-                (*needle, *haystack) = (renaming.term(*needle), renaming.var(*haystack));
-            }
-            Constraint::Waiting { on, .. } => {
-                on.iter_mut().for_each(|term| *term = renaming.term(*term));
-            }
-        }
+    for term in constraints.iter_mut().flat_map(|it| &mut it.terms) {
+        *term = renaming.term(*term);
     }
     types.retain(|(var, _)| var.0 < renaming.unchanged || renaming.names.contains_key(var));
     types

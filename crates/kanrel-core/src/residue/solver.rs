@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Poll;
 use super::clique::cliques;
 use super::matching::Matching;
-use crate::Error;
+use kanrel_ir::Error;
 
 /// The equation `constant + sum(weight * variable) = 0`.
 pub(super) struct Equation {
@@ -153,7 +153,7 @@ impl Solver {
         while let Some(&(_, var)) = self.queue.first() {
             choices.push((var, 0, self.trail.len()));
             loop {
-                poll.tick()?;
+                poll.charge()?;
                 let Some((var, tried, mark)) = choices.last_mut() else {
                     return Ok(None);
                 };

@@ -4,9 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pool::Pool;
 use super::unifier::Unifier;
-use super::{Clause, Interrupted, Poll};
-use crate::Error;
-use crate::term::{TermId, Var};
+use super::{Clause, Poll};
+use crate::budget::Budget;
+use kanrel_ir::Error;
+use kanrel_ir::term::{TermId, Var};
 
 /// The absences whose needle does not contain another needle of the same haystack.
 pub(super) fn strongest_absences(
@@ -32,7 +33,7 @@ pub(super) fn strongest_clauses(
     pool: &mut Pool,
     mut clauses: Vec<Clause>,
     absent: &[(TermId, Var)],
-    interrupted: Interrupted,
+    budget: &Budget,
 ) -> Result<Vec<Clause>, Error> {
     let own = clauses.len();
     if own == 0 {
@@ -43,7 +44,7 @@ pub(super) fn strongest_clauses(
 
     // A single equation implies no other, so only longer clauses can be subsumed.
     let mut index = None;
-    let mut poll = Poll::new(interrupted);
+    let mut poll = Poll::new(budget);
     for (position, clause) in clauses[..own].iter().enumerate() {
         if !alive[position] || clause.len() < 2 {
             continue;
@@ -54,7 +55,7 @@ pub(super) fn strongest_clauses(
         };
         let index = index.get_or_insert_with(|| Index::new(pool, &clauses, &alive));
         for other in index.candidates(pool, clause, &mut assumed) {
-            poll.tick()?;
+            poll.charge()?;
             let follows = |&(left, right): &(TermId, TermId)| {
                 assumed.resolve(pool, left) == assumed.resolve(pool, right)
             };

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Clause;
 use super::pool::{Parts, Pool};
-use crate::term::{TermId, Var, View};
+use kanrel_ir::term::{TermId, Var, View};
 
 /// A substitution over canonical terms.
 ///

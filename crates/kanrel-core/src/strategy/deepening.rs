@@ -6,16 +6,16 @@
 
 use super::depth_first::{DepthFirst, Outcome, UNBOUNDED};
 use super::{Driver, Stop};
-use crate::ir::Relation;
-use crate::machine::Machine;
+use crate::Answer;
+use crate::machine::{Machine, Query};
 use crate::meter::Meter;
-use crate::{Answer, Error};
+use kanrel_ir::Error;
 
 /// A striding round may cost this many times the last complete one.
 const MAX_GROWTH: u64 = 6;
 
 pub(super) struct Deepening {
-    query: Relation,
+    query: Query,
     round: DepthFirst,
     /// Every answer of at most this depth has been found.
     done: i32,
@@ -32,7 +32,7 @@ pub(super) struct Deepening {
 }
 
 impl Deepening {
-    pub fn new(machine: &mut Machine, query: Relation) -> Self {
+    pub fn new(machine: &mut Machine, query: Query) -> Self {
         let mut round = DepthFirst::new(machine, &query);
         round.bound.allowance = 0;
         let (found, ready) = (Vec::new(), Vec::new().into_iter());

@@ -1,13 +1,16 @@
 //! Depth-first search: every binding is made in place, and undone by the trail.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Arc;
+
 use super::random::Dice;
 use super::{Driver, Stop};
 use crate::Answer;
-use crate::code::{Action, Block, Choice, Control, FIRST, Mask, builtin};
-use crate::ir::{Commit, Relation};
-use crate::machine::{EntryRef, Flow, Heap, Machine, Root, Roots};
-use crate::meter::{Collectable, Meter};
-use crate::term::word::Word;
+use crate::code::{Action, BUILT_IN, Block, Choice, Control, Entry, FIRST, Mask};
+use crate::machine::{Flow, Heap, Links, Machine, Policy, Query, Root, Roots, Step};
+use crate::meter::{Collectable, Meter, cannot_grow};
+use kanrel_ir::Commit;
+use kanrel_ir::term::word::Word;
 
 /// An alternative to come back to.
 #[derive(Clone, Copy)]
@@ -29,6 +32,22 @@ pub(super) struct Bound {
     pub least_overdraft: Option<i32>,
     /// A round is given up at this step.
     pub last_step: u64,
+}
+
+impl Bound {
+    /// Takes suspensions from the allowance, and tells whether it covered them.
+    #[inline(always)]
+    fn spend(&mut self, suspensions: u32) -> bool {
+        if self.allowance == UNBOUNDED {
+            return true;
+        }
+        self.allowance -= suspensions as i32;
+        if self.allowance < 0 {
+            let least = self.least_overdraft.unwrap_or(i32::MAX);
+            self.least_overdraft = Some(least.min(-self.allowance));
+        }
+        self.allowance >= 0
+    }
 }
 
 /// The allowance inside a condition or scope, where cutting a branch short would change the answers.
@@ -54,7 +73,7 @@ pub(super) struct DepthFirst {
 }
 
 impl DepthFirst {
-    pub fn new(machine: &mut Machine, query: &Relation) -> Self {
+    pub fn new(machine: &mut Machine, query: &Query) -> Self {
         let bound = Bound {
             allowance: UNBOUNDED,
             least_overdraft: None,
@@ -72,7 +91,7 @@ impl DepthFirst {
     }
 
     /// Drops what is left of the search, and starts it again.
-    pub fn restart(&mut self, machine: &mut Machine, query: &Relation) {
+    pub fn restart(&mut self, machine: &mut Machine, query: &Query) {
         machine.retract(0, Heap::START);
         self.choices.clear();
         self.oldest_touched = (0, 0);
@@ -112,25 +131,6 @@ impl DepthFirst {
         }
     }
 
-    /// Takes suspensions from the allowance, and tells whether it covered them.
-    #[inline(always)]
-    fn spend<const BOUNDED: bool>(&mut self, ticks: u32) -> bool {
-        let bound = &mut self.bound;
-        if !BOUNDED || bound.allowance == UNBOUNDED {
-            return true;
-        }
-        bound.allowance -= ticks as i32;
-        if bound.allowance < 0 {
-            bound.least_overdraft = Some(
-                bound
-                    .least_overdraft
-                    .unwrap_or(i32::MAX)
-                    .min(-bound.allowance),
-            );
-        }
-        bound.allowance >= 0
-    }
-
     pub fn run<const BOUNDED: bool>(
         &mut self,
         machine: &mut Machine,
@@ -141,12 +141,11 @@ impl DepthFirst {
             if BOUNDED && machine.steps >= self.bound.last_step {
                 return Ok(Outcome::OutOfSteps);
             }
-            let flow = match std::mem::replace(&mut self.current, Word::NULL) {
-                Word::NULL => Flow::Fail,
-                frame => Flow::Goto(machine.resume(frame)),
-            };
-            let poll_at = meter.poll_at.min(self.bound.last_step);
-            let Some(entry) = self.run_steps::<BOUNDED>(machine, flow, poll_at) else {
+            let (links, until) = (
+                Arc::clone(&machine.links),
+                meter.poll_at.min(self.bound.last_step),
+            );
+            let Some(entry) = self.run_steps::<BOUNDED>(machine, &links, until) else {
                 return Ok(Outcome::Exhausted);
             };
             self.current = machine.park(entry);
@@ -155,10 +154,7 @@ impl DepthFirst {
                     return Err(Stop::raised(machine.raised(error.as_ref())));
                 }
                 Action::Control(Control::Answer) => {
-                    let interrupt = machine.interrupt.clone();
-                    let answer = machine.answer(machine.registers.get(FIRST), &|| {
-                        interrupt.check_within_step()
-                    })?;
+                    let answer = machine.answer(machine.registers.get(FIRST))?;
                     self.current = Word::NULL;
                     if let Some(answer) = answer {
                         return Ok(Outcome::Answer(answer, self.bound.allowance));
@@ -171,120 +167,39 @@ impl DepthFirst {
 
     /// Runs until something is due, and gives the entry to go on with, if there is any.
     #[inline(never)]
-    fn run_steps<const BOUNDED: bool>(
+    fn run_steps<'c, const BOUNDED: bool>(
         &mut self,
         machine: &mut Machine,
-        mut flow: Flow,
-        poll_at: u64,
-    ) -> Option<EntryRef> {
-        let first_step = machine.steps;
-        let is_due =
-            |machine: &Machine| machine.steps >= poll_at || machine.heap.top >= machine.alarm;
-        loop {
-            let mut entry = match flow {
-                Flow::Goto(entry) => entry,
-                Flow::Return => machine.pop(),
-                Flow::Fail => {
-                    flow = self.backtrack::<BOUNDED>(machine)?;
-                    continue;
-                }
-            };
-            // However much is due, one step is taken.
-            if is_due(machine) && machine.steps != first_step {
-                return Some(entry);
-            }
-            // A chain of calls stays in this loop.
-            flow = loop {
-                if !self.spend::<BOUNDED>(entry.lead) {
-                    break Flow::Fail;
-                }
-                machine.steps += 1;
-                let (block, has_run) = match &entry.action {
-                    Action::Run(block) => (block, false),
-                    Action::Choose(choice) => {
-                        let clauses = machine.candidates(choice.all, &choice.full_index);
-                        if clauses.is_power_of_two() && !BOUNDED {
-                            (
-                                &choice.clauses[clauses.trailing_zeros() as usize].block,
-                                false,
-                            )
-                        } else {
-                            match self.pick::<BOUNDED>(machine, entry, choice, Word::NULL, clauses)
-                            {
-                                Some(block) => (block, true),
-                                None => break Flow::Fail,
-                            }
-                        }
-                    }
-                    Action::Control(Control::Answer | Control::Raise(_)) => return Some(entry),
-                    Action::Service(service) => {
-                        let flow = machine.serve(entry, service);
-                        break machine.divert(flow);
-                    }
-                    action => break self.control(machine, action, BOUNDED),
-                };
-                if !has_run && machine.run(block).is_err() {
-                    break Flow::Fail;
-                }
-                // Waking a goal sounds the alarm.
-                match &block.exit {
-                    Some(call) if !BOUNDED && !is_due(machine) => entry = machine.call(call),
-                    _ => break self.leave::<BOUNDED>(machine, block),
-                }
-            };
-        }
-    }
-
-    /// Where a block leads whose ops have passed.
-    #[inline(always)]
-    fn leave<const BOUNDED: bool>(&mut self, machine: &mut Machine, block: &Block) -> Flow {
-        if !self.spend::<BOUNDED>(block.ticks) {
-            return Flow::Fail;
-        }
-        let flow = match &block.exit {
-            Some(call) => Flow::Goto(machine.call(call)),
-            None => Flow::Return,
+        links: &'c Links,
+        until: u64,
+    ) -> Option<&'c Entry> {
+        let frame = std::mem::replace(&mut self.current, Word::NULL);
+        let parked = (frame != Word::NULL).then(|| machine.resume(links, frame));
+        let mut policy = Backtracking::<BOUNDED> {
+            search: self,
+            links,
         };
-        if machine.has_woken() {
-            machine.divert(flow)
-        } else {
-            flow
-        }
-    }
-
-    /// Takes up the newest alternative, if there is one.
-    #[inline(always)]
-    fn backtrack<const BOUNDED: bool>(&mut self, machine: &mut Machine) -> Option<Flow> {
-        let point = self.choices.pop()?;
-        self.oldest_touched = (
-            self.oldest_touched.0.min(self.choices.len()),
-            self.oldest_touched.1.min(point.trail),
-        );
-        machine.retract(point.trail, point.heap);
-        self.protect(machine);
-        if point.frame == Word::NULL {
-            return Some(Flow::Fail);
-        }
-        self.bound.allowance = point.allowance;
-        let entry = machine.resume(point.frame);
-        let (Action::Choose(choice), 1..) = (&entry.action, point.clauses) else {
-            return Some(Flow::Goto(entry));
+        // However much is due, a parked branch takes one step.
+        let entry = match parked.filter(|entry| policy.suspend(entry.suspensions)) {
+            Some(entry) => entry,
+            None => match machine.proceed(&mut policy, Flow::Fail, until) {
+                Continue(entry) => entry,
+                Break(stop) => return stop,
+            },
         };
-        machine.steps += 1;
-        let block = self.pick::<BOUNDED>(machine, entry, choice, point.frame, point.clauses);
-        Some(block.map_or(Flow::Fail, |block| self.leave::<BOUNDED>(machine, block)))
+        machine.follow(&mut policy, entry, until)
     }
 
     /// Runs the ops of one of `clauses`. `frame` is the choice's own, or null if it has none yet.
     #[inline(always)]
-    fn pick<const BOUNDED: bool>(
+    fn pick<'c, const BOUNDED: bool>(
         &mut self,
         machine: &mut Machine,
-        entry: EntryRef,
-        choice: &'static Choice,
+        entry: &Entry,
+        choice: &'c Choice,
         frame: Word,
         clauses: Mask,
-    ) -> Option<&'static Block> {
+    ) -> Option<&'c Block> {
         // Where order decides the answers, it is kept.
         if BOUNDED && self.dice.is_some() && self.bound.allowance != UNBOUNDED {
             self.choose_at_random(machine, entry, choice, frame, clauses)
@@ -295,28 +210,25 @@ impl DepthFirst {
 
     /// Runs the ops of the first clause that they do not fail. Only then is a choice point made.
     #[inline(never)]
-    fn choose(
+    fn choose<'c>(
         &mut self,
         machine: &mut Machine,
-        entry: EntryRef,
-        choice: &'static Choice,
+        entry: &Entry,
+        choice: &'c Choice,
         mut frame: Word,
         mut clauses: Mask,
-    ) -> Option<&'static Block> {
+    ) -> Option<&'c Block> {
         let (trail, heap, continuation) =
             (machine.trail.len(), machine.heap.top, machine.continuation);
         let trail_below = machine.trail_below;
         while clauses != 0 {
-            let block = &choice.clauses[clauses.trailing_zeros() as usize].block;
+            let block = choice.first(clauses);
             clauses &= clauses - 1;
             machine.trail_below = if clauses == 0 { trail_below } else { heap };
             if machine.run(block).is_ok() {
                 if clauses != 0 {
                     if frame == Word::NULL {
-                        let registers = &machine.registers;
-                        frame = machine
-                            .heap
-                            .frame(entry, continuation, |slot| registers.get(FIRST + slot));
+                        frame = machine.park_before(entry, continuation);
                     }
                     self.remember(machine, frame, clauses, trail);
                 }
@@ -332,14 +244,14 @@ impl DepthFirst {
 
     /// Runs the ops of the clause that the dice pick, and leaves the others for later.
     #[inline(never)]
-    fn choose_at_random(
+    fn choose_at_random<'c>(
         &mut self,
         machine: &mut Machine,
-        entry: EntryRef,
-        choice: &'static Choice,
+        entry: &Entry,
+        choice: &'c Choice,
         frame: Word,
         clauses: Mask,
-    ) -> Option<&'static Block> {
+    ) -> Option<&'c Block> {
         let picked =
             (self.dice.as_mut()?).pick(machine, entry, choice, clauses, self.choices.len());
         let block = &choice.clauses.get(picked.trailing_zeros() as usize)?.block;
@@ -355,15 +267,12 @@ impl DepthFirst {
     }
 
     #[inline(never)]
-    fn control(
+    fn control<'c>(
         &mut self,
         machine: &mut Machine,
-        action: &'static Action,
+        control: &'c Control,
         is_bounded: bool,
-    ) -> Flow {
-        let Action::Control(control) = action else {
-            unreachable!("the caller runs the other actions")
-        };
+    ) -> Flow<'c> {
         let (height, allowance) = (
             Word::int(self.choices.len() as i32),
             Word::int(self.bound.allowance),
@@ -380,9 +289,9 @@ impl DepthFirst {
                 self.remember(machine, otherwise, 0, machine.trail.len());
                 machine.continuation = machine.park(then);
                 let commit = if *commit == Commit::All {
-                    &builtin::COMMIT_ALL
+                    &BUILT_IN.commit_all
                 } else {
-                    &builtin::COMMIT_FIRST
+                    &BUILT_IN.commit_first
                 };
                 machine.push(commit, [height, allowance]);
                 machine.push_settle();
@@ -396,7 +305,7 @@ impl DepthFirst {
             Control::Scope(goal) => {
                 machine.registers.set(FIRST, height);
                 if is_bounded && self.bound.allowance != UNBOUNDED {
-                    machine.push(&builtin::LEAVE, [allowance]);
+                    machine.push(&BUILT_IN.leave, [allowance]);
                 }
                 goal
             }
@@ -421,7 +330,7 @@ impl DepthFirst {
             Control::Answer | Control::Raise(_) => unreachable!("the caller stops at these"),
         };
         self.bound.allowance = UNBOUNDED;
-        machine.descend(inner)
+        Flow::Goto(inner)
     }
 
     /// Drops the trail's entries from `first` on that no choice point needs. They were made for
@@ -455,6 +364,91 @@ impl DepthFirst {
     }
 }
 
+/// Runs one branch after another, and stops with the entry to go on with, if there is any.
+struct Backtracking<'a, 'c, const BOUNDED: bool> {
+    search: &'a mut DepthFirst,
+    links: &'c Links,
+}
+
+impl<'c, const BOUNDED: bool> Policy<'c> for Backtracking<'_, 'c, BOUNDED> {
+    type Stop = Option<&'c Entry>;
+
+    #[inline(always)]
+    fn links(&self) -> &'c Links {
+        self.links
+    }
+
+    #[inline(always)]
+    fn choose(
+        &mut self,
+        machine: &mut Machine,
+        entry: &'c Entry,
+        choice: &'c Choice,
+    ) -> Step<'c, Self::Stop> {
+        let clauses = machine.candidates(choice.all, &choice.full_index);
+        if clauses.is_power_of_two() && !BOUNDED {
+            return Step::Run(choice.first(clauses));
+        }
+        let block = (self.search).pick::<BOUNDED>(machine, entry, choice, Word::NULL, clauses);
+        Step::Go(block.map_or(Flow::Fail, |block| machine.leave_block(self, block)))
+    }
+
+    #[inline(always)]
+    fn control(
+        &mut self,
+        machine: &mut Machine,
+        entry: &'c Entry,
+        control: &'c Control,
+    ) -> Step<'c, Self::Stop> {
+        match control {
+            Control::Answer | Control::Raise(_) => Step::Stop(Some(entry)),
+            _ => Step::Go(self.search.control(machine, control, BOUNDED)),
+        }
+    }
+
+    #[inline(always)]
+    fn suspend(&mut self, suspensions: u32) -> bool {
+        !BOUNDED || self.search.bound.spend(suspensions)
+    }
+
+    /// Takes up the newest alternative, if there is one.
+    #[inline(always)]
+    fn fail(&mut self, machine: &mut Machine) -> ControlFlow<Self::Stop, Flow<'c>> {
+        let search = &mut *self.search;
+        let Some(point) = search.choices.pop() else {
+            return Break(None);
+        };
+        let (choices, trail) = search.oldest_touched;
+        search.oldest_touched = (choices.min(search.choices.len()), trail.min(point.trail));
+        machine.retract(point.trail, point.heap);
+        search.protect(machine);
+        if point.frame == Word::NULL {
+            return Continue(Flow::Fail);
+        }
+        search.bound.allowance = point.allowance;
+        let entry = machine.resume(self.links, point.frame);
+        let (Action::Choose(choice), 1..) = (&entry.action, point.clauses) else {
+            return Continue(Flow::Goto(entry));
+        };
+        machine.steps += 1;
+        let block = search.pick::<BOUNDED>(machine, entry, choice, point.frame, point.clauses);
+        Continue(block.map_or(Flow::Fail, |block| machine.leave_block(self, block)))
+    }
+
+    #[inline(always)]
+    fn arrive(
+        &mut self,
+        _: &mut Machine,
+        entry: &'c Entry,
+        is_due: bool,
+    ) -> ControlFlow<Self::Stop, bool> {
+        match is_due {
+            true => Break(Some(entry)),
+            false => Continue(self.suspend(entry.suspensions)),
+        }
+    }
+}
+
 impl Roots for DepthFirst {
     fn each(&mut self, only_recent: bool, visit: &mut impl FnMut(Root)) {
         visit(Root::Object(&mut self.current));
@@ -473,6 +467,10 @@ impl Roots for DepthFirst {
 impl Collectable for DepthFirst {
     fn memory(&self) -> usize {
         size_of_val(self.choices.as_slice())
+    }
+
+    fn is_exhausted(&mut self) -> bool {
+        cannot_grow(&mut self.choices)
     }
 
     fn collect(&mut self, machine: &mut Machine, is_full: bool) {

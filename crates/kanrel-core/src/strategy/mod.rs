@@ -7,10 +7,10 @@ mod random;
 
 pub(crate) use interleave::{Nested, Progress};
 
-use crate::ir::Relation;
-use crate::machine::Machine;
+use crate::machine::{Machine, Query};
 use crate::meter::Meter;
-use crate::{Answer, Error, Options, Strategy};
+use crate::{Answer, Options, Strategy};
+use kanrel_ir::Error;
 
 /// A search in progress. A new strategy implements this, and gets a line in [`start`].
 pub(crate) trait Driver: Send {
@@ -45,7 +45,7 @@ impl From<Error> for Stop {
     }
 }
 
-pub(crate) fn start(machine: &mut Machine, query: Relation, options: &Options) -> Box<dyn Driver> {
+pub(crate) fn start(machine: &mut Machine, query: Query, options: &Options) -> Box<dyn Driver> {
     if let Some(sampling) = options.sampling {
         return Box::new(random::Sampler::new(machine, query, sampling));
     }

@@ -8,9 +8,9 @@ use std::collections::VecDeque;
 use super::branches::BranchId;
 use super::conditions::ConditionId;
 use super::space::{Space, TableId};
-use crate::Error;
 use crate::code::Mask;
-use crate::facts::Cursor;
+use kanrel_ir::Error;
+use kanrel_ir::facts::Cursor;
 
 #[derive(Clone, Copy)]
 pub(super) struct Task {

@@ -7,11 +7,11 @@ use hashbrown::hash_table::Entry;
 use smallvec::SmallVec;
 
 use super::pairs::Pairs;
-use super::space::room;
-use crate::term::canon::{Canon, Cell, hash_cells};
-use crate::term::word::Word;
-use crate::term::{TermId, Var};
-use crate::{Answer, Constraint};
+
+use crate::answer::Answer;
+use kanrel_ir::Predicate;
+use kanrel_ir::term::canon::{Canon, Cell, hash_cells};
+use kanrel_ir::term::word::Word;
 
 /// A value for each variable of the call, and then the constraints on their holes.
 pub(super) type Row = SmallVec<[Cell; 8]>;
@@ -41,7 +41,7 @@ pub(super) enum Stored<'a> {
 
 impl Answers {
     /// A position must fit a word.
-    const MAX: u32 = 1 << 28;
+    pub const MAX: u32 = (1 << 28) - 1;
 
     pub fn new(variables: usize) -> Self {
         Self {
@@ -121,7 +121,7 @@ impl Answers {
             self.constrained_bytes += 256 + 20 * answer.value.terms().len();
             self.constrained.push((self.len, Arc::new(answer)));
         }
-        self.len = room(Some(self.len + 1).filter(|&len| len < Self::MAX));
+        self.len += 1;
         true
     }
 
@@ -140,36 +140,29 @@ impl Answers {
 }
 
 /// The row of an answer whose value is a list. The order of its constraints leaves no trace.
-pub(super) fn row_of(answer: &Answer, canon: &mut Canon) -> Row {
+pub(super) fn row_of(answer: &Answer, canon: &mut Canon) -> Option<Row> {
     let terms = answer.value.terms();
-    let import = |canon: &mut Canon, term: TermId| room(canon.import(terms, term));
-    let (number, hole) = (|kind| Cell(Word::int(kind)), |var: &Var| Cell::hole(var.0));
     let mut constraints = Vec::new();
-    for constraint in &answer.constraints {
-        let parts = match constraint {
-            Constraint::Differ(pairs) => {
-                let pair = |&(left, right): &(TermId, TermId)| {
-                    let mut sides = [import(canon, left), import(canon, right)];
-                    sides.sort_unstable();
-                    room(canon.add(Word::PAIR, &sides))
-                };
-                let mut pairs: Vec<Cell> = pairs.iter().map(pair).collect();
-                pairs.sort_unstable();
-                pairs
-            }
-            Constraint::HasClass(var, class) => vec![number(0), hole(var), number(*class as i32)],
-            Constraint::Absent { needle, haystack } => {
-                vec![number(1), hole(haystack), import(canon, *needle)]
-            }
-            Constraint::Waiting { .. } => {
-                unreachable!("waiting goals run before an answer is kept")
-            }
-        };
-        constraints.push(room(canon.list(&parts)));
+    for residual in &answer.constraints {
+        let parts = residual.terms.iter().map(|&term| canon.import(terms, term));
+        let mut parts = parts.collect::<Option<Vec<Cell>>>()?;
+        // Nor does the order of a disequality's pairs, or of their sides.
+        if residual.predicate == Predicate::DIFFER {
+            let pairs = parts.as_chunks_mut::<2>().0;
+            pairs.iter_mut().for_each(|sides| sides.sort_unstable());
+            pairs.sort_unstable();
+        }
+        let Predicate { theory, number, .. } = residual.predicate;
+        parts.push(Cell(Word::int(
+            i32::from(theory.0) << 8 | i32::from(number),
+        )));
+        constraints.push(canon.list(&parts)?);
     }
     constraints.sort_unstable();
-    let (values, _) = terms.items(answer.value.root());
-    let mut row: Row = (values.iter()).map(|&value| import(canon, value)).collect();
-    row.push(room(canon.list(&constraints)));
-    row
+    let values = terms.items(answer.value.root()).0.into_iter();
+    let mut row = values
+        .map(|value| canon.import(terms, value))
+        .collect::<Option<Row>>()?;
+    row.push(canon.list(&constraints)?);
+    Some(row)
 }

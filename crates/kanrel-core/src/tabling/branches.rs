@@ -1,7 +1,8 @@
 //! The solver's parked branches. Each can be resumed any number of times.
 
-use crate::machine::{EMPTY_STORE, EntryRef, Machine, Root, Roots};
-use crate::term::word::Word;
+use crate::code::Entry;
+use crate::machine::{EMPTY_STORE, Links, Machine, Root, Roots};
+use kanrel_ir::term::word::Word;
 
 #[derive(Clone, Copy)]
 pub(super) struct BranchId(u32);
@@ -32,7 +33,7 @@ impl Machine {
 impl Branches {
     /// Parks the running branch at `entry`. That ends its run.
     #[inline]
-    pub fn park(&mut self, machine: &mut Machine, entry: EntryRef) -> BranchId {
+    pub fn park(&mut self, machine: &mut Machine, entry: &Entry) -> BranchId {
         let frame = machine.park(entry);
         machine.commit();
         self.add(frame, machine.store)
@@ -57,10 +58,10 @@ impl Branches {
     }
 
     #[inline]
-    pub fn resume(&self, machine: &mut Machine, id: BranchId) -> EntryRef {
+    pub fn resume<'c>(&self, machine: &mut Machine, links: &'c Links, id: BranchId) -> &'c Entry {
         let branch = &self.slots[id.0 as usize];
         machine.begin_on(branch.store);
-        machine.resume(branch.frame)
+        machine.resume(links, branch.frame)
     }
 
     #[inline]

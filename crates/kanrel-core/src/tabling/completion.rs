@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::agenda::AgendaId;
 use super::conditions::Sleep;
 use super::space::{Filling, Space, TableId};
-use crate::Error;
+use kanrel_ir::Error;
 
 /// What waking a sleeper for nothing costs, in visits to tables.
 const WAKE_COST: i64 = 4;

@@ -8,12 +8,12 @@ use rustc_hash::FxHashSet;
 use super::agenda::{Task, Work};
 use super::branches::BranchId;
 use super::space::{Space, TableId};
-use super::{Role, Strategy};
-use crate::Error;
-use crate::code::Control;
-use crate::ir::Commit;
-use crate::machine::{EntryRef, Machine, Root, Roots};
+
+use crate::code::{Control, Entry};
+use crate::machine::{Machine, Root, Roots};
 use crate::strategy::{Nested, Progress};
+use kanrel_ir::Commit;
+use kanrel_ir::Error;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ConditionId(u32);
@@ -95,8 +95,9 @@ impl Space {
     pub fn begin_condition(
         &mut self,
         machine: &mut Machine,
-        entry: EntryRef,
-        control: &'static Control,
+        entry: &Entry,
+        control: &Control,
+        is_sequential: bool,
     ) -> ConditionId {
         machine.depth = 0;
         let (goal, commit, otherwise) = match control {
@@ -117,7 +118,7 @@ impl Space {
         };
         let frame = machine.park(goal);
         machine.commit();
-        let is_sequential = machine.tabling.strategy != Strategy::Interleaving;
+
         let condition = Condition {
             search: Nested::new(machine, frame, is_sequential),
             commit,
@@ -173,7 +174,8 @@ impl Space {
 
     /// Lends the space to the solver's machine, or takes it back.
     fn trade_with(&mut self, machine: &mut Machine) {
-        if let Role::Solver(lent) = &mut machine.tabling.role {
+        let tables = machine.tables.get_or_insert_with(|| Box::<Self>::default());
+        if let Some(lent) = (&mut **tables as &mut dyn std::any::Any).downcast_mut() {
             std::mem::swap(self, lent);
         }
     }

@@ -14,43 +14,6 @@ mod pairs;
 mod reader;
 mod solver;
 mod space;
+mod task;
 
-use self::solver::Solver;
-use self::space::Space;
-use crate::{Options, Strategy};
-
-/// A machine's part in tabling.
-pub(crate) struct Tabling {
-    strategy: Strategy,
-    collect_always: bool,
-    role: Role,
-}
-
-#[derive(Default)]
-enum Role {
-    /// No table has been called.
-    #[default]
-    None,
-    /// It runs the query.
-    Query(Box<Solver>),
-    /// It is the solver's. The space is the real one while a condition runs, and empty otherwise.
-    Solver(Box<Space>),
-}
-
-impl Tabling {
-    pub fn new(options: &Options) -> Self {
-        Self {
-            strategy: options.strategy,
-            collect_always: options.collect_always,
-            role: Role::None,
-        }
-    }
-
-    /// The memory of the tables and their solver.
-    pub fn bytes(&self) -> usize {
-        match &self.role {
-            Role::Query(solver) => solver.bytes(),
-            Role::None | Role::Solver(_) => 0,
-        }
-    }
-}
+pub(crate) use reader::Tabling;

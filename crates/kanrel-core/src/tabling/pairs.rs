@@ -1,7 +1,7 @@
 //! A set of short rows. Most derived answers are old ones, and this finds one with a single read of
 //! memory, where a table of positions takes three.
 
-use crate::term::canon::Cell;
+use kanrel_ir::term::canon::Cell;
 
 /// No two cells make this.
 const VACANT: u64 = u64::MAX;

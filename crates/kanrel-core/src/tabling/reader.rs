@@ -2,103 +2,105 @@
 
 use std::sync::Arc;
 
+use kanrel_ir::term::word::Word;
+
 use super::answers::Stored;
 use super::solver::Solver;
 use super::space::{Space, TableId};
-use super::{Role, Strategy};
-use crate::Answer;
-use crate::code::tables::{ANSWERS, READ, READ_LATER, TableStep};
-use crate::machine::{Flow, Holes, Machine, Origin};
-use crate::term::word::Word;
+use crate::code::Entry;
+use crate::machine::{Flow, Holes, Machine, Origin, Reader, Tables};
+use crate::options::{Options, Strategy};
 
-/// A reader suspends after this many answers, since others may keep its table growing for ever.
-const BURST: u32 = 64;
-
-/// Ends a batch after which its table has no answer. Any other ends in the empty list.
-const END: Word = Word::PADDING;
-
-/// How far a branch has read.
-#[derive(Clone, Copy)]
-struct Reader {
-    table: TableId,
-    position: u32,
-    pauses: u32,
-    holes: Word,
+/// The tables of a query. They get their solver when one is first called.
+pub(crate) struct Tabling {
+    options: Options,
+    solver: Option<Box<Solver>>,
 }
 
-impl Reader {
-    fn of([table, position, pauses, holes]: [Word; 4]) -> Self {
+impl Tabling {
+    pub fn new(query: &Options) -> Self {
+        let options = Options {
+            strategy: query.strategy,
+            #[cfg(feature = "stress")]
+            collect_always: query.collect_always,
+            budget: query.budget.clone(),
+            ..Options::default()
+        };
         Self {
-            table: TableId(table.as_int() as u32),
-            position: position.as_int() as u32,
-            pauses: pauses.as_int() as u32,
-            holes,
+            options,
+            solver: None,
         }
     }
 
-    fn arguments(self) -> [Word; 4] {
-        let numbers = [self.table.0, self.position, self.pauses];
-        let [table, position, pauses] = numbers.map(|number| Word::int(number as i32));
-        [table, position, pauses, self.holes]
+    fn solver(&mut self, machine: &Machine) -> &mut Solver {
+        (self.solver).get_or_insert_with(|| Box::new(Solver::new(machine.program(), &self.options)))
+    }
+}
+
+impl Tables for Tabling {
+    fn call(&mut self, machine: &mut Machine, goal: &Entry) -> Reader {
+        self.solver(machine).space.reader(machine, goal, None)
+    }
+
+    fn read(&mut self, machine: &mut Machine, reader: Reader) -> Flow<'static> {
+        let keeps_pauses = self.options.strategy == Strategy::IterativeDeepening;
+        let solver = self.solver(machine);
+        machine.read_for_query(reader, solver, keeps_pauses)
+    }
+
+    fn bytes(&self) -> usize {
+        self.solver.as_ref().map_or(0, |solver| solver.bytes())
+    }
+}
+
+/// The solver's own machine has the space while a condition runs there.
+impl Tables for Space {
+    fn call(&mut self, machine: &mut Machine, goal: &Entry) -> Reader {
+        self.reader(
+            machine,
+            goal,
+            self.conditions.running.map(|(owner, _)| owner),
+        )
+    }
+
+    fn read(&mut self, machine: &mut Machine, reader: Reader) -> Flow<'static> {
+        machine.offer_answer(reader, self).unwrap_or_else(|| {
+            if let Some((_, awaited)) = &mut self.conditions.running {
+                *awaited = Some(TableId(reader.table));
+            }
+            machine.heap.alarm = 0;
+            machine.read_later(reader)
+        })
+    }
+
+    /// The solver counts them.
+    fn bytes(&self) -> usize {
+        0
+    }
+}
+
+impl Space {
+    fn reader(&mut self, machine: &mut Machine, goal: &Entry, by: Option<TableId>) -> Reader {
+        let (TableId(table), holes) = self
+            .table_for(machine, goal, by)
+            .unwrap_or((TableId(0), Holes::new()));
+        Reader {
+            table,
+            position: 0,
+            pauses: 0,
+            holes: machine.heap.list(&holes),
+        }
     }
 }
 
 impl Machine {
-    pub fn serve_table(&mut self, step: &'static TableStep) -> Flow {
-        if let TableStep::Take = step {
-            let [holes, answer] = self.registers.arguments();
-            return Flow::unless_failed(self.take_answer(holes, &self.held::<Arc<Answer>>(answer)));
-        } else if let TableStep::Next = step {
-            let [reader @ .., batch] = self.registers.arguments::<5>();
-            return self.offer_batch(Reader::of(reader), batch);
-        }
-        let mut role = match std::mem::take(&mut self.tabling.role) {
-            Role::None => Role::Query(Box::new(Solver::new(&self.tabling))),
-            role => role,
-        };
-        let flow = match &mut role {
-            Role::Query(solver) => {
-                let reader = self.reader(step, &mut solver.space, None);
-                self.read_for_query(reader, solver)
-            }
-            Role::Solver(space) => {
-                let (owner, _) = space
-                    .conditions
-                    .running
-                    .expect("only conditions read there");
-                let reader = self.reader(step, space, Some(owner));
-                self.offer_answer(reader, space).unwrap_or_else(|| {
-                    space.conditions.running = Some((owner, Some(reader.table)));
-                    self.alarm = 0;
-                    self.enter(&READ_LATER, &reader.arguments())
-                })
-            }
-            Role::None => unreachable!("a solver was just made"),
-        };
-        self.tabling.role = role;
-        flow
-    }
-
-    fn reader(
+    fn read_for_query(
         &mut self,
-        step: &'static TableStep,
-        space: &mut Space,
-        by: Option<TableId>,
-    ) -> Reader {
-        if let TableStep::Call(goal) = step {
-            let (table, holes) = space.call(self, goal, by);
-            return Reader {
-                table,
-                position: 0,
-                pauses: 0,
-                holes: self.heap.list(&holes),
-            };
-        }
-        Reader::of(self.registers.arguments())
-    }
-
-    fn read_for_query(&mut self, mut reader: Reader, solver: &mut Solver) -> Flow {
-        let table = reader.table;
+        mut reader: Reader,
+        solver: &mut Solver,
+        keeps_pauses: bool,
+    ) -> Flow<'static> {
+        let table = TableId(reader.table);
         // Iterative deepening needs each answer at the same depth in every round.
         if solver.space[table].pauses.get(reader.pauses as usize) != Some(&reader.position) {
             for has_worked in [false, true] {
@@ -116,29 +118,29 @@ impl Machine {
                     solver.work_for(table, self);
                 }
             }
-            if self.tabling.strategy != Strategy::IterativeDeepening {
-                return self.enter(&READ_LATER, &reader.arguments());
+            if !keeps_pauses {
+                return self.read_later(reader);
             }
             solver.space[table].pauses.push(reader.position);
             solver.space.table_bytes += size_of::<u32>();
         }
         reader.pauses += 1;
-        self.enter(&READ_LATER, &reader.arguments())
+        self.read_later(reader)
     }
 
     /// Goes on with the reader's next answer or fails, unless it is too early to tell which.
-    fn offer_answer(&mut self, mut reader: Reader, space: &Space) -> Option<Flow> {
-        let table = &space.tables[reader.table.0 as usize];
+    fn offer_answer(&mut self, mut reader: Reader, space: &Space) -> Option<Flow<'static>> {
+        let table = &space.tables[reader.table as usize];
         if reader.position == table.answers.len() {
             return table.filling.is_none().then_some(Flow::Fail);
         }
         // Offering a batch has no effects, so only its first answer waits for the branch's turn.
         let (start, pause) = (reader.position, table.pauses.get(reader.pauses as usize));
-        let end = (2 * start + 1).min((start + 1).next_multiple_of(BURST));
+        let end = (2 * start + 1).min((start + 1).next_multiple_of(Reader::BURST));
         let pause = pause.filter(|&&pause| pause > start);
         reader.position = end.min(*pause.unwrap_or(&table.answers.len()));
         let is_last = table.filling.is_none() && reader.position == table.answers.len();
-        let mut batch = if is_last { END } else { Word::NIL };
+        let mut batch = if is_last { Reader::END } else { Word::NIL };
         for position in (start..reader.position).rev() {
             let answer = match table.answers.get(position) {
                 Stored::Constrained(answer) => self.hold(Arc::clone(answer)),
@@ -153,23 +155,5 @@ impl Machine {
             batch = self.heap.pair(answer, batch);
         }
         Some(self.offer_batch(reader, batch))
-    }
-
-    /// Offers the answers of a batch, and then those after `reader`.
-    fn offer_batch(&mut self, reader: Reader, batch: Word) -> Flow {
-        let [answer, rest] = match batch {
-            END => return Flow::Fail,
-            Word::NIL if reader.position.is_multiple_of(BURST) => {
-                return self.enter(&READ_LATER, &reader.arguments());
-            }
-            Word::NIL => return self.enter(&READ, &reader.arguments()),
-            _ => self.heap.split(batch),
-        };
-        if rest == END && !answer.is_interned() {
-            return Flow::unless_failed(self.unify(reader.holes, answer));
-        }
-        let [table, position, pauses, holes] = reader.arguments();
-        let offer = &ANSWERS[usize::from(answer.is_interned())];
-        self.enter(offer, &[table, position, pauses, holes, rest, answer])
     }
 }

@@ -10,19 +10,19 @@ use super::answers::{Answers, Row};
 use super::branches::Branches;
 use super::conditions::{ConditionId, Conditions};
 use crate::Answer;
-use crate::code::FIRST;
-use crate::ir::{Relation, Signature};
-use crate::machine::{Encoder, EntryRef, Exhausted, Holes, Machine, Origin};
-use crate::term::Atom;
-use crate::term::canon::{Canon, Cell};
-use crate::term::word::Word;
+use crate::code::{Entry, EntryId};
+use crate::machine::{Encoder, Holes, Machine, Origin};
+use kanrel_ir::term::Atom;
+use kanrel_ir::term::canon::{Canon, Cell};
+use kanrel_ir::term::word::Word;
+use kanrel_ir::{Relation, Signature};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct TableId(pub u32);
 
 /// One call of a tabled goal, up to the names of its variables.
 pub(super) struct Table {
-    pub goal: EntryRef,
+    pub goal: EntryId,
     /// The list of the call's arguments.
     pub call: Cell,
     pub answers: Answers,
@@ -48,10 +48,10 @@ pub(super) struct Filling {
 pub(super) struct Space {
     pub canon: Canon,
     pub tables: Vec<Table>,
-    /// Tables by the address of their goal's entry, and their call.
-    calls: FxHashMap<(usize, Cell), TableId>,
-    /// Keeps those entries alive.
-    owners: FxHashMap<usize, Relation>,
+    /// Tables by their goal and their call.
+    calls: FxHashMap<(EntryId, Cell), TableId>,
+    /// Keeps the relations of those goals.
+    owners: FxHashMap<EntryId, Relation>,
     pub agendas: Vec<Agenda>,
     pub free_agendas: Vec<AgendaId>,
     pub branches: Branches,
@@ -76,45 +76,38 @@ impl std::ops::IndexMut<TableId> for Space {
     }
 }
 
-/// Ends the search, as a full heap does, if something did not fit.
-#[inline]
-pub(super) fn room<T>(made: Option<T>) -> T {
-    made.unwrap_or_else(|| Exhausted::unwind())
-}
-
 impl Space {
     /// The table for `goal` on the running entry's arguments, and the variables of those.
     /// If another table is the caller, it now depends on this one.
-    pub fn call(
+    ///
+    /// Like all that fills tables, it exhausts the machine's heap if they have no more room.
+    pub fn table_for(
         &mut self,
         machine: &mut Machine,
-        goal: EntryRef,
+        goal: &Entry,
         caller: Option<TableId>,
-    ) -> (TableId, Holes) {
-        let arguments: Holes = (0..goal.slots)
-            .map(|slot| machine.registers.get(FIRST + slot))
-            .collect();
-        let (cells, holes) = self.encode(machine, &arguments);
-        let call = room(self.canon.list(&cells));
-        let address = std::ptr::from_ref(goal).addr();
-        let table = match self.calls.entry((address, call)) {
+    ) -> Option<(TableId, Holes)> {
+        let arguments = Holes::from_slice(machine.registers.slots(goal.slots));
+        let (cells, holes) = self.encode(machine, &arguments)?;
+        let call = machine.heap.unless_full(self.canon.list(&cells))?;
+        let table = match self.calls.entry((goal.id, call)) {
             hash_map::Entry::Occupied(known) => *known.get(),
             hash_map::Entry::Vacant(slot) => {
                 let table = *slot.insert(TableId(self.tables.len() as u32));
-                self.open(goal, call, holes.len(), caller);
-                let owner = || goal.owner.as_ref().and_then(|owner| owner.upgrade());
-                (self.owners.entry(address))
-                    .or_insert_with(|| owner().expect("a running entry's owner is pinned"));
+                self.open(goal.id, call, holes.len(), caller);
+                let owner = || machine.program().relation(goal.id.code().relation()?.0);
+                (self.owners.entry(goal.id))
+                    .or_insert_with(|| owner().expect("a machine pins what it runs"));
                 table
             }
         };
         if let Some(caller) = caller {
             self.depend(caller, table);
         }
-        (table, holes)
+        Some((table, holes))
     }
 
-    fn open(&mut self, goal: EntryRef, call: Cell, variables: usize, caller: Option<TableId>) {
+    fn open(&mut self, goal: EntryId, call: Cell, variables: usize, caller: Option<TableId>) {
         let table = TableId(self.tables.len() as u32);
         let agenda = caller.and_then(|caller| self.agenda_of(caller));
         let agenda = agenda.unwrap_or_else(|| self.new_agenda());
@@ -138,7 +131,7 @@ impl Space {
 
     /// The cells of some terms, and the variables behind their holes.
     #[inline]
-    pub fn encode(&mut self, machine: &mut Machine, terms: &[Word]) -> (Row, Holes) {
+    pub fn encode(&mut self, machine: &mut Machine, terms: &[Word]) -> Option<(Row, Holes)> {
         let mut interner = Interner {
             canon: &mut self.canon,
             holes: Holes::new(),
@@ -146,18 +139,28 @@ impl Space {
         };
         let mut cells = Row::new();
         for &term in terms {
-            cells.push(room(machine.encode(term, &mut interner).ok()));
+            let cell = machine.encode(term, &mut interner).ok();
+            cells.push(machine.heap.unless_full(cell)?);
         }
-        (cells, interner.holes)
+        Some((cells, interner.holes))
     }
 
     #[inline]
-    pub fn add_answer(&mut self, id: TableId, row: &[Cell], answer: Option<Answer>) {
+    pub fn add_answer(
+        &mut self,
+        machine: &mut Machine,
+        id: TableId,
+        row: &[Cell],
+        answer: Option<Answer>,
+    ) {
         let answers = &mut self.tables[id.0 as usize].answers;
         let before = answers.bytes();
         let is_new = answers.add(row, answer);
         self.table_bytes += answers.bytes() - before;
         if is_new {
+            if answers.len() == Answers::MAX {
+                machine.heap.exhaust();
+            }
             let is_full = answers.is_full();
             self.wake_callers(id);
             if is_full {
@@ -168,7 +171,7 @@ impl Space {
 
     /// The relation that a table's goal is part of.
     pub fn signature(&self, table: TableId) -> &Signature {
-        self.owners[&std::ptr::from_ref(self[table].goal).addr()].signature()
+        self.owners[&self[table].goal].signature()
     }
 
     pub fn bytes(&self) -> usize {
@@ -179,6 +182,9 @@ impl Space {
     }
 }
 
+/// The tables have no room for another term.
+struct Full;
+
 struct Interner<'a> {
     canon: &'a mut Canon,
     holes: Holes,
@@ -187,7 +193,7 @@ struct Interner<'a> {
 }
 
 impl Encoder for Interner<'_> {
-    type Miss = Exhausted;
+    type Miss = Full;
     const ORIGIN: Origin = Origin::Tables;
 
     #[inline]
@@ -195,7 +201,7 @@ impl Encoder for Interner<'_> {
         self.canon.atom(word, atom)
     }
 
-    fn hole(&mut self, var: Word) -> Result<Cell, Exhausted> {
+    fn hole(&mut self, var: Word) -> Result<Cell, Full> {
         const FEW: usize = 8;
         let next = self.holes.len() as u32;
         let number = match self.holes.iter().take(FEW).position(|&hole| hole == var) {
@@ -210,7 +216,7 @@ impl Encoder for Interner<'_> {
     }
 
     #[inline]
-    fn compound(&mut self, tag: u32, parts: &[Cell]) -> Result<Cell, Exhausted> {
-        self.canon.add(tag, parts).ok_or(Exhausted)
+    fn compound(&mut self, tag: u32, parts: &[Cell]) -> Result<Cell, Full> {
+        self.canon.add(tag, parts).ok_or(Full)
     }
 }

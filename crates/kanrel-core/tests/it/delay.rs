@@ -1,6 +1,7 @@
 //! Goals that wait, under every strategy.
 
-use kanrel_core::{Constraint, ErrorKind, Search, Waiting};
+use kanrel_core::{Residual, Search, Waiting};
+use kanrel_ir::ErrorKind;
 
 use crate::reference::End;
 use crate::support::notation::{query, query_with};
@@ -144,17 +145,19 @@ fn waiting_goals_can_be_reported_instead() {
         options.waiting = Waiting::Report;
         let answer = Search::new(query(source), options).next().unwrap().unwrap();
         let [
-            Constraint::Waiting {
-                name,
+            Residual {
+                predicate: kanrel_ir::Predicate::WAITING,
+                name: Some(name),
                 location: Some(_),
-                on,
+                terms: on,
+                ..
             },
         ] = &answer.constraints[..]
         else {
             panic!("{answer:?}");
         };
         assert_eq!(
-            format!("{name} {:?}", answer.value.at(on[0])),
+            format!("{name} {}", crate::support::shown(&answer.value.at(on[0]))),
             "delay F(_0)"
         );
     }

@@ -1,14 +1,14 @@
 //! Programs written out as miniKanren source.
 
-use kanrel_core::export::Export;
-use kanrel_core::ir::{BodyBuilder, Goal, Relation, Signature, VarInfo};
-use kanrel_core::term::{Atom, TermId, Terms, Value, Var};
-use kanrel_core::{Answer, Constraint, ErrorKind, Options, Search};
+use kanrel_codegen::export::Export;
+use kanrel_core::{Answer, Options, Search};
+use kanrel_ir::term::{Atom, TermId, Terms, Value, Var};
+use kanrel_ir::{BodyBuilder, ErrorKind, Goal, Predicate, Relation, Signature, VarInfo};
 
 use crate::reference::{End, Order, evaluate};
 use crate::support::notation::{self, constructor, query, query_with};
 use crate::support::random::{self, Feature::*};
-use crate::support::{output_of, seeds};
+use crate::support::{PROGRAM, output_of, seeds};
 
 fn definitions(source: &str) -> String {
     Export::new(&query(source))
@@ -144,12 +144,12 @@ fn what_has_no_counterpart_is_a_located_error() {
     }
 }
 
-fn nested(depth: usize, wrap: impl Fn(kanrel_core::ir::GoalId) -> Goal) -> Relation {
+fn nested(depth: usize, wrap: impl Fn(kanrel_ir::GoalId) -> Goal) -> Relation {
     let mut body = BodyBuilder::default();
     let (q, _) = body.var(VarInfo::default());
     let leaf = body.add(Goal::Succeed, None);
     let root = (0..depth).fold(leaf, |goal, _| body.add(wrap(goal), None));
-    Relation::new(
+    PROGRAM.define(
         Signature::new("nested", 1, None),
         body.finish(vec![q], root),
     )
@@ -169,16 +169,18 @@ fn with_constraints(export: &Export, answer: &Answer) -> String {
     let constraints = answer
         .constraints
         .iter()
-        .map(|constraint| match constraint {
-            Constraint::Differ(pairs) => {
-                let pair = |&(left, right): &_| format!("({} . {})", term(left), term(right));
-                format!("(differ {})", pairs.iter().map(pair).collect::<String>())
+        .map(|it| match (it.predicate, &it.terms[..]) {
+            (Predicate::DIFFER, _) => {
+                let pair = |(left, right)| format!("({} . {})", term(left), term(right));
+                format!("(differ {})", it.pairs().map(pair).collect::<String>())
             }
-            Constraint::HasClass(var, class) => format!("({class:?} _.{})", var.0),
-            Constraint::Absent { needle, haystack } => {
-                format!("(absent {} . _.{})", term(*needle), haystack.0)
+            (Predicate::ABSENT, &[needle, haystack]) => {
+                format!("(absent {} . {})", term(needle), term(haystack))
             }
-            other => panic!("unexpected {other:?}"),
+            (predicate, &[hole]) if let Some(class) = predicate.class() => {
+                format!("({class:?} {})", term(hole))
+            }
+            _ => panic!("unexpected {it:?}"),
         });
     format!(
         "({} {})",

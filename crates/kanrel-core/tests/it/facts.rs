@@ -1,10 +1,10 @@
 //! Fact tables, against the `Any` that they stand for.
 
 use fastrand::Rng;
+use kanrel_codegen::export::Export;
 use kanrel_core::Search;
-use kanrel_core::export::Export;
-use kanrel_core::ir::FactsBuilder;
-use kanrel_core::term::{Atom, Terms, Value, Var};
+use kanrel_ir::FactsBuilder;
+use kanrel_ir::term::{Atom, Terms, Value, Var};
 
 use crate::support::{STRATEGIES, notation, options, run, seeds};
 
@@ -128,7 +128,7 @@ fn a_wide_table_answers_in_every_direction() {
 fn bad_rows_are_refused() {
     let (mut facts, mut terms) = (FactsBuilder::new("ages", 2), Terms::default());
     let row = [terms.atom(Atom::NIL), terms.var(Var(0))];
-    let message = |result: Result<(), kanrel_core::Error>| result.unwrap_err().to_string();
+    let message = |result: Result<(), kanrel_ir::Error>| result.unwrap_err().to_string();
     assert_eq!(
         message(facts.push(&terms, &row)),
         "the table `ages` cannot hold a variable"

@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use fastrand::Rng;
-use kanrel_core::term::{Atom, Shape, Terms, Type, Variant};
-use kanrel_core::{Answer, Constraint, ErrorKind, Limit, Search};
+use kanrel_core::{Answer, Residual, Search};
+use kanrel_ir::term::{Atom, Shape, Terms, Type, Variant};
+use kanrel_ir::{ErrorKind, Limit};
 
 use crate::reference::Term;
+use crate::support::{PROGRAM, shown};
 use crate::support::{
     STRATEGIES, answers, next_error, notation, options, seeds, types, with_strategy,
 };
@@ -148,7 +150,7 @@ fn a_hard_instance_obeys_the_time_limit() {
     let limit = Duration::from_millis(200);
     let mut search = Search::new(
         notation::query(&source),
-        options(|options| options.max_time = Some(limit)),
+        options(|options| options.budget.max_time = Some(limit)),
     );
     assert_eq!(
         next_error(&mut search).kind(),
@@ -160,15 +162,8 @@ const SMALL: [&str; 9] = [
     "Bool", "Bool", "Colour", "Sign", "Unit", "Maybe", "Bools", "Mixed", "Record",
 ];
 
-fn shape(ty: Type) -> &'static Shape {
-    match &ty.info().shape {
-        Shape::Pointer(_, target) => shape(*target),
-        shape => shape,
-    }
-}
-
 fn variants(ty: Type) -> &'static [Variant] {
-    match shape(ty) {
+    match PROGRAM.shape(ty) {
         Shape::Enum(variants) => variants,
         Shape::Struct(variant) => std::slice::from_ref(variant),
         _ => &[],
@@ -206,7 +201,7 @@ fn possible(ty: Type) -> impl Iterator<Item = &'static Variant> {
 }
 
 fn values(ty: Type) -> Vec<Term> {
-    if let Shape::Int { min, max } = *shape(ty) {
+    if let Shape::Int { min, max } = *PROGRAM.shape(ty) {
         return (min..=max)
             .map(|value| Term::Atom(Atom::int(value)))
             .collect();
@@ -221,7 +216,7 @@ fn values(ty: Type) -> Vec<Term> {
 
 fn random_term(rng: &mut Rng, ty: Type, vars: &[Type]) -> Term {
     let fitting: Vec<_> = (0..vars.len())
-        .filter(|&var| std::ptr::eq(shape(vars[var]), shape(ty)))
+        .filter(|&var| std::ptr::eq(PROGRAM.shape(vars[var]), PROGRAM.shape(ty)))
         .collect();
     match (
         rng.choice(fitting),
@@ -244,12 +239,12 @@ fn source(term: &Term) -> String {
     let parts: Vec<_> = term.parts().iter().map(source).collect();
     match term {
         Term::Var(var) => format!("v{var}"),
-        Term::Node(Some(constructor), _) if !constructor.info().name.is_empty() => {
-            format!("({} {})", constructor.info().name, parts.join(" "))
+        Term::Node(Some(constructor), _) if !PROGRAM[*constructor].name.is_empty() => {
+            format!("({} {})", PROGRAM[*constructor].name, parts.join(" "))
         }
         Term::Node(..) => format!("(Tuple {})", parts.join(" ")),
-        Term::Atom(atom) => match &*format!("{atom:?}") {
-            "" => "Tuple",
+        Term::Atom(_) => match &*shown(&term.to_value()) {
+            "()" => "Tuple",
             "true" => "#t",
             "false" => "#f",
             name => name,
@@ -263,7 +258,7 @@ fn under(assignment: &[Term], term: &Term) -> Term {
 }
 
 fn text(terms: impl DoubleEndedIterator<Item = Term>) -> String {
-    format!("{:?}", Term::list(terms).to_value())
+    shown(&Term::list(terms).to_value())
 }
 
 /// Notes the types of a term's holes.
@@ -293,12 +288,12 @@ fn instances(answer: &Answer, shown: &[Type]) -> Option<BTreeSet<String>> {
         .into_iter()
         .map(term)
         .collect();
-    let clause = |constraint: &Constraint| match constraint {
-        Constraint::Differ(pairs) => pairs
-            .iter()
-            .map(|&(left, right)| (term(left), term(right)))
-            .collect(),
-        other => panic!("unexpected {other:?}"),
+    let clause = |constraint: &Residual| {
+        assert_eq!(constraint.predicate, kanrel_ir::Predicate::DIFFER);
+        constraint
+            .pairs()
+            .map(|(left, right)| (term(left), term(right)))
+            .collect()
     };
     let clauses: Vec<Vec<(Term, Term)>> = answer.constraints.iter().map(clause).collect();
     let mut known = BTreeMap::new();

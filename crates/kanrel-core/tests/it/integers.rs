@@ -3,8 +3,10 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use kanrel_core::{Constraint, Error, ErrorKind, Limit, Options, Search, Waiting};
+use kanrel_core::{Options, Residual, Search, Waiting};
+use kanrel_ir::{Error, ErrorKind, Limit};
 
+use crate::support::shown;
 use crate::support::{STRATEGIES, next_error, notation, options, seeds, with_strategy};
 
 fn search(goals: &str, options: Options) -> Search {
@@ -13,7 +15,7 @@ fn search(goals: &str, options: Options) -> Search {
 }
 
 fn values_with(goals: &str, options: Options) -> Result<Vec<String>, Error> {
-    let values = search(goals, options).map(|answer| Ok(format!("{:?}", answer?.value)));
+    let values = search(goals, options).map(|answer| Ok(shown(&answer?.value)));
     values.collect()
 }
 
@@ -290,8 +292,9 @@ fn an_infinite_domain_is_an_error_or_is_reported() {
     let goals = "(== q (list a b)) (within a (list 1 2)) (< b 3)";
     let answers: Vec<_> = search(goals, reporting).map(Result::unwrap).collect();
     assert_eq!(answers.len(), 2);
-    let is_less =
-        |it: &Constraint| matches!(it, Constraint::Waiting { name, .. } if &**name == "<");
+    let is_less = |it: &Residual| {
+        it.predicate == kanrel_ir::Predicate::WAITING && it.name.as_deref() == Some("<")
+    };
     assert!(
         answers
             .iter()
@@ -330,7 +333,7 @@ fn a_lazy_goal_without_end_starves_no_value() {
     let goals = "(within a (list 1 2)) (== q a) (delay ((bound a)) (any (== a 2) (member 0 b)))";
     let goals = goals.replace("(== q a)", "(== q (list a b))");
     let mut answers = search(&goals, Options::default()).take(20);
-    assert!(answers.any(|answer| format!("{:?}", answer.unwrap().value).starts_with("[2")));
+    assert!(answers.any(|answer| shown(&answer.unwrap().value).starts_with("[2")));
 }
 
 #[test]
@@ -350,7 +353,7 @@ fn distinct_waits_for_its_list_and_counts_values() {
          (rel main (q) (fresh ({0}) (== q (list {0})) (distinct q) (nest q)))",
         (0..30).map(|n| format!("x{n} ")).collect::<String>()
     );
-    let limited = options(|options| options.max_steps = Some(1000));
+    let limited = options(|options| options.budget.max_steps = Some(1000));
     assert!(
         Search::new(notation::query(&pigeons), limited)
             .next()
@@ -363,19 +366,19 @@ fn a_variable_on_both_sides_is_collected() {
     // 1000a + b = 999a + b + 7
     let goals = "(within a (list (cons 0 1000000000))) (within b (list 0 1)) (== q a)
         (* 1000 a c) (+ c b e) (* 999 a d) (fresh (t) (- e 7 t) (+ d b t))";
-    let limited = options(|options| options.max_steps = Some(100));
+    let limited = options(|options| options.budget.max_steps = Some(100));
     assert_eq!(values_with(goals, limited).unwrap(), ["7"]);
 }
 
 #[test]
 fn creeping_bounds_obey_the_time_limit() {
     let goals = "(within a (list (cons 0 1000000000000000))) (< a b) (< b a)";
-    let limited = options(|options| options.max_time = Some(Duration::from_millis(50)));
+    let limited = options(|options| options.budget.max_time = Some(Duration::from_millis(50)));
     let mut search = search(goals, limited);
     let error = next_error(&mut search);
     assert!(matches!(error.kind(), ErrorKind::Limit(Limit::Time(_))));
     // Whether or not a step was lost, asking again must not look like the end of the answers.
-    let is_time = |error: &kanrel_core::Error| matches!(error.kind(), ErrorKind::Limit(_));
+    let is_time = |error: &kanrel_ir::Error| matches!(error.kind(), ErrorKind::Limit(_));
     let mut errors = std::iter::repeat_with(|| next_error(&mut search)).take(3);
     let other = errors.find(|error| !is_time(error));
     assert!(other.is_none_or(|error| error.kind() == ErrorKind::Cancelled));
@@ -389,7 +392,7 @@ fn a_long_chain_propagates_without_recursion() {
                (fresh (m y) (< 0 n) (- n 1 m) (within y (list 0 1)) (=/= x y) (chain m y last))))
         (rel main (q) (fresh (x) (within x (list 0 1)) (chain 100001 x q) (== x 0)))";
     let found: Vec<_> = Search::new(notation::query(source), Options::default())
-        .map(|answer| format!("{:?}", answer.unwrap().value))
+        .map(|answer| shown(&answer.unwrap().value))
         .collect();
     assert_eq!(found, ["1"]);
 }

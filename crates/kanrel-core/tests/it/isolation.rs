@@ -1,9 +1,11 @@
 //! Faults are errors of their own query, and queries share nothing but their relations.
 
-use kanrel_core::ir::{BodyBuilder, Goal, Location, Relation, Signature, VarInfo};
-use kanrel_core::{ErrorKind, Options, Search};
+use kanrel_core::{Options, Search};
+use kanrel_ir::ErrorKind;
+use kanrel_ir::{BodyBuilder, Goal, Location, Signature, VarInfo};
 
 use crate::reference::show;
+use crate::support::PROGRAM;
 use crate::support::callbacks::int;
 use crate::support::notation::{query, query_with};
 use crate::support::{
@@ -107,7 +109,7 @@ fn a_panic_in_an_iterator_comes_after_its_values() {
 
 #[test]
 fn a_malformed_relation_is_a_located_error() {
-    let goals: [fn(&mut BodyBuilder) -> Goal; 4] = [
+    let goals: [fn(&mut BodyBuilder) -> Goal; 5] = [
         |_| Goal::Cut,
         |body| {
             let (_, stray) = body.var(VarInfo::default());
@@ -117,13 +119,14 @@ fn a_malformed_relation_is_a_located_error() {
             let ((var, _), goal) = (body.var(VarInfo::default()), body.add(Goal::Succeed, None));
             Goal::Fresh(vec![var, var], goal)
         },
-        |_| Goal::Call(query("(rel one (x) succeed)"), vec![]),
+        |body| body.call(&query("(rel one (x) succeed)"), vec![]),
+        |_| kanrel_ir::Predicate::DIFFER.of([], None).into(),
     ];
     for goal in goals {
         let (mut body, location) = (BodyBuilder::default(), Location::new("test", 3, 5));
         let ((q, _), goal) = (body.var(VarInfo::default()), goal(&mut body));
         let root = body.add(goal, Some(location.clone()));
-        let relation = Relation::new(
+        let relation = PROGRAM.define(
             Signature::new("malformed", 1, None),
             body.finish(vec![q], root),
         );

@@ -21,3 +21,4 @@ mod residue;
 mod size;
 mod support;
 mod tabling;
+mod theory;

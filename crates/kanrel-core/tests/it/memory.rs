@@ -1,6 +1,7 @@
 //! An endless search with a bounded live set runs in bounded memory.
 
-use kanrel_core::{ErrorKind, Limit, Options, Search, Strategy};
+use kanrel_core::{Options, Search, Strategy};
+use kanrel_ir::{ErrorKind, Limit};
 
 use crate::reference::show;
 use crate::support::notation::{query, query_with};
@@ -8,7 +9,7 @@ use crate::support::{every_search, next_error, numbers, with_strategy};
 
 /// Checks that `(spin x)` needs about as much memory for many steps as for an eighth of them.
 fn assert_bounded(body: &str, mut options: Options) {
-    (options.max_steps, options.nursery) = (Some(40_000), 16 << 10);
+    (options.budget.max_steps, options.nursery) = (Some(40_000), 16 << 10);
     let source = format!("(rel spin (x) {body}) (rel query (q) (fresh (x) (spin x)))");
     let mut search = Search::new(query(&source), options.clone());
     let mut peak_after = |rounds| {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use kanrel_core::ir::{BodyBuilder, Goal, Piece, Relation, Signature, VarInfo};
-use kanrel_core::observe::{CauseKind, Node, NodeKind, PathStep, Recorder, RustStyle};
-use kanrel_core::term::{Atom, Terms, Value, Var};
-use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search};
+use kanrel_core::{Answer, Options, Search};
+use kanrel_ir::term::{Atom, Terms, Value, Var};
+use kanrel_ir::{BodyBuilder, Error, ErrorKind, Goal, Limit, Piece, Relation, Signature, VarInfo};
+use kanrel_observe::{CauseKind, Node, NodeKind, PathStep, Recorder, RustStyle};
 
 use crate::support::random::{self, EVERYTHING, PURE};
-use crate::support::{STRATEGIES, notation, seeds, with_strategy};
+use crate::support::{PROGRAM, STRATEGIES, notation, seeds, with_strategy};
 
 const STEPS: u64 = 500;
 const ANSWERS: usize = 12;
@@ -29,7 +29,7 @@ fn outcome(search: impl Iterator<Item = Result<Answer, Error>>) -> (Vec<String>,
 }
 
 fn limited(mut options: Options) -> Options {
-    options.max_steps = Some(STEPS);
+    options.budget.max_steps = Some(STEPS);
     options
 }
 
@@ -73,7 +73,7 @@ fn renumbered(value: &Value) -> String {
     let root = terms.import(value.terms(), value.root(), |terms, hole| {
         terms.var(Var(number(hole)))
     });
-    terms.display(root).to_string()
+    terms.display(&PROGRAM, root).to_string()
 }
 
 /// Replay works the values out by itself, so the machine's answers are an oracle for it.
@@ -85,7 +85,7 @@ fn replay_reaches_each_answer_with_its_value_and_each_failure_with_a_cause() {
         let program = random::program(seed, &[], if is_pure { PURE } else { EVERYTHING });
         let query = noted(notation::build(&program, &[]).unwrap());
         let mut options = with_strategy(STRATEGIES[seed as usize % 3]);
-        options.max_steps = Some(300);
+        options.budget.max_steps = Some(300);
         let recorder = record(query, options, 1 << 26);
         let (trace, context) = (recorder.trace(), format!("seed {seed}: {program}"));
         let summary = trace.summary();
@@ -153,12 +153,13 @@ fn replay_reaches_each_answer_with_its_value_and_each_failure_with_a_cause() {
 fn noted(query: Relation) -> Relation {
     let mut body = BodyBuilder::default();
     let (var, term) = body.var(VarInfo::default());
+    let call = body.call(&query, vec![term]);
     let goals = vec![
-        body.add(Goal::Call(query, vec![term]), None),
+        body.add(call, None),
         body.note(vec![Piece::Term(term)], None),
     ];
     let root = body.add(Goal::All(goals), None);
-    Relation::new(
+    PROGRAM.define(
         Signature::new("noted", 1, None),
         body.finish(vec![var], root),
     )
@@ -169,7 +170,7 @@ fn a_cap_keeps_the_earliest_part_and_says_so() {
     let query = notation::query("(rel query (q) (fresh (a b) (append a b q)))");
     for (max_bytes, is_log_full) in [(20_000, true), (3_000_000, false)] {
         let mut options = Options::default();
-        options.max_steps = Some(600);
+        options.budget.max_steps = Some(600);
         let recorder = record(query.clone(), options, max_bytes);
         let trace = recorder.trace();
         assert!(trace.summary().answers > 100);

@@ -4,8 +4,8 @@
 //! and how soon a woken goal runs. There the answers are compared as multisets, and their order
 //! must still be the same under every setting.
 
-use kanrel_core::ir::Relation;
 use kanrel_core::{Search, Strategy};
+use kanrel_ir::Relation;
 
 use crate::reference::{Budget, End, Order, evaluate_by_depth, evaluate_within};
 use crate::support::compare::{Verdict, agrees, check, plain_run, verdict};

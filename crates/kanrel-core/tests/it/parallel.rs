@@ -1,7 +1,8 @@
 //! Several threads give what one gives, and keep to the same limits.
 
-use kanrel_core::ir::Relation;
-use kanrel_core::{ErrorKind, Limit, OneThread, Options, Search, Strategy};
+use kanrel_core::{OneThread, Options, Search, Strategy};
+use kanrel_ir::Relation;
+use kanrel_ir::{ErrorKind, Limit};
 
 use crate::classics::{BINARY, INTERPRETER, QUEENS};
 use crate::reference::show;
@@ -56,7 +57,7 @@ fn the_work_done_ahead_is_bounded() {
 fn limits_hold_across_threads() {
     let query = programs_of_a_value();
     let mut search = Search::new(query.clone(), threads(4));
-    search.options_mut().max_steps = Some(20_000);
+    search.options_mut().budget.max_steps = Some(20_000);
     let found: Vec<_> = (search.by_ref().map_while(Result::ok))
         .map(|answer| show(&answer))
         .collect();
@@ -64,24 +65,24 @@ fn limits_hold_across_threads() {
     assert_eq!(found, run(&query, Options::default(), found.len()).answers);
 
     let mut limited = threads(4);
-    limited.max_memory = Some(2 << 20);
+    limited.budget.max_memory = Some(2 << 20);
     let error = next_error(&mut Search::new(query.clone(), limited));
     assert_eq!(error.kind(), ErrorKind::Limit(Limit::Memory(2 << 20)));
 
     let mut search = Search::new(query, threads(4));
     assert!(search.nth(200).is_some_and(|answer| answer.is_ok()));
-    search.options_mut().cancel.cancel();
+    search.options_mut().budget.cancel.cancel();
     assert_eq!(next_error(&mut search).kind(), ErrorKind::Cancelled);
 }
 
 #[test]
 fn a_pause_that_is_over_holds_up_no_thread() {
     let mut paused = threads(4);
-    paused.pause_at = Some(std::time::Instant::now());
-    paused.max_time = Some(std::time::Duration::from_secs(120));
+    paused.budget.pause_at = Some(Default::default());
+    paused.budget.max_time = Some(std::time::Duration::from_secs(120));
     let mut search = Search::new(programs_of_a_value(), paused);
     assert_eq!(next_error(&mut search).kind(), ErrorKind::Paused);
-    search.options_mut().pause_at = None;
+    search.options_mut().budget.pause_at = None;
     assert_eq!(search.by_ref().map_while(Result::ok).take(300).count(), 300);
     assert_eq!(search.stats().threads, 4);
 }

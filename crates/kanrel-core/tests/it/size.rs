@@ -1,11 +1,13 @@
 //! Terms, programs and search trees of any size, on a thread with the default stack.
 
-use kanrel_core::ir::{BodyBuilder, Goal, GoalId, Relation, Signature, VarInfo};
-use kanrel_core::term::{Atom, TermId, Terms, Value, Var, View};
-use kanrel_core::{Answer, Constraint, ErrorKind, Limit, Search, Strategy};
+use kanrel_core::{Answer, Residual, Search, Strategy};
+use kanrel_ir::term::{Atom, TermId, Terms, Value, Var, View};
+use kanrel_ir::{BodyBuilder, Goal, GoalId, Relation, Signature, VarInfo};
+use kanrel_ir::{ErrorKind, Limit};
 
 use crate::reference::show;
 use crate::support::notation::{constructor, query, query_with};
+use crate::support::{PROGRAM, shown};
 use crate::support::{depth, every_search, next_error, numbers, with_strategy};
 
 const MILLION: usize = 1_000_000;
@@ -31,13 +33,20 @@ fn a_million_elements_are_appended_compared_and_printed() {
         (append $0 (list x) q) (append $0 (list x) copy) (== q copy) (=/= q $0) (absent 'a q)))";
     for strategy in BOTH {
         let answer = only_answer(source, &[numbers(MILLION)], strategy);
-        assert!(format!("{:?}", answer.value).ends_with("999998, 999999, _0]"));
-        assert!(matches!(
-            answer.constraints[..],
-            [Constraint::Absent {
-                haystack: Var(0),
+        assert!(shown(&answer.value).ends_with("999998, 999999, _0]"));
+        let [
+            Residual {
+                predicate: kanrel_ir::Predicate::ABSENT,
+                terms,
                 ..
-            }]
+            },
+        ] = &answer.constraints[..]
+        else {
+            panic!("one absence is left")
+        };
+        assert!(matches!(
+            answer.value.terms().view(terms[1]),
+            View::Var(Var(0))
         ));
     }
 }
@@ -108,7 +117,7 @@ fn a_search_tree_can_be_deep_and_dropped_unfinished() {
         (rel never () (any (never)))
         (rel query (q) (grow $0))";
     for mut options in every_search() {
-        options.max_steps = Some(2_000_000);
+        options.budget.max_steps = Some(2_000_000);
         let mut search = Search::new(query_with(source, &[numbers(200_000)]), options);
         assert_eq!(
             next_error(&mut search).kind(),
@@ -156,7 +165,7 @@ fn goals_can_nest_deeply() {
         let ((var, q), one) = (body.var(VarInfo::default()), body.terms.atom(Atom::int(1)));
         let [leaf, fail] = [Goal::Unify(q, one), Goal::Fail].map(|goal| body.add(goal, None));
         let root = (0..20_000).fold(leaf, |inner, _| body.add(wrap(inner, fail), None));
-        let nested = Relation::new(
+        let nested = PROGRAM.define(
             Signature::new("nested", 1, None),
             body.finish(vec![var], root),
         );

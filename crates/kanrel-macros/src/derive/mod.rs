@@ -201,10 +201,14 @@ impl<'a> Derived<'a> {
                 });
             quote!((#name, #arity, &[#(#names),*]))
         });
-        let (describe, encode, decode) = (self.describe(origin), self.encode(), self.decode());
+        let path = match (origin, name_of(name)) {
+            (Origin::Local, name) => quote!(::core::concat!(::core::module_path!(), "::", #name)),
+            (Origin::Prelude, name) => quote!(#name),
+        };
+        let (describe, encode, decode) = (self.describe(&path), self.encode(), self.decode());
         let fields = self.variants.iter().map(|variant| self.fields(variant));
         quote! {
-            static __CONSTRUCTORS: __k::Constructors = __k::Constructors::new(&[#(#declarations),*]);
+            static __CONSTRUCTORS: __k::Constructors = __k::Constructors::new(#path, &[#(#declarations),*]);
 
             #[automatically_derived]
             impl #implementation ::kanrel::Logic for #name #arguments #bounds {
@@ -240,17 +244,12 @@ impl<'a> Derived<'a> {
             .flat_map(|variant| &variant.fields)
             .next()
             .map(Field::term_type);
-        let notation = optional(display, quote!(__k::displayed::<Self>()));
+        let spelling = optional(display, quote!(__k::displayed::<Self>()));
         let equality = optional(unify, quote!(__k::equality_of::<Self, #field>));
-        quote!(__CONSTRUCTORS.of::<Self>(#notation, #equality))
+        quote!(__CONSTRUCTORS.of::<Self>(#spelling, #equality))
     }
 
-    fn describe(&self, origin: Origin) -> TokenStream {
-        let name = name_of(self.name);
-        let path = match origin {
-            Origin::Local => quote!(::core::concat!(::core::module_path!(), "::", #name)),
-            Origin::Prelude => quote!(#name),
-        };
+    fn describe(&self, path: &TokenStream) -> TokenStream {
         let (parameters, constructors) = (&self.parameters, self.constructors());
         let parameters = quote!(&[#(<#parameters as __k::Part>::ty()),*]);
         let fields = self.variants.iter().map(|variant| {

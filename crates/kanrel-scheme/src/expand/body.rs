@@ -2,23 +2,23 @@
 
 use std::rc::Rc;
 
-use super::{Expander, Scope, Special, Syntax};
-use crate::code::{Expr, Local};
+use super::Expander;
 use crate::error::{Outcome, fail};
-use crate::value::{Symbol, Value};
+use crate::value::code::{Expr, Local};
+use crate::value::{Scope, Special, Symbol, Syntax, Value};
 
 /// A `define`, with its shorthand for procedures written out.
-pub(crate) struct Definition {
-    pub identifier: Value,
-    pub name: Symbol,
-    pub value: Syntax,
+struct Definition {
+    identifier: Value,
+    name: Symbol,
+    value: Syntax,
 }
 
 /// A form of a body, and the variable that it defines.
 type Step = (Option<Rc<Local>>, Syntax);
 
 impl Expander<'_> {
-    pub fn definition(&mut self, form: &Syntax) -> Outcome<Definition> {
+    fn definition(&mut self, form: &Syntax) -> Outcome<Definition> {
         let operands = form.value.as_pair().and_then(|pair| pair.cdr.as_pair());
         let Some(operands) = operands.filter(|operands| operands.is_list) else {
             return Special::Define.misused();
@@ -39,6 +39,17 @@ impl Expander<'_> {
             name: target.expect_identifier()?.clone(),
             value,
         })
+    }
+
+    /// Runs a `define` at the top level of a module.
+    pub fn define_global(&mut self, form: &Syntax, scope: &Rc<Scope>) -> Outcome<()> {
+        let definition = self.definition(form)?;
+        let global = scope.global(&definition.identifier, &definition.name);
+        let value = self.named(&definition.name, |this| {
+            this.value_of(&definition.value, scope)
+        })?;
+        self.host.define(&global, value);
+        Ok(())
     }
 
     pub fn define_syntax(&mut self, form: &Syntax, scope: &Rc<Scope>) -> Outcome<()> {

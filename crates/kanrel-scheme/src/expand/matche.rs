@@ -1,8 +1,8 @@
 //! `matche`, which `syntax-rules` cannot express: it gathers the variables of its patterns.
 
-use super::{Expander, Special, Syntax};
+use super::Expander;
 use crate::error::{Outcome, fail};
-use crate::value::Value;
+use crate::value::{Special, Syntax, Value};
 
 /// What one clause's patterns introduce.
 #[derive(Default)]

@@ -5,56 +5,26 @@ mod forms;
 mod matche;
 mod quasiquote;
 mod records;
+mod resolve;
 mod rules;
-mod scope;
 
 use std::cell::Cell;
 use std::rc::Rc;
 
-use kanrel_core::ErrorKind;
+use kanrel_ir::ErrorKind;
 
-pub(crate) use forms::Special;
-pub(crate) use scope::{Alias, Binding, Scope};
-
-use crate::code::{Access, Expr, Lambda, Local};
 use crate::error::{Outcome, Stop, fail};
 use crate::host::Host;
 use crate::library::is_unsupported;
 use crate::source::Place;
-use crate::value::{Arity, Symbol, Value};
+use crate::value::code::{Access, Expr, Lambda, Local};
+use crate::value::{Arity, Binding, Scope, Special, Symbol, Syntax, Value};
 
 /// How deep forms and macro uses can nest. Quoted data has no such limit.
 const MAX_DEPTH: usize = 10_000;
 /// How much syntax the macros of one top-level form can make, and how much more for each byte of source.
 const MAX_WORK: usize = 5_000_000;
 const WORK_PER_BYTE: usize = 16;
-
-/// A piece of a program.
-#[derive(Clone)]
-pub(crate) struct Syntax {
-    pub value: Value,
-    pub place: Place,
-}
-
-impl Syntax {
-    pub fn new(value: &Value, near: Place) -> Self {
-        Self {
-            value: value.clone(),
-            place: value.place().or(near),
-        }
-    }
-
-    /// The items of a proper list.
-    pub fn parts(&self) -> Outcome<Vec<Syntax>> {
-        if !self.value.is_list() {
-            return fail(format!("expected a list, but found {}", self.value.brief()));
-        }
-        let pairs = self.value.pairs();
-        Ok(pairs
-            .map(|pair| Self::new(&pair.car, pair.place.or(self.place)))
-            .collect())
-    }
-}
 
 /// A lambda that is being expanded.
 #[derive(Default)]
@@ -83,18 +53,16 @@ impl<'a> Expander<'a> {
             name: Symbol::new("lambda"),
             depth: 0,
             work: 0,
-            max_work: MAX_WORK + WORK_PER_BYTE * host.sources.borrow().bytes(),
+            max_work: MAX_WORK
+                .saturating_add(WORK_PER_BYTE.saturating_mul(host.sources.borrow().bytes())),
         }
     }
 
-    /// A procedure of no arguments that evaluates what `expand` gives.
-    pub fn thunk(
-        &mut self,
-        scope: &Rc<Scope>,
-        expand: impl FnOnce(&mut Self, &Rc<Scope>) -> Outcome<Expr>,
-    ) -> Outcome<Value> {
-        let code = self.function(&Value::Nil, scope, Place::NOWHERE, expand)?;
-        Ok(Value::closure(code, Vec::new()))
+    /// Expands and evaluates an expression at the top level of a module.
+    pub fn value_of(&mut self, form: &Syntax, scope: &Rc<Scope>) -> Outcome<Value> {
+        let expand = |this: &mut Self, scope: &Rc<Scope>| this.expr(form, scope);
+        let thunk = self.function(&Value::Nil, scope, Place::NOWHERE, expand)?;
+        (self.host).apply(&Value::closure(thunk, Vec::new()), Vec::new())
     }
 
     /// Runs `body` one level further in, and places its errors.
@@ -184,7 +152,7 @@ impl<'a> Expander<'a> {
             && global.value.borrow().is_none()
             && global.name != self.name
         {
-            return fail(self.host.unbound_message(&global));
+            return fail(self.host.library.unbound_message(&global));
         }
         Ok(Expr::Call(parts?, form.place))
     }
@@ -277,9 +245,9 @@ impl<'a> Expander<'a> {
         place: Place,
         body: impl FnOnce(&mut Self, &Rc<Scope>) -> Outcome<Expr>,
     ) -> Outcome<Rc<Lambda>> {
-        let (scope, required) = (scope.child(), formals.pair_count());
+        let (scope, least) = (scope.child(), formals.pair_count());
         let rest = (!formals.is_list()).then(|| formals.tail());
-        let outer = self.functions.len();
+        let (most, outer) = (rest.map_or(least, |_| usize::MAX), self.functions.len());
         self.functions.push(Function::default());
         let parameters = formals
             .items()
@@ -296,7 +264,7 @@ impl<'a> Expander<'a> {
             id: self.host.next_serial(),
             name: self.name.clone(),
             parameters,
-            arity: rest.map_or(Arity::exactly(required), |_| Arity::at_least(required)),
+            arity: Arity { least, most },
             slot_count,
             captures,
             body,

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::{Expander, Scope, Syntax};
-use crate::code::Expr;
+use super::Expander;
 use crate::error::{Outcome, fail};
 use crate::source::Place;
-use crate::value::{Pair, Value};
+use crate::value::code::Expr;
+use crate::value::{Pair, Scope, Syntax, Value};
 
 /// The operand of `(keyword operand)`.
 fn operand(pair: &Pair, keyword: &str) -> Option<Syntax> {

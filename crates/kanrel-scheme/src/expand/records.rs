@@ -1,8 +1,8 @@
 //! The records of R7RS, R6RS and Racket, whose names `syntax-rules` cannot make up.
 
-use super::{Expander, Special, Syntax};
+use super::Expander;
 use crate::error::Outcome;
-use crate::value::{Symbol, Value};
+use crate::value::{Special, Symbol, Syntax, Value};
 
 struct Record {
     name: Value,

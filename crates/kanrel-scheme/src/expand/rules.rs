@@ -4,20 +4,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Binding, Expander, Scope, Syntax};
+use super::Expander;
 use crate::error::{Outcome, fail};
 use crate::source::Place;
-use crate::value::{Identity, Symbol, Value};
-
-#[derive(Clone)]
-pub(crate) struct Macro {
-    name: Symbol,
-    ellipsis: Symbol,
-    literals: Vec<Value>,
-    /// Patterns and their templates.
-    rules: Vec<(Value, Value)>,
-    scope: Rc<Scope>,
-}
+use crate::value::{Binding, Identity, Macro, Scope, Symbol, Syntax, Value};
 
 /// What a pattern variable stands for: one level of `Many` for each ellipsis after it.
 #[derive(Clone)]

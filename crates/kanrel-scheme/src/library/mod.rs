@@ -9,16 +9,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use unbound::is_unsupported;
+use crate::value::{Scope, Special, Value};
 
-use crate::error::{Outcome, fail};
-use crate::expand::{Binding, Scope, Special, Syntax};
-use crate::goals::{self, GoalForm};
-use crate::host::Host;
-use crate::procedures::{self, Primitive};
-use crate::read::read_all;
-use crate::source::Place;
-use crate::value::{Head, Symbol, Value};
+pub(crate) use unbound::is_unsupported;
 
 /// Each holds only `define` and `define-syntax` forms, and those alone start a line with `(`.
 const FILES: &[&str] = &[
@@ -34,51 +27,44 @@ const FILES: &[&str] = &[
 /// The modules that are built in, but must be required.
 pub(crate) const MODULES: &[(&str, &str)] = &[("minikanren/numbers", include_str!("numbers.scm"))];
 
-#[derive(Clone, Copy)]
-enum Entry {
+pub(crate) enum Meaning {
     Special(Special),
-    Primitive(&'static Primitive),
-    Goal(&'static GoalForm),
+    Builtin(Value),
     Definition(&'static str),
 }
 
 pub(crate) struct Library {
-    /// The entries that have been used.
+    /// The names that have been used.
     pub scope: Rc<Scope>,
-    entries: FxHashMap<&'static str, Entry>,
+    pub meanings: FxHashMap<&'static str, Meaning>,
 }
 
 impl Library {
-    pub fn new() -> Self {
-        let specials = Special::ALL
-            .iter()
-            .map(|&(name, special, _)| (name, Entry::Special(special)));
-        let primitives = procedures::TABLES.iter().copied().flatten();
-        let goals = goals::TABLES.iter().copied().flatten();
-        let entries = specials
-            .chain(primitives.map(|primitive| (primitive.name, Entry::Primitive(primitive))))
-            .chain(goals.map(|form| (form.name, Entry::Goal(form))))
+    pub fn new(builtins: impl Iterator<Item = (&'static str, Value)>) -> Self {
+        let specials = Special::ALL.map(|(name, special, _)| (name, Meaning::Special(special)));
+        let meanings = (specials.into_iter())
+            .chain(builtins.map(|(name, value)| (name, Meaning::Builtin(value))))
             .chain(FILES.iter().copied().flat_map(definitions));
         Self {
             scope: Scope::module(),
-            entries: entries.collect(),
+            meanings: meanings.collect(),
         }
     }
 
     /// The names that programs are meant to use.
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.entries
+        self.meanings
             .keys()
             .copied()
             .filter(|name| !name.starts_with('%'))
     }
 
     pub fn is_macro(&self, name: &str) -> bool {
-        matches!(self.entries.get(name), Some(Entry::Definition(text)) if text.starts_with("(define-syntax"))
+        matches!(self.meanings.get(name), Some(Meaning::Definition(text)) if text.starts_with("(define-syntax"))
     }
 }
 
-fn definitions(file: &'static str) -> impl Iterator<Item = (&'static str, Entry)> {
+fn definitions(file: &'static str) -> impl Iterator<Item = (&'static str, Meaning)> {
     let starts: Vec<_> = file
         .match_indices("\n(")
         .map(|(at, _)| at + 1)
@@ -89,40 +75,6 @@ fn definitions(file: &'static str) -> impl Iterator<Item = (&'static str, Entry)
         let mut words = text
             .split([' ', '\n', '\r', '(', ')'])
             .filter(|word| !word.is_empty());
-        Some((words.nth(1)?, Entry::Definition(text)))
+        Some((words.nth(1)?, Meaning::Definition(text)))
     })
-}
-
-impl Host {
-    /// What a name means in the library, if anything.
-    pub fn built_in(&self, name: &Symbol) -> Outcome<Option<Binding>> {
-        let (scope, identifier) = (&self.library.scope, Value::Symbol(name.clone()));
-        let define = |value| self.define(&scope.global(&identifier, name), value);
-        match self.library.entries.get(name.name()) {
-            None => return Ok(None),
-            Some(_) if scope.own(&identifier).is_some() => {}
-            Some(Entry::Special(special)) => scope.bind(&identifier, Binding::Special(*special)),
-            Some(Entry::Primitive(primitive)) => define(Value::Primitive(primitive)),
-            Some(Entry::Goal(form)) if form.arity.most == 0 => {
-                define(Value::goal(Head::Form(form), Vec::new(), Place::NOWHERE))
-            }
-            Some(Entry::Goal(form)) => define(Value::GoalForm(form)),
-            Some(Entry::Definition(text)) => {
-                let forms = read_all(text, Place::NOWHERE).or_else(|error| fail(error.message))?;
-                let outcome = self.evaluate(&Syntax::new(&forms[0].0, Place::NOWHERE), scope);
-                // An interrupt must not leave half a definition behind.
-                outcome.inspect_err(|_| scope.unbind(&identifier))?;
-            }
-        }
-        Ok(scope.own(&identifier))
-    }
-
-    pub fn built_in_value(&self, name: &str) -> Outcome<Value> {
-        match self.built_in(&Symbol::new(name))? {
-            Some(Binding::Global(ref global)) if let Some(value) = &*global.value.borrow() => {
-                Ok(value.clone())
-            }
-            _ => fail(format!("`{name}` is not built in")),
-        }
-    }
 }

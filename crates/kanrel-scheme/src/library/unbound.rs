@@ -1,8 +1,7 @@
 //! What to say of a name that nothing defines.
 
-use super::MODULES;
-use crate::code::Global;
-use crate::host::Host;
+use super::{Library, MODULES};
+use crate::value::code::Global;
 
 /// Features that are left out, and the names that belong to each.
 const UNSUPPORTED: &[(&str, &str)] = &[
@@ -76,7 +75,7 @@ pub(crate) fn is_unsupported(name: &str) -> bool {
     unsupported_feature(name).is_some()
 }
 
-impl Host {
+impl Library {
     pub fn unbound_message(&self, global: &Global) -> String {
         let name = global.name.name();
         if let Some(feature) = unsupported_feature(name) {
@@ -103,7 +102,7 @@ impl Host {
             .map(|name| name.name());
         let known = own
             .map(|name| (false, name))
-            .chain(self.library.names().map(|name| (true, name)));
+            .chain(self.names().map(|name| (true, name)));
         let scored =
             known.filter(|(_, other)| other.len().abs_diff(name.len()) <= 3 && name.len() < 100);
         let nearest = scored

@@ -2,19 +2,17 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use kanrel_core::Error;
+use kanrel_ir::Error;
 
 use super::output::format;
 use super::{ANY, Action, Primitive, Reads, primitive};
 use crate::error::{Halt, Outcome, Stop, fail};
-use crate::expand::Syntax;
 use crate::host::Host;
-use crate::value::{Arity, Value};
+use crate::value::{Builtin, Syntax, Value};
 
 pub(super) static PRIMITIVES: &[Primitive] = &[
     Primitive {
-        name: "apply",
-        arity: Arity::at_least(2),
+        builtin: Builtin::new("apply", 2, ANY),
         reads: Reads::Nothing,
         action: Action::Apply,
     },
@@ -65,10 +63,6 @@ pub(super) static PRIMITIVES: &[Primitive] = &[
         let query = host.query(&a[0], &a[1], host.caller.get())?;
         let answers = query.answers().map(|answer| host.reify(&answer?));
         Ok(Value::list(answers.collect::<Outcome<Vec<_>>>()?))
-    }),
-    primitive("%test", 4, 4, Reads::World, |host, a| {
-        host.run_test(&a[0], &a[1], [&a[2], &a[3]], host.caller.get())?;
-        Ok(Value::Void)
     }),
 ];
 

@@ -2,50 +2,22 @@
 
 mod control;
 mod data;
-mod expect;
 mod numbers;
 mod output;
+mod testing;
 mod text;
 
-use crate::error::{Outcome, Stop, invalid};
-use crate::host::Host;
-use crate::value::{Arity, Value};
+use crate::host::{Action, Compute, Primitive, Reads};
+use crate::value::Builtin;
 
 pub(crate) static TABLES: &[&[Primitive]] = &[
     control::PRIMITIVES,
     data::PRIMITIVES,
     numbers::PRIMITIVES,
     output::PRIMITIVES,
+    testing::PRIMITIVES,
     text::PRIMITIVES,
 ];
-
-pub(crate) struct Primitive {
-    pub name: &'static str,
-    pub arity: Arity,
-    pub reads: Reads,
-    pub action: Action,
-}
-
-/// How much of its arguments a primitive looks at, which staging must know.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reads {
-    /// Nothing, or it says so itself.
-    Nothing,
-    /// What kind of value each is.
-    Top,
-    /// That, and how each list ends.
-    Spine,
-    All,
-    /// It has an effect, so it never runs ahead of the search.
-    World,
-}
-
-pub(crate) enum Action {
-    Compute(Compute),
-    Apply,
-}
-
-type Compute = fn(&Host, &[Value]) -> Outcome<Value>;
 
 /// As the most arguments that a primitive takes: no limit.
 const ANY: usize = usize::MAX;
@@ -58,8 +30,7 @@ const fn primitive(
     compute: Compute,
 ) -> Primitive {
     Primitive {
-        name,
-        arity: Arity::between(least, most),
+        builtin: Builtin::new(name, least, most),
         reads,
         action: Action::Compute(compute),
     }
@@ -72,54 +43,4 @@ const fn unary(name: &'static str, compute: Compute) -> Primitive {
 
 const fn binary(name: &'static str, compute: Compute) -> Primitive {
     primitive(name, 2, 2, Reads::Top, compute)
-}
-
-impl Primitive {
-    /// Checks that it can be applied to these, now.
-    pub fn admit(&self, host: &Host, arguments: &[Value]) -> Outcome<()> {
-        self.arity.check(self.name, arguments.len())?;
-        let mut arguments = arguments.iter();
-        match self.reads {
-            Reads::Nothing => Ok(()),
-            Reads::Top => arguments.try_for_each(|value| host.inspect(value)),
-            Reads::Spine => arguments.try_for_each(|value| host.inspect_spine(value)),
-            Reads::All => arguments.try_for_each(|value| host.inspect_all(value)),
-            Reads::World => host.effect(),
-        }
-    }
-
-    /// Names it in an error about its arguments.
-    #[cold]
-    pub fn blame(&self, stop: Stop) -> Stop {
-        match stop {
-            Stop::Error(error)
-                if error.location().is_none() && error.message().starts_with("expected") =>
-            {
-                invalid(format!("`{}` {}", self.name, error.message())).into()
-            }
-            other => other,
-        }
-    }
-}
-
-impl Host {
-    fn inspect_spine(&self, list: &Value) -> Outcome<()> {
-        if list.is_list() {
-            Ok(())
-        } else {
-            self.inspect(list.tail())
-        }
-    }
-}
-
-impl From<bool> for Value {
-    fn from(value: bool) -> Self {
-        Self::Bool(value)
-    }
-}
-
-impl From<usize> for Value {
-    fn from(value: usize) -> Self {
-        Self::Int(value as i64)
-    }
 }

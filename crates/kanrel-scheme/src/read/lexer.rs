@@ -1,7 +1,7 @@
 //! Splits text into tokens.
 
 use super::ReadError;
-use crate::source::Place;
+use crate::source::{Place, is_blank, is_delimiter};
 use crate::value::{CHARACTER_NAMES, Value, number};
 
 pub(super) enum Token {
@@ -23,18 +23,6 @@ const PREFIXES: [(&str, &str); 8] = [
     ("#,@", "unsyntax-splicing"),
     ("#,", "unsyntax"),
 ];
-
-pub(crate) fn is_delimiter(c: char) -> bool {
-    matches!(
-        c,
-        '(' | ')' | '[' | ']' | '{' | '}' | '"' | ';' | '\'' | '`' | ','
-    ) || is_blank(c)
-}
-
-/// Files that were joined have byte-order marks inside, and old editors end one with Ctrl-Z.
-fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a')
-}
 
 pub(super) struct Lexer<'a> {
     rest: &'a str,

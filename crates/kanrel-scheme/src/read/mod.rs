@@ -4,8 +4,6 @@ mod lexer;
 
 use lexer::{Lexer, Token};
 
-pub(crate) use lexer::is_delimiter;
-
 use crate::source::Place;
 use crate::value::{ObjectKind, Value};
 

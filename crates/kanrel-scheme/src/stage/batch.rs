@@ -3,20 +3,21 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use kanrel_core::ir::{Relation, Signature};
+use kanrel_ir::{Relation, Signature};
 use rustc_hash::FxHashMap;
 
-use super::shape::Shape;
+use super::Stager;
 use super::split::{Gaps, Split};
-use super::{Slot, Stager};
 use crate::error::{Outcome, Stop};
 use crate::host::Host;
+use crate::shape::Shape;
+use crate::slot::Slot;
 use crate::source::Place;
 use crate::value::{Head, Value};
 
 /// How far staging runs ahead of the search. It lasts through all the tries of a batch.
 #[derive(Clone, Copy)]
-pub(super) struct Budget {
+pub(super) struct Quota {
     /// How many relations one procedure may become, before and after the work is spent.
     variants: [usize; 2],
     work: usize,
@@ -32,27 +33,27 @@ pub(super) struct Batch {
     pending: VecDeque<(Shape, Vec<Option<Arc<str>>>)>,
     /// How many each procedure has become. Goals count as one procedure.
     variants: FxHashMap<Option<u32>, usize>,
-    budget: Budget,
+    quota: Quota,
     /// Whether something was learnt, so that the batch will be made again.
     is_void: bool,
 }
 
 impl Host {
-    /// The budget before a query starts.
-    pub(super) fn budget_ahead(&self) -> Budget {
-        Budget {
+    /// The quota before a query starts.
+    pub(super) fn quota_ahead(&self) -> Quota {
+        Quota {
             variants: [1024, 8],
             work: 300_000,
             work_before: self.speculation.work.get(),
         }
     }
 
-    /// The budget when the search has reached the end of what was staged.
-    pub(super) fn budget_on_demand(&self) -> Budget {
-        Budget {
+    /// The quota when the search has reached the end of what was staged.
+    pub(super) fn quota_on_demand(&self) -> Quota {
+        Quota {
             variants: [16, 1],
             work: 2_000,
-            ..self.budget_ahead()
+            ..self.quota_ahead()
         }
     }
 
@@ -60,7 +61,7 @@ impl Host {
     /// [`Stop::Restart`] means that something was learnt, and that another try will get further.
     pub(super) fn batch<T>(
         &self,
-        budget: Budget,
+        quota: Quota,
         root: impl FnOnce(&mut Batch) -> Outcome<T>,
     ) -> Outcome<T> {
         let (relations, pending, variants) = Default::default();
@@ -68,7 +69,7 @@ impl Host {
             relations,
             pending,
             variants,
-            budget,
+            quota,
             is_void: false,
         };
         let generation = self.memo.borrow().generation;
@@ -114,11 +115,11 @@ impl Batch {
     pub fn relation(&mut self, host: &Host, call: &[Value]) -> Outcome<(Relation, Vec<Value>)> {
         Ok(self
             .find(host, call, false)?
-            .expect("only the budget refuses a relation"))
+            .expect("only the quota refuses a relation"))
     }
 
     /// The same, unless the procedure has become too many relations already.
-    pub fn relation_within_budget(
+    pub fn relation_within_quota(
         &mut self,
         host: &Host,
         call: &[Value],
@@ -133,12 +134,12 @@ impl Batch {
         &mut self,
         host: &Host,
         call: &[Value],
-        has_budget: bool,
+        has_quota: bool,
     ) -> Outcome<Option<(Relation, Vec<Value>)>> {
         let split = host.split(call, Gaps::Data)?;
         let (relation, mut terms) = match self.known(host, &split.shape) {
             Some(relation) => (relation, split.terms),
-            None if has_budget && !self.admits(host, &call[0]) => return Ok(None),
+            None if has_quota && !self.admits(host, &call[0]) => return Ok(None),
             None => self.declare(host, &call[0], split),
         };
         for term in &mut terms {
@@ -147,7 +148,7 @@ impl Batch {
                 let arity = closure.code.arity.least;
                 let call = [vec![term.clone()], vec![Value::Nil; arity]].concat();
                 let Some((code, mut captured)) =
-                    host.deeper(|| self.find(host, &call, has_budget))?
+                    host.deeper(|| self.find(host, &call, has_quota))?
                 else {
                     return Ok(None);
                 };
@@ -163,15 +164,15 @@ impl Batch {
             .speculation
             .work
             .get()
-            .wrapping_sub(self.budget.work_before);
-        let is_spent = self.is_void || work > self.budget.work;
+            .wrapping_sub(self.quota.work_before);
+        let is_spent = self.is_void || work > self.quota.work;
         let variants = self.variants.entry(match callee {
             Value::Closure(closure) => Some(closure.code.id),
             _ => None,
         });
         let variants = variants.or_default();
         *variants += 1;
-        *variants <= self.budget.variants[usize::from(is_spent)]
+        *variants <= self.quota.variants[usize::from(is_spent)]
     }
 
     fn known(&self, host: &Host, shape: &Shape) -> Option<Relation> {
@@ -184,7 +185,7 @@ impl Batch {
 
     fn declare(&mut self, host: &Host, callee: &Value, split: Split) -> (Relation, Vec<Value>) {
         let (name, place) = origin(callee);
-        let relation = Relation::declare(Signature::new(
+        let relation = host.program.declare(Signature::new(
             name,
             split.terms.len(),
             host.location(place),

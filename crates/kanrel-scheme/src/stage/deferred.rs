@@ -8,22 +8,21 @@ use std::rc::{Rc, Weak};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use kanrel_core::Error;
-use kanrel_core::ir::{BodyBuilder, Callback, Goal, GoalId, Relation, Reply, Signature, VarInfo};
-use kanrel_core::term::{self, Terms, Var};
+use kanrel_ir::term::{self, Terms, Var};
+use kanrel_ir::{BodyBuilder, Callback, Error, Goal, GoalId, Relation, Reply, Signature, VarInfo};
 use rustc_hash::FxHashMap;
 
 use super::batch::origin;
-use super::shape::Shape;
 use super::split::Gaps;
 use super::terms::{Decoder, Encoder};
-use super::{Placeholder, Slot, Stager, Variable};
-use crate::error::{Outcome, Stop, invalid};
+use super::{Stager, goals};
+use crate::error::{Outcome, Stop};
 use crate::eval::Tail;
-use crate::goals::ALL;
 use crate::host::Host;
+use crate::shape::Shape;
+use crate::slot::Slot;
 use crate::source::Place;
-use crate::value::{Head, Value, while_staging};
+use crate::value::{Head, Placeholder, Value, while_staging};
 
 /// A call or use that waits for the search, with gaps for its variables.
 struct Deferred {
@@ -108,8 +107,8 @@ impl Resume {
 
 impl Drop for Resume {
     fn drop(&mut self) {
-        // The entry may own other callbacks, so it is dropped once the table is free again.
-        let _entry = DEFERRED.try_with(|table| table.borrow_mut().remove(&self.key));
+        // What is removed may own other callbacks, so it is dropped once the table is free again.
+        let _removed = DEFERRED.try_with(|table| table.borrow_mut().remove(&self.key));
     }
 }
 
@@ -128,7 +127,7 @@ impl Callback for Resume {
             .as_ref()
             .and_then(|deferred| deferred.host.upgrade());
         let Some((deferred, host)) = deferred.zip(session) else {
-            return Err(invalid(
+            return Err(Error::program(
                 "Scheme code can only run on its session's thread, while the session lasts",
             ));
         };
@@ -139,15 +138,8 @@ impl Callback for Resume {
 impl Resume {
     fn reply(&self, host: &Host, deferred: &Deferred, input: &term::Value) -> Outcome<Reply> {
         let (mut encoder, mut terms) = (Encoder::new(host), Terms::default());
-        let owner = encoder.owner;
         let mut variable = |number: usize, name, placeholder| {
-            let term = terms.var(Var(number as u32));
-            Value::Variable(Rc::new(Variable {
-                name,
-                placeholder,
-                owner,
-                term,
-            }))
+            encoder.variable(terms.var(Var(number as u32)), name, placeholder)
         };
         let mut holes = Vec::new();
         let hole = |Var(number)| {
@@ -235,7 +227,8 @@ impl Deferred {
                 location.clone(),
             );
             let signature = Signature::new(Arc::clone(name), 2, location);
-            Relation::new(signature, body.finish(vec![first, second], root))
+            host.program
+                .define(signature, body.finish(vec![first, second], root))
         };
         self.with_gaps.get_or_init(build).clone()
     }
@@ -262,17 +255,21 @@ impl Host {
             }
             _ => vec![goal.clone()],
         };
-        let budget = self.budget_on_demand();
+        let quota = self.quota_on_demand();
         loop {
             // A try may have found that a procedure must run here, not as a relation.
             goals = run(&|| goals.iter().map(|goal| self.settle_again(goal)).collect())?;
-            let staged = self.batch(budget, |batch| match &goals[..] {
+            let staged = self.batch(quota, |batch| match &goals[..] {
                 [Value::Goal(call)] if call.head == Head::Call => {
                     batch.relation(self, &call.arguments)
                 }
                 _ => batch.relation(
                     self,
-                    &[Value::goal(Head::Form(&ALL), goals.clone(), Place::NOWHERE)],
+                    &[Value::goal(
+                        Head::Form(&goals::ALL.builtin),
+                        goals.clone(),
+                        Place::NOWHERE,
+                    )],
                 ),
             });
             if !matches!(staged, Err(Stop::Restart)) {

@@ -1,6 +1,8 @@
 //! Where staging starts: a query, or a relation that is asked for by name.
 
-use kanrel_core::ir::{Goal, Relation, Signature};
+use std::rc::Rc;
+
+use kanrel_ir::{Goal, Relation, Signature};
 
 use super::Stager;
 use super::batch::Batch;
@@ -9,6 +11,7 @@ use crate::error::{Outcome, Stop, fail};
 use crate::eval::Tail;
 use crate::host::Host;
 use crate::source::Place;
+use crate::value::code::Local;
 use crate::value::{Contents, Value};
 
 impl Host {
@@ -49,10 +52,8 @@ impl Host {
             let goal = stager.all(goals);
             let root = stager.add(Goal::Fresh(hidden, goal));
             let signature = Signature::new("run", 1, stager.location());
-            Ok(Relation::new(
-                signature,
-                stager.body.finish(vec![parameter], root),
-            ))
+            let body = stager.body.finish(vec![parameter], root);
+            Ok(self.program.define(signature, body))
         })
     }
 
@@ -74,9 +75,8 @@ impl Host {
         self.stage_root(|batch| {
             let mut stager = Stager::new(self, batch);
             stager.place = code.place;
-            let parameter = |local: &std::rc::Rc<crate::code::Local>| {
-                stager.variable(Some(local.name.shared_name()), None)
-            };
+            let parameter =
+                |local: &Rc<Local>| stager.variable(Some(local.name.shared_name()), None);
             let (parameters, arguments): (Vec<_>, Vec<_>) =
                 code.parameters.iter().map(parameter).unzip();
             let passed = stager.terms(&arguments)?;
@@ -88,17 +88,15 @@ impl Host {
                 )),
                 goal => stager.goal(&goal?),
             }?;
-            if let Goal::Call(relation, terms) = stager.body.goal(root)
+            if let Goal::Call(callee, terms) = stager.body.goal(root)
                 && *terms == passed
             {
-                return Ok(relation.clone());
+                return Ok(callee.relation()?);
             }
             let signature =
                 Signature::new(code.name.shared_name(), passed.len(), stager.location());
-            Ok(Relation::new(
-                signature,
-                stager.body.finish(parameters, root),
-            ))
+            let body = stager.body.finish(parameters, root);
+            Ok(self.program.define(signature, body))
         })
     }
 
@@ -108,9 +106,9 @@ impl Host {
         if self.searches.get() == 0 && std::mem::take(&mut self.memo.borrow_mut().defers) {
             self.memo.borrow_mut().forget_relations();
         }
-        let budget = self.budget_ahead();
+        let quota = self.quota_ahead();
         loop {
-            match self.batch(budget, &root) {
+            match self.batch(quota, &root) {
                 Err(Stop::Restart) => {}
                 staged => return staged,
             }

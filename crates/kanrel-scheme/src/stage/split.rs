@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::shape::{Code, Shape, Token};
-use super::{Placeholder, Slot};
 use crate::error::{Outcome, Stop};
 use crate::host::Host;
-use crate::value::{Closure, Contents, Head, Identity, ObjectKind, Symbol, Value};
+use crate::shape::{Code, Shape, Token};
+use crate::slot::Slot;
+use crate::value::{Closure, Contents, Head, Identity, ObjectKind, Placeholder, Symbol, Value};
 
 /// A lambda with this many closures inside one another is taken to nest without end.
 const ENDLESS_NESTING: usize = 3;

@@ -3,19 +3,20 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use kanrel_core::ir::{Body, BodyBuilder, Goal, GoalId, Location, Relation, Signature, VarInfo};
-use kanrel_core::term::{TermId, Var};
-use kanrel_core::{Error, ErrorKind};
+use kanrel_ir::term::{TermId, Var};
+use kanrel_ir::{
+    Body, BodyBuilder, ErrorKind, Goal, GoalId, Location, Relation, Signature, VarInfo,
+};
 
 use super::batch::Batch;
-use super::shape::Shape;
+use super::goals;
 use super::terms::Encoder;
-use super::{Placeholder, Variable};
 use crate::error::{Outcome, Stop, fail};
 use crate::eval::Tail;
 use crate::host::Host;
+use crate::shape::Shape;
 use crate::source::Place;
-use crate::value::{Closure, Contents, GoalValue, Head, Value};
+use crate::value::{Closure, Contents, GoalValue, Head, Placeholder, Value};
 
 pub(crate) struct Stager<'a> {
     pub host: &'a Host,
@@ -45,6 +46,11 @@ impl<'a> Stager<'a> {
     /// Adds a goal, at the place of the one that is being staged.
     pub fn add(&mut self, goal: Goal) -> GoalId {
         self.body.add(goal, self.location())
+    }
+
+    fn call(&mut self, relation: &Relation, arguments: Vec<TermId>) -> GoalId {
+        let call = self.body.call(relation, arguments);
+        self.add(call)
     }
 
     pub fn all(&mut self, goals: Vec<GoalId>) -> GoalId {
@@ -77,16 +83,7 @@ impl<'a> Stager<'a> {
             name: name.clone(),
             ty: None,
         });
-        let owner = self.encoder.owner;
-        (
-            var,
-            Value::Variable(Rc::new(Variable {
-                name,
-                placeholder,
-                owner,
-                term,
-            })),
-        )
+        (var, self.encoder.variable(term, name, placeholder))
     }
 
     /// Stages a value that must be a goal. If it has a fault, it raises that when it is reached.
@@ -143,10 +140,10 @@ impl<'a> Stager<'a> {
     fn goal_proper(&mut self, value: &Value, goal: &GoalValue) -> Outcome<GoalId> {
         let arguments = &goal.arguments[..];
         match (&goal.head, arguments) {
-            (Head::Form(form), _) => (form.stage)(self, arguments),
+            (Head::Form(form), _) => goals::stage(form)(self, arguments),
             (Head::Relation(relation), _) => {
-                let call = Goal::Call(relation.clone(), self.terms(arguments)?);
-                Ok(self.add(call))
+                let terms = self.terms(arguments)?;
+                Ok(self.call(relation, terms))
             }
             (Head::Apply | Head::Closure(_), _) => {
                 let mut terms = self.arguments(arguments)?;
@@ -156,10 +153,10 @@ impl<'a> Stager<'a> {
             // Only a goal with clauses can lead back to itself, and so needs a relation.
             (Head::Use, [used]) if !has_clauses(used) => self.goal(used),
             (Head::Use | Head::Call, _) => {
-                match self.batch.relation_within_budget(self.host, arguments)? {
+                match self.batch.relation_within_quota(self.host, arguments)? {
                     Some((relation, terms)) => {
-                        let call = Goal::Call(relation, self.arguments(&terms)?);
-                        Ok(self.add(call))
+                        let terms = self.arguments(&terms)?;
+                        Ok(self.call(&relation, terms))
                     }
                     None => self.defer(value.clone(), &[]),
                 }
@@ -171,8 +168,11 @@ impl<'a> Stager<'a> {
     fn raising(&mut self, stop: Stop) -> Outcome<GoalId> {
         match stop {
             Stop::Error(error) if error.kind() == ErrorKind::Program => {
-                let relation = faulty(error.at(self.location().as_ref()));
-                Ok(self.add(Goal::Call(relation, Vec::new())))
+                let error = error.at(self.location().as_ref());
+                let signature = Signature::new("error", 0, error.location().cloned());
+                let faulty = self.host.program.declare(signature);
+                faulty.define(Err(error));
+                Ok(self.call(&faulty, Vec::new()))
             }
             other => Err(other),
         }
@@ -281,12 +281,6 @@ fn expect_clause(value: &Value) -> Outcome<&Rc<Closure>> {
     value
         .as_clause()
         .map_or_else(|| fail("expected a clause of goals"), Ok)
-}
-
-fn faulty(error: Error) -> Relation {
-    let relation = Relation::declare(Signature::new("error", 0, error.location().cloned()));
-    relation.define(Err(error));
-    relation
 }
 
 fn not_a_goal<T>(value: &Value) -> Outcome<T> {

@@ -1,25 +1,19 @@
 //! Values as terms, and terms as values.
 
 use std::fmt;
-use std::hash::{Hash, Hasher};
 use std::rc::Rc;
-use std::sync::LazyLock;
+use std::sync::Arc;
 
-use kanrel_core::term::{Atom, AtomView, Constructor, ConstructorInfo, TermId, Terms, Var, View};
+use kanrel_ir::term::{Atom, AtomView, Constructor, TermId, Terms, Var, View};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::shape::Shape;
 use super::split::Gaps;
 use crate::error::{Outcome, fail};
+use crate::foreign::Original;
 use crate::host::Host;
-use crate::value::{Contents, Head, Identity, Value};
-
-/// A procedure or goal over logic variables: an atom for its shape, and a list for its gaps.
-static ENCLOSURE: LazyLock<Constructor> = LazyLock::new(|| {
-    Constructor::register(ConstructorInfo::new("procedure", 2)).expect("a constructor is left")
-});
+use crate::value::{Contents, Head, Identity, Placeholder, Value, Variable};
 
 /// A number that is no `i128`.
 #[derive(PartialEq, Eq, Hash)]
@@ -28,31 +22,10 @@ enum Number {
     Real(u64),
 }
 
-/// An atom for something that only the session understands.
-struct Foreign {
-    index: usize,
-    text: String,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Original {
-    Value(Identity),
-    Shape(Shape),
-}
-
-/// What the foreign atoms stand for.
-#[derive(Default)]
-pub(crate) struct Foreigners {
-    atoms: FxHashMap<Original, Atom>,
-    originals: Vec<Original>,
-    /// The objects among them, by how they are written.
-    objects: FxHashMap<String, Vec<Value>>,
-}
-
 /// Adds values to one arena, and keeps their sharing.
 pub(super) struct Encoder<'a> {
     host: &'a Host,
-    pub owner: u32,
+    owner: u32,
     shared: FxHashMap<Identity, TermId>,
 }
 
@@ -63,6 +36,21 @@ impl<'a> Encoder<'a> {
             owner: host.next_serial(),
             shared: FxHashMap::default(),
         }
+    }
+
+    /// The logic variable that a term of its arena is.
+    pub fn variable(
+        &self,
+        term: TermId,
+        name: Option<Arc<str>>,
+        placeholder: Option<Placeholder>,
+    ) -> Value {
+        Value::Variable(Rc::new(Variable {
+            name,
+            placeholder,
+            owner: self.owner,
+            term,
+        }))
     }
 
     pub fn encode(&mut self, value: &Value, terms: &mut Terms) -> Outcome<TermId> {
@@ -137,9 +125,13 @@ impl<'a> Encoder<'a> {
                     .split(std::slice::from_ref(value), Gaps::Variables)?;
                 if !split.terms.is_empty() {
                     let original = Original::Shape(split.shape);
-                    let shape = terms.atom(self.foreign(original.clone(), original, value.brief()));
+                    let mut foreigners = self.host.foreigners.borrow_mut();
+                    let shape =
+                        terms.atom(foreigners.atom(original.clone(), original, value.brief()));
+                    let enclosure = foreigners.enclosure;
+                    drop(foreigners);
                     let gaps = self.encode(&Value::list(split.terms), terms)?;
-                    return Ok(terms.structure(*ENCLOSURE, &[shape, gaps]));
+                    return Ok(terms.structure(enclosure, &[shape, gaps]));
                 }
                 self.opaque(value)?
             }
@@ -161,21 +153,7 @@ impl<'a> Encoder<'a> {
                 None => alike.push(value.clone()),
             }
         }
-        Ok(self.foreign(key, original, text))
-    }
-
-    fn foreign(&self, key: Original, original: Original, text: String) -> Atom {
-        let Foreigners {
-            atoms, originals, ..
-        } = &mut *self.host.foreigners.borrow_mut();
-        let atom = atoms.entry(key).or_insert_with(|| {
-            originals.push(original);
-            Atom::opaque(Foreign {
-                index: originals.len() - 1,
-                text,
-            })
-        });
-        atom.clone()
+        Ok(self.host.foreigners.borrow_mut().atom(key, original, text))
     }
 }
 
@@ -204,11 +182,13 @@ impl<'a, F: FnMut(Var) -> Value> Decoder<'a, F> {
                 View::Var(var) => (self.hole)(var),
                 View::Atom(atom) => self.atom(atom),
                 View::Pair(head, tail) => Value::cons(part(&head), part(&tail)),
-                View::Struct(constructor, [shape, gaps]) if constructor == *ENCLOSURE => {
+                View::Struct(constructor, [shape, gaps])
+                    if constructor == self.host.foreigners.borrow().enclosure =>
+                {
                     self.enclosure(*shape, part(gaps))?
                 }
                 View::Struct(constructor, fields) => {
-                    let name = Value::symbol(&constructor.info().name);
+                    let name = Value::symbol(&self.host.program[constructor].name);
                     Value::cons(name, Value::list(fields.iter().map(part)))
                 }
             };
@@ -220,7 +200,7 @@ impl<'a, F: FnMut(Var) -> Value> Decoder<'a, F> {
         let View::Atom(atom) = self.terms.view(shape) else {
             return Ok(gaps);
         };
-        let Some(Original::Shape(shape)) = self.original(atom) else {
+        let Some(Original::Shape(shape)) = self.host.foreigners.borrow().original(atom) else {
             return Ok(gaps);
         };
         let mut gaps = gaps.items().cloned();
@@ -229,23 +209,22 @@ impl<'a, F: FnMut(Var) -> Value> Decoder<'a, F> {
             .remove(0))
     }
 
-    fn original(&self, atom: &Atom) -> Option<Original> {
-        let index = atom.downcast::<Foreign>()?.index;
-        self.host.foreigners.borrow().originals.get(index).cloned()
-    }
-
     fn atom(&self, atom: &Atom) -> Value {
         match atom.view() {
             AtomView::Constructor(Constructor::NIL) => Value::Nil,
             AtomView::Constructor(Constructor::TRUE) => Value::Bool(true),
             AtomView::Constructor(Constructor::FALSE) => Value::Bool(false),
+            AtomView::Constructor(other) => Value::symbol(&self.host.program[other].name),
             AtomView::Int(value) => {
                 i64::try_from(value).map_or_else(|_| Value::integer(value.into()), Value::Int)
             }
             AtomView::Char(value) => Value::Char(value),
             AtomView::Symbol(name) => Value::symbol(name),
             AtomView::Text(text) => Value::text(text),
-            _ => match (atom.downcast::<Number>(), self.original(atom)) {
+            _ => match (
+                atom.downcast::<Number>(),
+                self.host.foreigners.borrow().original(atom),
+            ) {
                 (Some(number), _) => number.value(),
                 (_, Some(Original::Value(value))) => value.0,
                 _ => Value::symbol(&format!("{atom:?}")),
@@ -281,25 +260,5 @@ impl Number {
 impl fmt::Debug for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.value())
-    }
-}
-
-impl fmt::Debug for Foreign {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.text)
-    }
-}
-
-impl PartialEq for Foreign {
-    fn eq(&self, other: &Self) -> bool {
-        self.index == other.index && self.text == other.text
-    }
-}
-
-impl Eq for Foreign {}
-
-impl Hash for Foreign {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.index.hash(state);
     }
 }

@@ -21,8 +21,7 @@ impl Value {
                 Rc::as_ptr(&closure.code).addr()
             }
             Self::Closure(closure) => Rc::as_ptr(closure).addr(),
-            Self::Primitive(primitive) => std::ptr::from_ref(*primitive).addr(),
-            Self::GoalForm(form) => std::ptr::from_ref(*form).addr(),
+            Self::Primitive(it, _) | Self::GoalForm(it) => std::ptr::from_ref(*it).addr(),
             Self::Goal(goal) => Rc::as_ptr(goal).addr(),
             Self::Variable(variable) => Rc::as_ptr(variable).addr(),
             Self::Cell(cell) => Rc::as_ptr(cell).addr(),

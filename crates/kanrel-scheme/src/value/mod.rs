@@ -1,5 +1,8 @@
-//! Scheme's values. Programs are values too, until they are expanded.
+//! Scheme's values, and the code and scopes that they hold. Programs are values too, until they
+//! are expanded.
 
+pub(crate) mod code;
+mod expect;
 mod identity;
 mod list;
 pub(crate) mod number;
@@ -7,25 +10,29 @@ mod object;
 mod pretty;
 mod print;
 mod procedure;
+mod scope;
+mod special;
 mod symbol;
+mod syntax;
+mod variable;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use kanrel_core::ir::Relation;
+use kanrel_ir::Relation;
+use kanrel_ir::stack::with_room;
 use num_rational::BigRational;
 
 pub(crate) use identity::Identity;
 pub(crate) use list::Pair;
 pub(crate) use object::{Object, ObjectKind};
 pub(crate) use print::CHARACTER_NAMES;
-pub(crate) use procedure::{Arity, Closure, GoalValue, Head};
+pub(crate) use procedure::{Arity, Builtin, Closure, GoalValue, Head};
+pub(crate) use scope::{Binding, Scope};
+pub(crate) use special::Special;
 pub(crate) use symbol::Symbol;
-
-use crate::expand::Alias;
-use crate::goals::GoalForm;
-use crate::procedures::Primitive;
-use crate::stage::Variable;
+pub(crate) use syntax::{Alias, Macro, Syntax};
+pub(crate) use variable::{Placeholder, Variable};
 
 #[derive(Clone, Default)]
 pub(crate) enum Value {
@@ -44,9 +51,10 @@ pub(crate) enum Value {
     Marker(Marker),
     Object(Rc<Object>),
     Closure(Rc<Closure>),
-    Primitive(&'static Primitive),
+    /// With the number by which its session finds its code.
+    Primitive(&'static Builtin, u16),
     /// A built-in procedure that makes a goal.
-    GoalForm(&'static GoalForm),
+    GoalForm(&'static Builtin),
     /// A procedure that makes a call of a relation built elsewhere.
     Relation(Relation),
     Goal(Rc<GoalValue>),
@@ -136,7 +144,7 @@ impl Value {
     pub fn is_procedure(&self) -> bool {
         matches!(
             self,
-            Self::Closure(_) | Self::Primitive(_) | Self::GoalForm(_) | Self::Relation(_)
+            Self::Closure(_) | Self::Primitive(..) | Self::GoalForm(_) | Self::Relation(_)
         )
     }
 
@@ -154,7 +162,7 @@ impl Value {
                 Contents::INDIRECT | Contents::HOST | Contents::VARIABLE
             }
             Self::Cell(_) | Self::Object(_) => Contents::INDIRECT | Contents::HOST,
-            Self::Primitive(_) | Self::GoalForm(_) | Self::Relation(_) => Contents::HOST,
+            Self::Primitive(..) | Self::GoalForm(_) | Self::Relation(_) => Contents::HOST,
             Self::Alias(_) => Contents::ALIAS,
             _ => Contents::default(),
         }
@@ -183,13 +191,20 @@ pub(crate) fn while_staging<T>(body: impl FnOnce() -> T) -> T {
     result
 }
 
-/// Runs `body` on a new stack segment if this one is nearly full.
-pub(crate) fn with_room<T>(body: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 4 << 20, body)
-}
-
 impl Drop for Cell {
     fn drop(&mut self) {
         with_room(|| drop(self.value.take()));
+    }
+}
+
+impl From<bool> for Value {
+    fn from(value: bool) -> Self {
+        Self::Bool(value)
+    }
+}
+
+impl From<usize> for Value {
+    fn from(value: usize) -> Self {
+        Self::Int(value as i64)
     }
 }

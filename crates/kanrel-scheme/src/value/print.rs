@@ -2,10 +2,11 @@
 
 use std::fmt::{self, Write};
 
+use kanrel_ir::print::{self, Brackets, Link, Notation, Printer};
 use rustc_hash::FxHashSet;
 
 use super::{Identity, Marker, ObjectKind, Value, number};
-use crate::read::is_delimiter;
+use crate::source::is_delimiter;
 
 /// The first name of a character is the one written.
 pub(crate) const CHARACTER_NAMES: [(&str, char); 13] = [
@@ -32,12 +33,64 @@ pub(super) enum Style {
     Abbreviated,
 }
 
-enum Piece {
+struct Written {
+    style: Style,
+    /// The vectors around the current value.
+    open: FxHashSet<Identity>,
+}
+
+enum Node {
     Value(Value),
-    /// What follows an item of a list.
-    Rest(Value),
-    /// The end of a vector.
-    Leave(Identity),
+    EndOfVector(Identity),
+}
+
+impl Written {
+    fn abbreviation<'v>(&self, value: &'v Value) -> Option<(&'static str, &'v Value)> {
+        (self.style == Style::Abbreviated).then(|| value.abbreviation())?
+    }
+}
+
+impl Notation<'_> for Written {
+    type Node = Node;
+
+    fn link(&mut self, tail: Node) -> Link<Node> {
+        match &tail {
+            Node::Value(Value::Nil) => Link::End,
+            Node::Value(list @ Value::Pair(pair))
+                if !matches!(self.abbreviation(list), Some((",", _))) =>
+            {
+                Link::Pair(Node::Value(pair.car.clone()), Node::Value(pair.cdr.clone()))
+            }
+            _ => Link::Dotted(tail),
+        }
+    }
+
+    fn spell(&mut self, node: Node, out: &mut Printer<Node>) -> fmt::Result {
+        let value = match node {
+            Node::Value(value) => value,
+            Node::EndOfVector(vector) => {
+                self.open.remove(&vector);
+                return Ok(());
+            }
+        };
+        if let Some((mark, operand)) = self.abbreviation(&value) {
+            out.defer(Node::Value(operand.clone()));
+            out.write_str(mark)
+        } else if let Some(pair) = value.as_pair() {
+            let (head, tail) = (Node::Value(pair.car.clone()), Node::Value(pair.cdr.clone()));
+            out.list(&Brackets::SCHEME, head, tail)
+        } else if let Some(vector) = value.as_vector()
+            && self.open.insert(value.identity())
+        {
+            out.defer(Node::EndOfVector(value.identity()));
+            out.defer(Node::Value(Value::list(
+                vector.fields.borrow().iter().cloned(),
+            )));
+            out.write_char('#')
+        } else {
+            value.print_atom(self.style != Style::Display, out)
+        }
+    }
 }
 
 impl Value {
@@ -81,51 +134,11 @@ impl Value {
     }
 
     pub(super) fn print(&self, style: Style, out: &mut dyn Write) -> fmt::Result {
-        let (mut pending, mut open) = (vec![Piece::Value(self.clone())], FxHashSet::default());
-        while let Some(piece) = pending.pop() {
-            if let (Style::Abbreviated, Piece::Value(value) | Piece::Rest(value)) = (style, &piece)
-                && let Some((mark, operand)) = value.abbreviation()
-                && (mark == "," || matches!(piece, Piece::Value(_)))
-            {
-                if matches!(piece, Piece::Rest(_)) {
-                    out.write_str(" . ")?;
-                    pending.push(Piece::Rest(Self::Nil));
-                }
-                out.write_str(mark)?;
-                pending.push(Piece::Value(operand.clone()));
-                continue;
-            }
-            let opening = if matches!(piece, Piece::Rest(_)) {
-                " "
-            } else {
-                "("
-            };
-            match piece {
-                Piece::Value(Self::Pair(pair)) | Piece::Rest(Self::Pair(pair)) => {
-                    out.write_str(opening)?;
-                    pending.push(Piece::Rest(pair.cdr.clone()));
-                    pending.push(Piece::Value(pair.car.clone()));
-                }
-                Piece::Rest(Self::Nil) => out.write_char(')')?,
-                Piece::Rest(tail) => {
-                    out.write_str(" . ")?;
-                    pending.extend([Piece::Rest(Self::Nil), Piece::Value(tail)]);
-                }
-                Piece::Leave(vector) => drop(open.remove(&vector)),
-                Piece::Value(value) => match value.as_vector() {
-                    Some(vector) if open.insert(value.identity()) => {
-                        out.write_char('#')?;
-                        let items = Self::list(vector.fields.borrow().iter().cloned());
-                        pending.extend([Piece::Leave(value.identity()), Piece::Value(items)]);
-                    }
-                    _ => value.print_atom(style != Style::Display, out)?,
-                },
-            }
-        }
-        Ok(())
+        let open = FxHashSet::default();
+        print::write(&mut Written { style, open }, Node::Value(self.clone()), out)
     }
 
-    fn print_atom(&self, quoting: bool, out: &mut dyn Write) -> fmt::Result {
+    fn print_atom(&self, quoting: bool, out: &mut impl Write) -> fmt::Result {
         match self {
             Self::Void => out.write_str("#<void>"),
             Self::Nil => out.write_str("()"),
@@ -153,8 +166,7 @@ impl Value {
                 _ => out.write_str("#<cycle>"),
             },
             Self::Closure(closure) => write!(out, "#<procedure {}>", closure.code.name),
-            Self::Primitive(primitive) => write!(out, "#<procedure {}>", primitive.name),
-            Self::GoalForm(form) => write!(out, "#<procedure {}>", form.name),
+            Self::Primitive(it, _) | Self::GoalForm(it) => write!(out, "#<procedure {}>", it.name),
             Self::Relation(relation) => write!(out, "#<procedure {relation:?}>"),
             Self::Goal(_) => out.write_str("#<goal>"),
             Self::Variable(variable) => match &variable.name {

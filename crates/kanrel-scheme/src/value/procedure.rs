@@ -4,12 +4,11 @@ use std::fmt;
 use std::mem::take;
 use std::rc::Rc;
 
-use kanrel_core::ir::Relation;
+use kanrel_ir::Relation;
 
+use super::code::Lambda;
 use super::{Contents, Value, with_room};
-use crate::code::Lambda;
 use crate::error::{Outcome, fail};
-use crate::goals::GoalForm;
 use crate::source::Place;
 
 /// Code, and the values of exactly its free variables.
@@ -30,7 +29,7 @@ pub(crate) struct GoalValue {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Head {
-    Form(&'static GoalForm),
+    Form(&'static Builtin),
     Relation(Relation),
     /// Whatever goal the first argument gives when it is applied to the others.
     Call,
@@ -42,8 +41,15 @@ pub(crate) enum Head {
     Closure(Relation),
 }
 
+/// What a value knows of a procedure that is written in Rust.
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) struct Builtin {
+    pub name: &'static str,
+    pub arity: Arity,
+}
+
 /// How many arguments a procedure takes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Arity {
     pub least: usize,
     pub most: usize,
@@ -76,17 +82,16 @@ impl Value {
     }
 }
 
+impl Builtin {
+    pub const fn new(name: &'static str, least: usize, most: usize) -> Self {
+        let arity = Arity { least, most };
+        Self { name, arity }
+    }
+}
+
 impl Arity {
-    pub const fn exactly(count: usize) -> Self {
-        Self::between(count, count)
-    }
-
-    pub const fn at_least(least: usize) -> Self {
-        Self::between(least, usize::MAX)
-    }
-
-    pub const fn between(least: usize, most: usize) -> Self {
-        Self { least, most }
+    pub const fn exactly(least: usize) -> Self {
+        Self { least, most: least }
     }
 
     pub fn check(self, name: &str, given: usize) -> Outcome<()> {

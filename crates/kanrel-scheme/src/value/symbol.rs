@@ -6,14 +6,14 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use kanrel_core::term::Atom;
+use kanrel_ir::term::Atom;
 use rustc_hash::FxHashMap;
 
 /// Invariant: two symbols of a thread with the same name are the same allocation.
 #[derive(Clone)]
-pub(crate) struct Symbol(Rc<Entry>);
+pub(crate) struct Symbol(Rc<Interned>);
 
-struct Entry {
+struct Interned {
     name: Arc<str>,
     atom: OnceCell<Atom>,
     is_bound_locally: Cell<bool>,
@@ -30,7 +30,7 @@ impl Symbol {
                 return symbol.clone();
             }
             let (name, atom) = (Arc::<str>::from(name), OnceCell::new());
-            let symbol = Self(Rc::new(Entry {
+            let symbol = Self(Rc::new(Interned {
                 name,
                 atom,
                 is_bound_locally: Cell::new(false),

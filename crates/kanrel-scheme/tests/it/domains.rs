@@ -1,6 +1,6 @@
 //! Finite domains, under cKanren's names.
 
-use kanrel_core::ErrorKind;
+use kanrel_ir::ErrorKind;
 
 use crate::{check, error};
 

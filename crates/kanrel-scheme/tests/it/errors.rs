@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use kanrel_core::{ErrorKind, Limit, Options};
+use kanrel_core::Options;
+use kanrel_ir::{ErrorKind, Limit};
 use kanrel_scheme::Source;
 
 use crate::{error, session, session_with};
@@ -149,7 +150,7 @@ fn endless_programs_reach_a_limit() {
     ];
     for program in programs {
         let mut options = Options::default();
-        options.max_time = Some(Duration::from_millis(100));
+        options.budget.max_time = Some(Duration::from_millis(100));
         let error = session_with(options)
             .0
             .load(&Source::new("test.scm", program))
@@ -183,11 +184,12 @@ fn pauses_lose_no_answer_and_grant_no_steps() {
     let (session, output) = session();
     session.on_query(|query| {
         let mut options = query.options.clone();
-        options.max_steps = Some(50_000);
+        options.budget.max_steps = Some(50_000);
         let mut search = kanrel_core::Search::new(query.relation.clone(), options);
         let (mut pauses, mut answers) = (0, 0);
         let end = loop {
-            search.options_mut().pause_at = (answers >= pauses).then(std::time::Instant::now);
+            let budget = &mut search.options_mut().budget;
+            budget.pause_at = (answers >= pauses).then(|| budget.clock.now());
             match search.next().unwrap() {
                 Ok(answer) => {
                     assert_eq!(query.show(&answer)?, (answers % 2).to_string());

@@ -15,7 +15,8 @@ fn cases(count: u64, mut case: impl FnMut(&mut Rng)) {
 
 fn limited_session() -> Session {
     let mut options = Options::default();
-    (options.max_steps, options.max_time) = (Some(10_000), Some(Duration::from_millis(50)));
+    (options.budget.max_steps, options.budget.max_time) =
+        (Some(10_000), Some(Duration::from_millis(50)));
     session_with(options).0
 }
 

@@ -1,6 +1,7 @@
 //! The goals that faster-miniKanren lacks.
 
-use kanrel_core::{ErrorKind, Options, Strategy, Waiting};
+use kanrel_core::{Options, Strategy, Waiting};
+use kanrel_ir::ErrorKind;
 use kanrel_scheme::Source;
 
 use crate::{error, session_with};
@@ -13,7 +14,7 @@ fn under_every_strategy() {
         Strategy::IterativeDeepening,
     ] {
         let mut options = Options::default();
-        (options.strategy, options.max_steps) = (strategy, Some(10_000_000));
+        (options.strategy, options.budget.max_steps) = (strategy, Some(10_000_000));
         let (session, output) = session_with(options);
         session
             .load(&Source::new(

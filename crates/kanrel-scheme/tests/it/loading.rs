@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use kanrel_core::Error;
+use kanrel_ir::Error;
 use kanrel_scheme::Source;
 
 use crate::session;

@@ -7,6 +7,7 @@ mod faults;
 mod fuzz;
 mod goals;
 mod language;
+mod limits;
 mod loading;
 mod staging;
 
@@ -14,7 +15,8 @@ use std::cell::RefCell;
 use std::io::{self, Write};
 use std::rc::Rc;
 
-use kanrel_core::{Error, Options};
+use kanrel_core::Options;
+use kanrel_ir::Error;
 use kanrel_scheme::{Session, Source};
 
 #[derive(Clone, Default)]
@@ -44,7 +46,7 @@ fn session_with(options: Options) -> (Session, Output) {
 /// A session whose limits keep a faulty test from running away.
 fn session() -> (Session, Output) {
     let mut options = Options::default();
-    options.max_steps = Some(100_000_000);
+    options.budget.max_steps = Some(100_000_000);
     session_with(options)
 }
 

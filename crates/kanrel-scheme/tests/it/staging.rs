@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use kanrel_core::ir::{Goal, Relation};
+use kanrel_ir::{Goal, Relation};
 use kanrel_scheme::Source;
 
 use crate::{check, session};
@@ -37,7 +37,7 @@ fn reachable(query: Relation) -> Vec<(Relation, Vec<Goal>)> {
         while let Some(id) = ids.pop() {
             assert!(body.location(id).is_some(), "{:?}", body.goal(id));
             if let Goal::Call(callee, _) = body.goal(id) {
-                pending.push(callee.clone());
+                pending.push(callee.relation().unwrap());
             }
             ids.extend(body.goal(id).subgoals());
             goals.push(body.goal(id).clone());
@@ -80,7 +80,7 @@ fn relations_and_variables_keep_their_names() {
         ("appendo", 2)
     );
     let name = |var| {
-        body.var_info(kanrel_core::term::Var(var))
+        body.var_info(kanrel_ir::term::Var(var))
             .name
             .clone()
             .unwrap()

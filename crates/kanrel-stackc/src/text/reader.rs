@@ -106,7 +106,8 @@ impl<'a> Reader<'a> {
 
     /// An error at the next token.
     pub fn error(&self, message: impl Into<String>) -> Error {
-        Error::new(message).at(self.reading.text, self.token.clone())
+        let Text { name, contents } = self.reading.text;
+        Error::new(message).at(name, contents, self.token.clone())
     }
 
     /// Records that a term was written from `start` to here.

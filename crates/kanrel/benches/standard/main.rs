@@ -15,7 +15,8 @@ mod side_by_side;
 use kanrel::Export;
 use kanrel::binary::{self, Binary};
 use kanrel::prelude::*;
-use kanrel_core::Constraint;
+use kanrel_core::Residual;
+use kanrel_ir::Predicate;
 
 use self::interpreter::{Expr, Value, eval};
 use self::side_by_side::{
@@ -204,9 +205,9 @@ fn in_scheme<T>(answer: &Answer<T>, export: &Export) -> Result<String> {
     }
     let answer = answer.as_core();
     let term = |term| Ok(export.value(&answer.value.at(term))?);
-    let pair = |&(left, right): &_| joined(" != ", [left, right].into_iter().map(term));
-    let disequality = |constraint: &Constraint| match constraint {
-        Constraint::Differ(pairs) => joined(" or ", pairs.iter().map(pair)),
+    let pair = |(left, right)| joined(" != ", [left, right].into_iter().map(term));
+    let disequality = |residual: &Residual| match residual.predicate {
+        Predicate::DIFFER => joined(" or ", residual.pairs().map(pair)),
         other => Err(format!("an unexpected constraint: {other:?}").into()),
     };
     let value = export.value(&answer.value)?;

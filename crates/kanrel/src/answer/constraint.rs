@@ -2,13 +2,16 @@
 
 use std::fmt;
 
-use kanrel_core::Constraint as Inner;
-use kanrel_core::term::{TermId, Value};
+use kanrel_core::Residual;
+use kanrel_ir::Predicate;
+use kanrel_ir::term::{TermId, Value};
+
+use crate::program::{PROGRAM, shown};
 
 /// Something that an [`Answer`](super::Answer) still requires of its holes. It displays as a goal.
 #[derive(Clone)]
 pub struct Constraint {
-    inner: Inner,
+    inner: Residual,
     /// The answer's value, in whose arena the constraint's terms live.
     value: Value,
 }
@@ -16,7 +19,7 @@ pub struct Constraint {
 impl Constraint {
     /// The constraints of an answer, in an order that depends only on what they say.
     pub(super) fn of(answer: &kanrel_core::Answer) -> Vec<Self> {
-        let wrap = |inner: &Inner| Self {
+        let wrap = |inner: &Residual| Self {
             inner: inner.clone(),
             value: answer.value.clone(),
         };
@@ -27,36 +30,45 @@ impl Constraint {
 
     /// Whether it is a goal that was never woken. See [`Waiting::Report`](crate::Waiting::Report).
     pub fn is_waiting(&self) -> bool {
-        matches!(self.inner, Inner::Waiting { .. })
+        self.inner.predicate == Predicate::WAITING
+    }
+
+    fn list(&self, terms: &[TermId]) -> String {
+        let show = |&term| shown(self.value.terms(), term).to_string();
+        Vec::from_iter(terms.iter().map(show)).join(", ")
     }
 
     /// One term, or the tuple of several.
-    fn tuple(&self, parts: Vec<TermId>) -> String {
-        let parts: Vec<_> = parts
-            .into_iter()
-            .map(|part| self.value.terms().display(part).to_string())
-            .collect();
-        match &parts[..] {
-            [only] => only.clone(),
-            _ => format!("({})", parts.join(", ")),
+    fn tuple(&self, terms: &[TermId]) -> String {
+        match terms {
+            [_] => self.list(terms),
+            _ => format!("({})", self.list(terms)),
         }
     }
 }
 
 impl fmt::Display for Constraint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.inner {
-            Inner::Differ(pairs) => {
-                let (left, right) = pairs.iter().copied().unzip();
-                write!(f, "{} != {}", self.tuple(left), self.tuple(right))
+        let Residual {
+            predicate,
+            terms,
+            name,
+            location,
+            ..
+        } = &self.inner;
+        let name = name.as_deref().unwrap_or(PROGRAM[*predicate].name);
+        match *predicate {
+            Predicate::DIFFER => {
+                let (left, right): (Vec<_>, Vec<_>) = self.inner.pairs().unzip();
+                write!(f, "{} != {}", self.tuple(&left), self.tuple(&right))
             }
-            Inner::Waiting { name, location, on } => {
-                write!(f, "`{name}` waits for {}", self.tuple(on.clone()))?;
+            Predicate::WAITING => {
+                write!(f, "`{name}` waits for {}", self.tuple(terms))?;
                 location
                     .iter()
-                    .try_for_each(|location| write!(f, " at {location}"))
+                    .try_for_each(|place| write!(f, " at {place}"))
             }
-            other => write!(f, "{other:?}"),
+            _ => write!(f, "{name}({})", self.list(terms)),
         }
     }
 }

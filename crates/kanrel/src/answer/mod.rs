@@ -7,12 +7,13 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use kanrel_core::Error;
+use kanrel_ir::Error;
 
 pub use self::constraint::Constraint;
 pub use self::partial::{Filling, Hole, Partial};
 use crate::Logic;
 use crate::logic::decode::decode;
+use crate::program::shown;
 
 /// One answer of a [`Query`](crate::Query): a value of `T` that may have holes.
 ///
@@ -69,7 +70,7 @@ impl<T> Answer<T> {
             };
             for (position, (name, &value)) in self.names.iter().zip(values).enumerate() {
                 let separator = if position == 0 { "" } else { ", " };
-                write!(f, "{separator}{name} = {}", terms.display(value))?;
+                write!(f, "{separator}{name} = {}", shown(terms, value))?;
             }
             self.write_constraints(f)
         })
@@ -110,7 +111,7 @@ impl<T> Clone for Answer<T> {
 
 impl<T> fmt::Display for Answer<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?}", self.inner.value)?;
+        write!(f, "{}", self.partial())?;
         self.write_constraints(f)
     }
 }

@@ -4,14 +4,15 @@ use std::any::{Any, TypeId};
 use std::fmt;
 use std::marker::PhantomData;
 
-use kanrel_core::Error;
-use kanrel_core::term::{TermId, Value, Var, View};
+use kanrel_ir::Error;
+use kanrel_ir::term::{TermId, Value, Var, View};
 
 use crate::Logic;
-use crate::build::Field;
+
 use crate::logic::constructors::variant_named;
 use crate::logic::decode::{Filler, constructor_of, decode, decode_filling};
-use crate::logic::type_of;
+use crate::logic::{Field, type_of};
+use crate::program::shown;
 
 /// A value of `T` that may have holes: an [`Answer`](super::Answer)'s, or a part of it.
 ///
@@ -200,13 +201,13 @@ impl<T> Clone for Partial<T> {
 
 impl<T> fmt::Display for Partial<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(&self.value, f)
+        write!(f, "{}", shown(self.value.terms(), self.value.root()))
     }
 }
 
 impl<T> fmt::Debug for Partial<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(&self.value, f)
+        fmt::Display::fmt(self, f)
     }
 }
 

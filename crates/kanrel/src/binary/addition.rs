@@ -3,15 +3,17 @@
 use super::Bit::{self, I, O};
 use super::Bits;
 use super::comparison::{above_one, positive};
-use crate::prelude::*;
+use crate::{Goal, Term, matche, relation};
 
 #[relation]
+#[inline]
 pub(super) fn plus(left: Bits, right: Bits, sum: Bits) -> Goal {
     adder(O, left, right, sum)
 }
 
 /// `carry + left + right == sum`. No two alternatives overlap, so no answer repeats.
 #[relation]
+#[inline]
 fn adder(carry: Term<Bit>, left: Bits, right: Bits, sum: Bits) -> Goal {
     (carry == O && right == [] && left == sum)
         || (carry == O && left == [] && right == sum && positive(right))
@@ -28,6 +30,7 @@ fn adder(carry: Term<Bit>, left: Bits, right: Bits, sum: Bits) -> Goal {
 
 /// Adds the lowest bits, then the rest. `right` and `sum` are above 1.
 #[relation]
+#[inline]
 fn ripple(carry: Term<Bit>, left: Bits, right: Bits, sum: Bits) -> Goal {
     let (a, b, low, next_carry, left_high, right_high, sum_high);
     left == [a, ..left_high];
@@ -38,6 +41,7 @@ fn ripple(carry: Term<Bit>, left: Bits, right: Bits, sum: Bits) -> Goal {
 
 /// `carry + a + b == low + 2 * high`
 #[relation]
+#[inline]
 fn full_adder(
     carry: Term<Bit>,
     a: Term<Bit>,

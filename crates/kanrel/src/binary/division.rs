@@ -5,9 +5,10 @@ use super::Bits;
 use super::addition::plus;
 use super::comparison::{as_wide, below, narrower, positive};
 use super::multiplication::times;
-use crate::prelude::*;
+use crate::{Goal, relation};
 
 #[relation]
+#[inline]
 pub(super) fn divided(number: Bits, divisor: Bits, quotient: Bits, rest: Bits) -> Goal {
     (quotient == [] && rest == number && below(number, divisor))
         || (quotient == [I]
@@ -23,6 +24,7 @@ pub(super) fn divided(number: Bits, divisor: Bits, quotient: Bits, rest: Bits) -
 /// Cuts the number and the quotient one bit above the width of `rest`. The low parts give a
 /// carry, which is the remainder of dividing the high parts.
 #[relation]
+#[inline]
 fn divided_in_parts(number: Bits, divisor: Bits, quotient: Bits, rest: Bits) -> Goal {
     let (low, high, quotient_low, quotient_high);
     {
@@ -43,6 +45,7 @@ fn divided_in_parts(number: Bits, divisor: Bits, quotient: Bits, rest: Bits) -> 
 
 /// `number == low + high * 2.pow(ruler.len() + 1)`, with `low` below that power.
 #[relation]
+#[inline]
 pub(super) fn split(number: Bits, ruler: Bits, low: Bits, high: Bits) -> Goal {
     (number == [] && high == [] && low == [])
         || {

@@ -6,9 +6,10 @@ use super::addition::plus;
 use super::comparison::{above_one, as_wide, at_most, below, narrower, no_wider, positive};
 use super::division::{divided, split};
 use super::multiplication::times;
-use crate::prelude::*;
+use crate::{Goal, list, relation};
 
 #[relation]
+#[inline]
 pub(super) fn log(number: Bits, base: Bits, exponent: Bits, rest: Bits) -> Goal {
     (exponent == [] && zero_is_greatest(number, base) && plus(rest, [I], number))
         || (exponent == [I] && above_one(base) && as_wide(number, base) && plus(rest, base, number))
@@ -29,12 +30,14 @@ pub(super) fn log(number: Bits, base: Bits, exponent: Bits, rest: Bits) -> Goal 
 
 /// No exponent above zero is to be preferred: the base is too large for it, or has no greatest.
 #[relation]
+#[inline]
 fn zero_is_greatest(number: Bits, base: Bits) -> Goal {
     (above_one(base) && below(number, base)) || base == [I] || base == []
 }
 
 /// `exponent` is the logarithm of `number` to the base `2.pow(ruler.len() + 1)`, rounded down.
 #[relation]
+#[inline]
 fn log2(number: Bits, ruler: Bits, exponent: Bits) -> Goal {
     (number == [I] && exponent == [])
         || (above_one(number) && exponent == [I] && {
@@ -56,6 +59,7 @@ fn log2(number: Bits, ruler: Bits, exponent: Bits) -> Goal {
 
 /// Bounds the exponent from the widths of the number and the base, then tries those in between.
 #[relation]
+#[inline]
 fn log_above_two(number: Bits, base: Bits, exponent: Bits, rest: Bits) -> Goal {
     let (base_log, base_width, number_log, number_width, above_least, least);
     log2(base, [], base_log) && plus(base_log, [I], base_width);
@@ -81,6 +85,7 @@ fn log_above_two(number: Bits, base: Bits, exponent: Bits, rest: Bits) -> Goal {
 
 /// `base.pow(count) == power`, for a known base and count.
 #[relation]
+#[inline]
 fn repeated_times(base: Bits, count: Bits, power: Bits) -> Goal {
     (positive(base) && count == [] && power == [I])
         || (count == [I] && base == power)

@@ -32,28 +32,32 @@ mod number;
 pub use self::number::Binary;
 use self::number::Bits;
 pub(crate) use self::number::{Bit, has_leading_zero};
-use crate::prelude::*;
+use crate::{Goal, Term, relation};
 
 /// `left + right == sum`
 #[relation]
+#[inline]
 pub fn add(left: Term<Binary>, right: Term<Binary>, sum: Term<Binary>) -> Goal {
     addition::plus(left.0, right.0, sum.0)
 }
 
 /// `left - right == difference`, which has no answer below zero.
 #[relation]
+#[inline]
 pub fn subtract(left: Term<Binary>, right: Term<Binary>, difference: Term<Binary>) -> Goal {
     add(right, difference, left)
 }
 
 /// `left * right == product`
 #[relation]
+#[inline]
 pub fn multiply(left: Term<Binary>, right: Term<Binary>, product: Term<Binary>) -> Goal {
     multiplication::times(left.0, right.0, product.0)
 }
 
 /// `dividend == divisor * quotient + remainder && remainder < divisor`
 #[relation]
+#[inline]
 pub fn divide(
     dividend: Term<Binary>,
     divisor: Term<Binary>,
@@ -67,6 +71,7 @@ pub fn divide(
 ///
 /// For a base of 0 or 1 none is the greatest, and every one that fits is an answer.
 #[relation]
+#[inline]
 pub fn logarithm(
     number: Term<Binary>,
     base: Term<Binary>,
@@ -80,18 +85,21 @@ pub fn logarithm(
 ///
 /// This is a search even forwards, and a long one for results past a few thousand.
 #[relation]
+#[inline]
 pub fn power(base: Term<Binary>, exponent: Term<Binary>, result: Term<Binary>) -> Goal {
     logarithm(result, base, exponent, 0)
 }
 
 /// `left < right`
 #[relation]
+#[inline]
 pub fn less(left: Term<Binary>, right: Term<Binary>) -> Goal {
     comparison::below(left.0, right.0)
 }
 
 /// `left <= right`
 #[relation]
+#[inline]
 pub fn less_or_equal(left: Term<Binary>, right: Term<Binary>) -> Goal {
     comparison::at_most(left.0, right.0)
 }

@@ -4,9 +4,10 @@ use super::Bit::{I, O};
 use super::Bits;
 use super::addition::plus;
 use super::comparison::{above_one, positive};
-use crate::prelude::*;
+use crate::{Goal, relation};
 
 #[relation]
+#[inline]
 pub(super) fn times(left: Bits, right: Bits, product: Bits) -> Goal {
     (left == [] && product == [])
         || (positive(left) && right == [] && product == [])
@@ -34,6 +35,7 @@ pub(super) fn times(left: Bits, right: Bits, product: Bits) -> Goal {
 
 /// `product == 2 * (half * right) + right`, where `left == 2 * half + 1`.
 #[relation]
+#[inline]
 fn odd_times(half: Bits, left: Bits, right: Bits, product: Bits) -> Goal {
     let partial;
     bounded(partial, product, left, right);
@@ -43,6 +45,7 @@ fn odd_times(half: Bits, left: Bits, right: Bits, product: Bits) -> Goal {
 /// `partial` is narrower than `product`, and no wider than both factors together. Whichever of
 /// them is known thus makes the search finite.
 #[relation]
+#[inline]
 fn bounded(partial: Bits, product: Bits, left: Bits, right: Bits) -> Goal {
     (partial == [] && positive(product)) || {
         let (partial_high, product_high, used, rest);

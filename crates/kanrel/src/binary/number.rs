@@ -3,11 +3,11 @@
 use std::cmp::Ordering;
 use std::fmt::{self, Write};
 
-use kanrel_core::term::{Atom, TermId, Terms, View};
+use kanrel_ir::term::{Atom, TermId, Terms, View};
 
 use crate::logic::decode::constructor_of;
 use crate::logic::{constructors::variant_named, type_of};
-use crate::prelude::*;
+use crate::{Logic, Term};
 
 /// A natural number of any size. It prints in decimal, and converts from and to Rust's integers.
 #[derive(Logic, Clone, Default, PartialEq, Eq, Hash)]

@@ -1,34 +1,60 @@
 //! What `#[relation]` expands to.
 
-use std::any::TypeId;
+use std::any::{TypeId, type_name};
 
-use kanrel_core::ir::{self, Signature};
+use kanrel_ir::{self as ir, Signature};
 
-use super::goals::{define, var};
-use super::relation::{any_parameter, call};
-use crate::frame::{self, Kind, Site, location};
+use super::relation::call;
 use crate::logic::type_of;
-use crate::per_type::PerType;
-use crate::term::AnyTerm;
+use crate::program::{PROGRAM, PerType};
+use crate::stage::{self, AnyTerm, Site, body_of, location};
 use crate::{Goal, Logic, Term};
 
-/// What the attribute says of a relation. An option `#[relation(name)]` calls the method `name`.
+/// One instance of a `#[relation]`. An option `#[relation(name)]` calls the method `name`.
 #[derive(Clone, Copy)]
-pub struct RelationOptions {
+pub struct Instance {
+    id: TypeId,
     name: &'static str,
+    path: &'static str,
     site: Site,
-    /// Makes the relation that callers call, from the one that runs the body.
-    pub(crate) wrap: fn(ir::Relation) -> ir::Relation,
+    is_tabled: bool,
 }
 
-impl RelationOptions {
-    /// The relation of this name, defined at this place.
-    pub fn new(name: &'static str, site: Site) -> Self {
+impl Instance {
+    /// The relation of this name, defined at this place. The type of a closure in it tells one
+    /// instance of a generic function from another, and spells out its path.
+    pub fn new<Closure: 'static>(_: Closure, name: &'static str, site: Site) -> Self {
         Self {
+            id: TypeId::of::<Closure>(),
             name,
+            path: type_name::<Closure>(),
             site,
-            wrap: |relation| relation,
+            is_tabled: false,
         }
+    }
+
+    /// `#[relation(tabled)]`.
+    #[must_use]
+    pub fn tabled(mut self) -> Self {
+        self.is_tabled = true;
+        self
+    }
+
+    /// Its relation, whose body is built when a search first needs it.
+    fn relation(self, arity: usize, body: fn() -> Goal) -> &'static ir::Relation {
+        static RELATIONS: PerType<ir::Relation> = PerType::new();
+        RELATIONS.get(self.id, &|| {
+            let mut signature = Signature::new(self.name, arity, Some(location(self.site)));
+            signature.path = self.path.trim_end_matches("::{{closure}}").into();
+            // Declared first, since a path names the oldest relation that has it.
+            let tabled = self.is_tabled.then(|| PROGRAM.declare(signature.clone()));
+            let plain = PROGRAM.lazy(signature, move || body_of(self.site, &mut || body()));
+            plain.keep();
+            let Some(tabled) = tabled else { return plain };
+            tabled.define(Ok(plain.tabled_body()));
+            tabled.keep();
+            tabled
+        })
     }
 }
 
@@ -53,7 +79,7 @@ impl<T: Logic> Parameter for Term<T> {
     }
 
     fn declare(name: &str) -> Self {
-        Self::from_handle(any_parameter(Some(name), type_of::<T>()).handle)
+        Self::from_handle(stage::parameter(Some(name), type_of::<T>()))
     }
 }
 
@@ -72,14 +98,9 @@ pub trait Outcome: Sized {
 
     /// Calls an instance of the `#[relation]` whose body `body` builds.
     #[track_caller]
-    fn call(
-        instance: TypeId,
-        options: RelationOptions,
-        arguments: &[AnyTerm],
-        body: fn() -> Goal,
-    ) -> Self {
+    fn call(instance: Instance, arguments: &[AnyTerm], body: fn() -> Goal) -> Self {
         Self::of_call(
-            cached(instance, options, arguments.len() + Self::RESULTS, body),
+            instance.relation(arguments.len() + Self::RESULTS, body),
             arguments,
         )
     }
@@ -97,33 +118,7 @@ impl<T: Logic> Outcome for Term<T> {
     const RESULTS: usize = 1;
 
     fn of_call(relation: &ir::Relation, arguments: &[AnyTerm]) -> Self {
-        let result = var();
-        define(
-            result.erase(),
-            call(relation, &[arguments, &[result.erase()]].concat()),
-        );
-        result
+        let result = Self::var(None);
+        result.defined_by(call(relation, &[arguments, &[result.erase()]].concat()))
     }
-}
-
-/// What tells one instance of a generic function from another: the type of a closure in it.
-pub fn instance<Closure: 'static>(_: Closure) -> TypeId {
-    TypeId::of::<Closure>()
-}
-
-/// The relation of an instance, whose body is built when a search first needs it.
-fn cached(
-    instance: TypeId,
-    options: RelationOptions,
-    arity: usize,
-    body: fn() -> Goal,
-) -> &'static ir::Relation {
-    static RELATIONS: PerType<ir::Relation> = PerType::new();
-    let RelationOptions { name, site, wrap } = options;
-    RELATIONS.get_by_id(instance, || {
-        let signature = Signature::new(name, arity, Some(location(site)));
-        wrap(ir::Relation::lazy(signature, move || {
-            Ok(frame::build_at(site, Kind::Relation, &mut || body())?.body)
-        }))
-    })
 }

@@ -4,14 +4,14 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::panic::Location;
 
-use kanrel_core::ir::{self, Signature};
-use kanrel_core::term::{Atom, Shape, TermId, TypeInfo, Value, View};
+use kanrel_ir as ir;
+use kanrel_ir::term::{Atom, Shape, TermId, TypeInfo, Value, View};
 
-use super::goals::once;
-use super::relation::parameters;
-use crate::frame::{self, Built, Kind, location, with_frame};
 use crate::logic::decode::{Decoded, Decoder, Obstacle};
 use crate::logic::encode::Encoder;
+use crate::program::shown;
+use crate::stage::{self, Built, Kind, TermHandle, once, with_stager};
+use crate::term::parameters;
 use crate::to_term::Converted;
 use crate::{Goal, Logic, Term, Terms, ToTerm};
 
@@ -60,7 +60,7 @@ impl<P: 'static> Logic for Closure<P> {
                 Obstacle::Foreign
             });
         }
-        let value = Value::build(|terms| terms.import(from, term, kanrel_core::term::Terms::var));
+        let value = Value::build(|terms| terms.import(from, term, kanrel_ir::term::Terms::var));
         decoder.done(Self {
             value,
             parameters: PhantomData,
@@ -80,7 +80,7 @@ impl<P> Clone for Closure<P> {
 
 impl<P> fmt::Debug for Closure<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.value.fmt(f)
+        write!(f, "{}", shown(self.value.terms(), self.value.root()))
     }
 }
 
@@ -93,31 +93,29 @@ pub fn closure<P: Terms>(body: impl FnOnce(P) -> Goal) -> Rel<P::Values> {
 /// [`closure`], with names for its parameters.
 #[track_caller]
 pub fn named_closure<P: Terms>(names: &[&str], body: impl FnOnce(P) -> Goal) -> Rel<P::Values> {
-    any_closure(&mut once(|| body(parameters(names)))).cast()
+    Term::from_handle(any_closure(&mut once(|| body(parameters(names)))))
 }
 
 #[track_caller]
-fn any_closure(body: &mut dyn FnMut() -> Goal) -> Term<()> {
-    let place = Some(location(Location::caller()));
-    let mut forwarded = None;
-    let built = frame::build(Kind::Closure, &mut || {
+fn any_closure(body: &mut dyn FnMut() -> Goal) -> TermHandle {
+    let (site, mut forwarded) = (Location::caller(), None);
+    let built = stage::build(site, Kind::Closure, &mut || {
         let goal = body();
-        forwarded = with_frame(|frame| frame.forwarded_to(goal)).flatten();
+        forwarded = with_stager(|stager| stager.forwarded_to(goal)).flatten();
         goal
     });
-    frame::term(|frame| match (built, forwarded) {
-        (Ok(_), Some(relation)) => frame.body.terms.closure(&relation, &[]),
+    stage::term(|stager| match (built, forwarded) {
+        (Ok(_), Some(relation)) => stager.body.terms.closure(&relation, &[]),
         (Ok(Built { body, captured }), None) => {
-            let signature = Signature::new("closure", body.parameters().len(), place);
-            let captured = frame.any_terms(&captured);
-            frame
-                .body
-                .terms
-                .closure(&ir::Relation::new(signature, body), &captured)
+            let (relation, captured) = (
+                stage::relation("closure", site, body),
+                stager.terms(&captured),
+            );
+            stager.body.terms.closure(&relation, &captured)
         }
         (Err(error), _) => {
-            frame.report(error);
-            frame.body.terms.atom(Atom::NIL)
+            stager.report(error);
+            stager.body.terms.atom(Atom::NIL)
         }
     })
 }
@@ -126,7 +124,7 @@ fn any_closure(body: &mut dyn FnMut() -> Goal) -> Term<()> {
 #[track_caller]
 pub fn apply<P: Terms>(relation: Rel<P::Values>, arguments: P) -> Goal {
     let (relation, arguments) = (relation.erase(), arguments.erase_each());
-    frame::leaf(|frame| ir::Goal::Apply(frame.any_term(relation), frame.any_terms(&arguments)))
+    stage::leaf(|stager| ir::Goal::Apply(stager.term(relation), stager.terms(&arguments)))
 }
 
 impl<V: Logic> Rel<V> {

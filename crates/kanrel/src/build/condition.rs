@@ -1,10 +1,11 @@
 //! Tests that have a pure opposite, for `if` and for guards.
 
-use kanrel_core::term::{TermId, Terms, View};
+use kanrel_ir::matching::Guard;
+use kanrel_ir::term::{TermId, Terms, View};
 
 use super::goals::{all_of, any_of, differ, fail, succeed, unify};
-use crate::frame::with_frame;
-use crate::logic::decode::decode;
+use crate::stage::with_stager;
+
 use crate::{Goal, Logic, Ordered, Term};
 
 /// A test with one goal for when it holds and one for when it does not. Neither looks at what is
@@ -44,7 +45,7 @@ impl Condition {
     /// `flag`
     #[track_caller]
     pub fn is_true(flag: Term<bool>) -> Self {
-        match constant(flag) {
+        match flag.constant() {
             Some(outcome) => Self::known(outcome),
             None => Self::new(unify(flag, Term::of(&true)), unify(flag, Term::of(&false))),
         }
@@ -53,9 +54,9 @@ impl Condition {
     /// `left == right`
     #[track_caller]
     pub fn equal<T: Logic>(left: Term<T>, right: Term<T>) -> Self {
-        let settled = with_frame(|frame| {
-            let (left, right) = (frame.term(left), frame.term(right));
-            compare_constants(&frame.body.terms, left, right)
+        let settled = with_stager(|stager| {
+            let (left, right) = (stager.term(left.erase()), stager.term(right.erase()));
+            compare_constants(&stager.body.terms, left, right)
         });
         match settled.flatten() {
             Some(outcome) => Self::known(outcome),
@@ -111,6 +112,11 @@ impl Condition {
         self.holds
     }
 
+    pub(super) fn to_guard(self) -> Guard<Goal> {
+        let Self { holds, fails, .. } = self;
+        Guard { holds, fails }
+    }
+
     /// `if self { .. } else { .. }`, where `branch` builds the goal for an outcome. A condition
     /// on Rust values alone is settled at once, and the other branch is never built.
     #[track_caller]
@@ -132,21 +138,8 @@ impl Condition {
         }
         let flag = super::var();
         let [holds, fails] = [unify(flag, Term::of(&true)), unify(flag, Term::of(&false))];
-        super::goals::define(
-            flag.erase(),
-            any_of(&[holds & self.holds, fails & self.fails]),
-        );
-        flag
+        flag.defined_by(any_of(&[holds & self.holds, fails & self.fails]))
     }
-}
-
-/// The value of a term that is ground while the goal is built.
-pub(crate) fn constant<T: Logic>(term: Term<T>) -> Option<T> {
-    with_frame(|frame| {
-        let term = frame.term(term);
-        let terms = &frame.body.terms;
-        terms.is_ground(term).then(|| decode(terms, term).ok())?
-    })?
 }
 
 /// Whether two terms are equal, if both are atoms.

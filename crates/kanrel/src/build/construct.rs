@@ -2,29 +2,14 @@
 
 use std::marker::PhantomData;
 
-use kanrel_core::ir;
-use kanrel_core::term::{Equality, TermId, Type, Variant, View};
+use kanrel_ir::term::{TermId, Type, Variant, View};
+use kanrel_ir::{self as ir, Equality, Error};
 
-use crate::frame::{self, Frame};
-use crate::logic::constructors::{variant_named, variants_of};
-use crate::logic::type_of;
-use crate::term::AnyTerm;
+use crate::logic::constructors::variant_named;
+use crate::logic::{Field, type_of};
+use crate::program::PROGRAM;
+use crate::stage::{self, AnyTerm, Stager, TermHandle};
 use crate::{Logic, Term};
-
-/// A field of a variant or struct. [`derive(Logic)`](macro@crate::Logic) implements it.
-///
-/// `NAME` is the field's position, or the [`key`] of its name. `VARIANT` is the key of the
-/// variant's name. A struct takes any, and a tuple takes 0. `F` is the field's type inside a
-/// relation, where `Box`, `Rc` and `Arc` are left out.
-#[diagnostic::on_unimplemented(
-    message = "a term of `{Self}` has no such field",
-    label = "unknown field",
-    note = "the type needs `#[derive(Logic)]`, and the fields of an enum are reached with `match`"
-)]
-pub trait Field<const VARIANT: u64, const NAME: u64, F> {
-    /// Its position among the fields.
-    const POSITION: usize;
-}
 
 /// The number that stands for a name in [`Field`]: its 64-bit FNV-1a hash.
 pub const fn key(name: &str) -> u64 {
@@ -82,7 +67,7 @@ impl<T, const VARIANT: u64> Construct<T, VARIANT> {
     where
         T: Logic,
     {
-        structure(type_of::<T>(), self.name, &self.fields, None).cast()
+        Term::from_handle(structure(type_of::<T>(), self.name, &self.fields, None))
     }
 
     /// `Name { field, ..base }`: the term, with `base`'s value for each field that was not given.
@@ -91,87 +76,86 @@ impl<T, const VARIANT: u64> Construct<T, VARIANT> {
     where
         T: Logic,
     {
-        structure(type_of::<T>(), self.name, &self.fields, Some(base.erase())).cast()
+        Term::from_handle(structure(
+            type_of::<T>(),
+            self.name,
+            &self.fields,
+            Some(base.erase()),
+        ))
     }
 }
 
 /// `record.name`: a field of a struct or tuple.
 #[track_caller]
 pub fn field<const NAME: u64, T: Logic + Field<0, NAME, F>, F>(record: Term<T>) -> Term<F> {
-    any_field(record.erase(), T::POSITION).cast()
+    Term::from_handle(any_field(record.erase(), T::POSITION))
 }
 
 #[track_caller]
-fn any_field(record: AnyTerm, position: usize) -> Term<()> {
-    frame::term(|frame| {
-        let term = frame.any_term(record);
-        fields(frame, term, &variants_of(record.ty)[0])[position]
+fn any_field(record: AnyTerm, position: usize) -> TermHandle {
+    stage::term(|stager| {
+        let term = stager.term(record);
+        fields(stager, term, &PROGRAM.variants((record.ty)())[0])[position]
     })
 }
 
 #[track_caller]
-pub(crate) fn tuple(ty: Type, fields: Vec<AnyTerm>) -> Term<()> {
-    structure(
-        ty,
-        "",
-        &Vec::from_iter(fields.into_iter().enumerate()),
-        None,
-    )
-}
-
-#[track_caller]
-fn structure(ty: Type, name: &str, given: &[(usize, AnyTerm)], base: Option<AnyTerm>) -> Term<()> {
-    frame::term(|frame| {
-        let Some(variant) = find_variant(frame, ty, name) else {
-            return frame.var(None, ty).1;
+fn structure(
+    ty: Type,
+    name: &str,
+    given: &[(usize, AnyTerm)],
+    base: Option<AnyTerm>,
+) -> TermHandle {
+    stage::term(|stager| {
+        let Ok(variant) = find_variant(ty, name).map_err(|error| stager.report(error)) else {
+            return stager.var(None, ty);
         };
         let mut parts = vec![None; variant.fields.len()];
         if let Some(base) = base {
-            let base = frame.any_term(base);
-            parts = fields(frame, base, variant).into_iter().map(Some).collect();
+            let base = stager.term(base);
+            parts = fields(stager, base, variant)
+                .into_iter()
+                .map(Some)
+                .collect();
         }
         for &(position, term) in given {
-            parts[position] = Some(frame.any_term(term));
+            parts[position] = Some(stager.term(term));
         }
         let parts = parts.into_iter().zip(&variant.fields);
         let parts: Vec<_> = parts
-            .map(|(part, &ty)| part.unwrap_or_else(|| frame.var(None, ty).1))
+            .map(|(part, &ty)| part.unwrap_or_else(|| stager.var(None, ty)))
             .collect();
-        frame.body.terms.structure(variant.constructor, &parts)
+        stager.body.terms.structure(variant.constructor, &parts)
     })
 }
 
-pub(super) fn find_variant(frame: &mut Frame, ty: Type, name: &str) -> Option<&'static Variant> {
-    let variant = variant_named(ty, name);
-    if variant.is_none() {
-        frame.refuse(format!(
-            "`{ty:?}` has no variant `{name}` that a relation can look into"
-        ));
-    }
-    variant
+pub(super) fn find_variant(ty: Type, name: &str) -> Result<&'static Variant, Error> {
+    variant_named(ty, name).ok_or_else(|| {
+        let path = &PROGRAM[ty].path;
+        Error::program(format!(
+            "`{path}` has no variant `{name}` that a relation can look into"
+        ))
+    })
 }
 
 /// The fields of a record: its own parts, or else variables that one unification defines.
-fn fields(frame: &mut Frame, record: TermId, variant: &Variant) -> Vec<TermId> {
+fn fields(stager: &mut Stager, record: TermId, variant: &Variant) -> Vec<TermId> {
     let constructor = variant.constructor;
-    if matches!(frame.body.terms.view(record), View::Struct(known, _) if known == constructor)
-        && frame.body.terms.is_ground(record)
+    if matches!(stager.body.terms.view(record), View::Struct(known, _) if known == constructor)
+        && stager.body.terms.is_ground(record)
     {
-        return frame.body.terms.parts(record).to_vec();
+        return stager.body.terms.parts(record).to_vec();
     }
-    if matches!(constructor.info().equality, Equality::Always) {
-        frame.refuse(IGNORED_IS_CLOSED);
+    if matches!(PROGRAM[constructor].equality, Equality::Always) {
+        stager.refuse(ir::matching::IGNORED_IS_CLOSED);
     }
     let parts: Vec<_> = variant
         .fields
         .iter()
-        .map(|&ty| frame.var(None, ty).1)
+        .map(|&ty| stager.var(None, ty))
         .collect();
-    let whole = frame.body.terms.structure(constructor, &parts);
-    let goal = frame.leaf(ir::Goal::Unify(record, whole));
-    frame.define(&parts, goal);
+    let whole = stager.body.terms.structure(constructor, &parts);
+    let goal = stager.leaf(ir::Goal::Unify(record, whole));
+    stager.define(&parts, goal);
     parts
 }
-
-pub(super) const IGNORED_IS_CLOSED: &str =
-    "a relation can carry an ignored value, but only a callback or an answer can look into it";

@@ -2,24 +2,23 @@
 
 use std::panic::Location;
 
-use kanrel_core::ir;
-use kanrel_core::term::Var;
+use kanrel_ir::term::Var;
+use kanrel_ir::{self as ir, Predicate};
 
-use crate::frame::{self, Draft, Frame, Site, with_frame};
 use crate::logic::type_of;
-use crate::term::AnyTerm;
+use crate::stage::{self, AnyTerm, Draft, Stager, in_scope, once, with_stager};
 use crate::{Goal, Logic, Term, ToTerm};
 
 /// The goal that holds, once.
 #[track_caller]
 pub fn succeed() -> Goal {
-    frame::leaf(|_| ir::Goal::Succeed)
+    stage::leaf(|_| ir::Goal::Succeed)
 }
 
 /// The goal that never holds.
 #[track_caller]
 pub fn fail() -> Goal {
-    frame::leaf(|_| ir::Goal::Fail)
+    stage::leaf(|_| ir::Goal::Fail)
 }
 
 /// `left == right`: unifies two terms.
@@ -37,28 +36,14 @@ pub fn ne<T: Logic>(left: impl ToTerm<T>, right: impl ToTerm<T>) -> Goal {
 /// [`eq`] on terms alone, which gives plainer type errors.
 #[track_caller]
 pub fn unify<T: Logic>(left: Term<T>, right: Term<T>) -> Goal {
-    unify_at(Location::caller(), left.erase(), right.erase())
+    stage::unify(Location::caller(), left.erase(), right.erase())
 }
 
 /// [`ne`] on terms alone.
 #[track_caller]
 pub fn differ<T: Logic>(left: Term<T>, right: Term<T>) -> Goal {
-    differ_any(left.erase(), right.erase())
-}
-
-pub(crate) fn unify_at(site: Site, left: AnyTerm, right: AnyTerm) -> Goal {
-    frame::goal_at(site, |frame| {
-        Draft::Leaf(ir::Goal::Unify(frame.any_term(left), frame.any_term(right)))
-    })
-}
-
-#[track_caller]
-pub(crate) fn differ_any(left: AnyTerm, right: AnyTerm) -> Goal {
-    frame::leaf(|frame| ir::Goal::Differ {
-        left: frame.any_term(left),
-        right: frame.any_term(right),
-        ty: Some(left.ty),
-    })
+    let terms = [left.erase(), right.erase()];
+    stage::constrain(Predicate::DIFFER, &terms, Some(type_of::<T>()))
 }
 
 /// `a && b && ..`: every goal holds.
@@ -78,7 +63,7 @@ pub fn any(goals: impl IntoIterator<Item = Goal>) -> Goal {
 pub fn all_of(goals: &[Goal]) -> Goal {
     match goals {
         [only] => *only,
-        _ => frame::goal(|frame| Draft::All(goals.iter().map(|&goal| frame.draft(goal)).collect())),
+        _ => stage::goal(|stager| Draft::All(stager.drafts(goals))),
     }
 }
 
@@ -87,25 +72,20 @@ pub fn all_of(goals: &[Goal]) -> Goal {
 pub fn any_of(goals: &[Goal]) -> Goal {
     match goals {
         [] => fail(),
-        _ => frame::goal(|frame| Draft::Any(goals.iter().map(|&goal| frame.draft(goal)).collect())),
+        _ => stage::goal(|stager| Draft::Any(stager.drafts(goals))),
     }
 }
 
 /// `_`: a new variable. It belongs to the nearest [`fresh`] around this call, or else to the body.
 #[track_caller]
 pub fn var<T: Logic>() -> Term<T> {
-    new_var(None, type_of::<T>()).cast()
+    Term::var(None)
 }
 
 /// `let name;`: a [`var`] with a name, for errors, traces and exported code.
 #[track_caller]
 pub fn named<T: Logic>(name: &str) -> Term<T> {
-    new_var(Some(name), type_of::<T>()).cast()
-}
-
-#[track_caller]
-pub(crate) fn new_var(name: Option<&str>, ty: kanrel_core::term::Type) -> Term<()> {
-    frame::term(|frame| frame.var(name, ty).1)
+    Term::var(Some(name))
 }
 
 /// A block with `let`: owns the variables that `inner` makes. The search suspends once on entry.
@@ -120,7 +100,7 @@ pub struct OpenScope(());
 impl OpenScope {
     /// Makes the variables from now on belong to a new scope.
     pub fn open() -> Self {
-        with_frame(Frame::open_scope);
+        with_stager(Stager::open_scope);
         Self(())
     }
 
@@ -132,7 +112,7 @@ impl OpenScope {
 
     /// Closes the innermost scope, and gives its variables.
     pub(crate) fn close() -> Vec<Var> {
-        with_frame(Frame::close_scope).unwrap_or_default()
+        with_stager(Stager::close_scope).unwrap_or_default()
     }
 }
 
@@ -142,22 +122,9 @@ fn fresh_dyn(inner: &mut dyn FnMut() -> Goal) -> Goal {
     introduce(vars, goal)
 }
 
-/// Builds a goal, and gives the variables that were made meanwhile.
-#[track_caller]
-pub(crate) fn in_scope(inner: &mut dyn FnMut() -> Goal) -> (Vec<Var>, Goal) {
-    let mut goal = Goal(None);
-    (frame::scoped(&mut || goal = inner()), goal)
-}
-
 #[track_caller]
 pub(crate) fn introduce(vars: Vec<Var>, goal: Goal) -> Goal {
-    frame::goal(|frame| Draft::Fresh(vars, frame.draft(goal)))
-}
-
-/// Adapts a closure to the functions that take a `dyn FnMut` and call it once.
-pub(crate) fn once(inner: impl FnOnce() -> Goal) -> impl FnMut() -> Goal {
-    let mut inner = Some(inner);
-    move || inner.take().map_or(Goal(None), |inner| inner())
+    stage::goal(|stager| Draft::Fresh(vars, stager.draft(goal)))
 }
 
 /// The term whose value `definition` describes, which is how functions return one.
@@ -167,16 +134,7 @@ pub(crate) fn once(inner: impl FnOnce() -> Goal) -> impl FnMut() -> Goal {
 #[track_caller]
 pub fn defined<T: Logic>(definition: impl FnOnce(Term<T>) -> Goal) -> Term<T> {
     let result = var();
-    define(result.erase(), definition(result));
-    result
-}
-
-#[track_caller]
-pub(crate) fn define(result: AnyTerm, goal: Goal) {
-    with_frame(|frame| {
-        let (result, goal) = (frame.any_term(result), frame.draft(goal));
-        frame.define(&[result], goal);
-    });
+    result.defined_by(definition(result))
 }
 
 /// `let x = term;`: runs the definitions in a term here, whether or not anything uses it.
@@ -187,5 +145,5 @@ pub fn evaluate<T: Logic>(term: Term<T>) -> Goal {
 
 #[track_caller]
 pub(crate) fn evaluate_any(term: AnyTerm) -> Goal {
-    frame::goal(|frame| Draft::Evaluate(frame.any_term(term)))
+    stage::goal(|stager| Draft::Evaluate(stager.term(term)))
 }

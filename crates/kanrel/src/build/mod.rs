@@ -21,27 +21,35 @@
 //! assert_eq!(found, [['r', 'g', 'r'], ['g', 'r', 'g']]);
 //! # Ok::<(), kanrel::Error>(())
 //! ```
+//!
+//! # Too deep a goal
+//!
+//! If the code that builds a goal nearly fills the stack, or nests 20,000 scopes, the query yields
+//! an error. From there on no [`fresh`], closure, `goal!`, `term!` or `matche!` runs its contents, so
+//! recursion through one of them returns. Only recursion through none of them, as in
+//! `eq(n, 1) | again(n)`, has to be unwound: with `panic = "abort"`, that ends the process with the
+//! error's message.
 
 pub(crate) mod attribute;
 pub(crate) mod closure;
-pub(crate) mod condition;
-pub(crate) mod construct;
+mod condition;
+mod construct;
 pub(crate) mod coverage;
 pub(crate) mod goals;
 mod matching;
 mod negation;
 mod pattern;
-mod region;
-pub(crate) mod relation;
+mod relation;
 mod remark;
-mod tabled;
 
 pub use closure::{apply, closure};
 pub use condition::Condition;
-pub use construct::{Construct, Field, field, key};
+pub use construct::{Construct, field, key};
 pub use goals::{all, any, defined, eq, evaluate, fail, fresh, named, ne, succeed, var};
 pub use matching::{Arm, Match, destructure};
 pub use negation::not;
 pub use pattern::{Destructure, Pattern};
 pub use relation::Relation;
 pub use remark::Text;
+
+pub use crate::logic::Field;

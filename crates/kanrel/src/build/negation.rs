@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use kanrel_core::ir::{self, Commit, IfStuck, Trigger};
+use kanrel_ir::{self as ir, Commit};
 
-use super::goals::{in_scope, introduce, once};
+use super::goals::introduce;
 use crate::Goal;
-use crate::frame::{self, Draft, location};
+use crate::stage::{self, Draft, in_scope, location, needing_ground, once};
 
 /// `!goal`: holds when the goal has no answer.
 ///
@@ -27,9 +27,9 @@ fn not_dyn(inner: &mut dyn FnMut() -> Goal) -> Goal {
     } else {
         introduce(vars, goal)
     };
-    frame::goal(|frame| Draft::Compound {
+    stage::goal(|stager| Draft::Compound {
         terms: Vec::new(),
-        parts: vec![frame.draft(goal)],
+        parts: vec![stager.draft(goal)],
         assemble: Rc::new(move |body, parts, outer| {
             let test = ir::Goal::If {
                 condition: parts[0],
@@ -42,12 +42,7 @@ fn not_dyn(inner: &mut dyn FnMut() -> Goal) -> Goal {
                 [only] => only,
                 _ => body.terms.list(&outer, None),
             };
-            ir::Goal::Delay {
-                name: "not".into(),
-                triggers: vec![Trigger::Ground(awaited)],
-                if_stuck: IfStuck::Error,
-                goal: body.add(test, place.clone()),
-            }
+            needing_ground("not", awaited, body.add(test, place.clone()))
         }),
     })
 }

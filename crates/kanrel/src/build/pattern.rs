@@ -2,44 +2,38 @@
 
 use std::marker::PhantomData;
 
-use kanrel_core::term::{Atom, AtomView, Equality, TermId, Terms, Type, View};
+use kanrel_ir::term::{Atom, Type};
+use kanrel_ir::{Error, matching};
 
-use super::Field;
-use super::construct::{IGNORED_IS_CLOSED, find_variant};
-use super::region::{Head, MAX_REGIONS, Region};
-use crate::frame::{Frame, with_frame};
-use crate::logic::type_of;
-use crate::term::AnyTerm;
+use super::construct::find_variant;
+use crate::logic::{Field, type_of};
+use crate::program::PROGRAM;
+use crate::stage::{AnyTerm, Stager, with_stager};
 use crate::{Logic, Term};
-
-/// The most values that a range pattern can span.
-const MAX_RANGE: i128 = 256;
 
 /// The values of type `T` that an [`Arm`](super::Arm) takes, and the variables that it binds.
 #[must_use]
 pub struct Pattern<T> {
-    /// One region for each way through its or-patterns, first to last.
-    pub(super) alternatives: Vec<Region>,
+    pub(super) inner: matching::Pattern,
     ty: PhantomData<fn() -> T>,
 }
 
 impl<T> Pattern<T> {
-    fn new(alternatives: Vec<Region>) -> Self {
+    fn new(inner: matching::Pattern) -> Self {
         Self {
-            alternatives,
+            inner,
             ty: PhantomData,
         }
     }
 
     /// `_`
     pub fn wildcard() -> Self {
-        Self::new(vec![Region::default()])
+        Self::new(matching::Pattern::wildcard())
     }
 
     /// `self | other`
-    pub fn or(mut self, other: Self) -> Self {
-        self.alternatives.extend(other.alternatives);
-        self
+    pub fn or(self, other: Self) -> Self {
+        Self::new(self.inner.or(other.inner))
     }
 }
 
@@ -53,7 +47,7 @@ impl<T: Logic> Pattern<T> {
     /// `variable @ self`
     #[track_caller]
     pub fn bound_to(self, variable: Term<T>) -> Self {
-        Self::new(bind(self.alternatives, variable.erase()))
+        Self::new(bind(self.inner, variable.erase()))
     }
 
     /// A literal or constant, which must be ground.
@@ -72,16 +66,13 @@ impl<T: Logic> Pattern<T> {
 impl<T> Pattern<Vec<T>> {
     /// `[]`
     pub fn empty() -> Self {
-        Self::new(vec![Region::atom(Atom::NIL)])
+        Self::new(matching::Pattern::atom(Atom::NIL))
     }
 
     /// `[head, tail @ ..]`
     #[track_caller]
     pub fn cons(head: Pattern<T>, tail: Self) -> Self {
-        Self::new(product(
-            &Head::Pair,
-            vec![head.alternatives, tail.alternatives],
-        ))
+        Self::new(cons(head.inner, tail.inner))
     }
 }
 
@@ -90,7 +81,7 @@ impl<T> Pattern<Vec<T>> {
 #[must_use]
 pub struct Destructure<T, const VARIANT: u64> {
     name: &'static str,
-    fields: Vec<(usize, Vec<Region>)>,
+    fields: Vec<(usize, matching::Pattern)>,
     ty: PhantomData<fn() -> T>,
 }
 
@@ -109,7 +100,7 @@ impl<T, const VARIANT: u64> Destructure<T, VARIANT> {
     where
         T: Field<VARIANT, NAME, F>,
     {
-        self.fields.push((T::POSITION, pattern.alternatives));
+        self.fields.push((T::POSITION, pattern.inner));
         self
     }
 
@@ -123,127 +114,50 @@ impl<T, const VARIANT: u64> Destructure<T, VARIANT> {
     }
 }
 
+/// The pattern that `make` gives. After an error, which is recorded, one that nothing fits.
 #[track_caller]
-fn bind(mut alternatives: Vec<Region>, variable: AnyTerm) -> Vec<Region> {
-    let variable = with_frame(|frame| frame.any_term(variable));
-    alternatives
-        .iter_mut()
-        .for_each(|region| region.names.extend(variable));
-    alternatives
+fn checked(
+    make: impl FnOnce(&mut Stager) -> Result<matching::Pattern, Error>,
+) -> matching::Pattern {
+    let made = with_stager(|stager| make(stager).map_err(|error| stager.report(error)).ok());
+    made.flatten().unwrap_or_else(matching::Pattern::never)
 }
 
 #[track_caller]
-fn structure(ty: Type, name: &str, given: Vec<(usize, Vec<Region>)>) -> Vec<Region> {
-    let Some(variant) = with_frame(|frame| find_variant(frame, ty, name)).flatten() else {
-        return Vec::new();
-    };
-    let mut fields = vec![vec![Region::default()]; variant.fields.len()];
-    for (position, alternatives) in given {
-        fields[position] = alternatives;
-    }
-    let mut parts = fields.iter().flatten();
-    let refusal = match variant.constructor.info().equality {
-        Equality::Structural => None,
-        Equality::Always => parts
-            .any(|part| !part.is_wildcard())
-            .then_some(IGNORED_IS_CLOSED),
-        _ => parts
-            .any(|part| part.head.is_some())
-            .then_some(OWN_EQUALITY),
-    };
-    with_frame(|frame| refusal.map(|message| frame.refuse(message)));
-    product(&Head::Constructor(variant.constructor), fields)
+fn bind(pattern: matching::Pattern, variable: AnyTerm) -> matching::Pattern {
+    checked(|stager| Ok(pattern.bound_to(stager.term(variable))))
 }
 
-const OWN_EQUALITY: &str =
-    "a pattern cannot look into a type with its own equality; compare with `==`";
-
-/// Every way to choose an alternative for each field.
 #[track_caller]
-fn product(head: &Head, fields: Vec<Vec<Region>>) -> Vec<Region> {
-    let count = fields
-        .iter()
-        .fold(1, |count: usize, field| count.saturating_mul(field.len()));
-    if count > MAX_REGIONS {
-        with_frame(|frame| {
-            frame.refuse(format!("this pattern has over {MAX_REGIONS} alternatives"))
-        });
-        return Vec::new();
-    }
-    let choose = |mut choice: usize| {
-        let mut parts = Vec::with_capacity(fields.len());
-        for field in fields.iter().rev() {
-            parts.push(field[choice % field.len()].clone());
-            choice /= field.len();
+fn cons(head: matching::Pattern, tail: matching::Pattern) -> matching::Pattern {
+    let pattern = matching::Pattern::pair(head, tail);
+    pattern.unwrap_or_else(|error| checked(|_| Err(error)))
+}
+
+#[track_caller]
+fn structure(ty: Type, name: &str, given: Vec<(usize, matching::Pattern)>) -> matching::Pattern {
+    checked(|_| {
+        let variant = find_variant(ty, name)?;
+        let mut fields = vec![matching::Pattern::wildcard(); variant.fields.len()];
+        for (position, pattern) in given {
+            fields[position] = pattern;
         }
-        parts.reverse();
-        Region::node(head.clone(), parts)
-    };
-    (0..count).map(choose).collect()
+        matching::Pattern::structure(&PROGRAM, variant.constructor, &fields)
+    })
 }
 
 #[track_caller]
-fn constant(value: AnyTerm) -> Vec<Region> {
-    let convert = |frame: &mut Frame| {
-        let value = frame.any_term(value);
-        region_of(&frame.body.terms, value, 0)
-            .map_err(|message| frame.refuse(message))
-            .ok()
-    };
-    Vec::from_iter(with_frame(convert).flatten())
-}
-
-fn region_of(terms: &Terms, term: TermId, depth: usize) -> Result<Region, &'static str> {
-    let head = match terms.view(term) {
-        _ if depth > 256 => {
-            return Err("a constant in a pattern is over 256 deep; compare with `==`");
-        }
-        View::Var(_) => return Err("a constant in a pattern must be ground"),
-        View::Atom(atom) => return Ok(Region::atom(atom.clone())),
-        View::Pair(..) => Head::Pair,
-        View::Struct(constructor, _) => match constructor.info().equality {
-            Equality::Structural => Head::Constructor(constructor),
-            Equality::Always => return Ok(Region::default()),
-            _ => return Err(OWN_EQUALITY),
-        },
-    };
-    let parts = terms
-        .parts(term)
-        .iter()
-        .map(|&part| region_of(terms, part, depth + 1));
-    Ok(Region::node(head, parts.collect::<Result<_, _>>()?))
+fn constant(value: AnyTerm) -> matching::Pattern {
+    checked(|stager| {
+        let value = stager.term(value);
+        matching::Pattern::constant(&PROGRAM, &stager.body.terms, value)
+    })
 }
 
 #[track_caller]
-fn range(start: AnyTerm, end: AnyTerm, inclusive: bool) -> Vec<Region> {
-    let bound = |frame: &mut Frame, term| {
-        let term = frame.any_term(term);
-        let View::Atom(atom) = frame.body.terms.view(term) else {
-            return None;
-        };
-        match atom.view() {
-            AtomView::Int(value) => Some((value, false)),
-            AtomView::Char(value) => Some((u32::from(value).into(), true)),
-            _ => None,
-        }
-    };
-    let atoms = |frame: &mut Frame| {
-        let ((start, is_char), (end, _)) = (bound(frame, start)?, bound(frame, end)?);
-        let last = end.checked_sub((!inclusive).into())?;
-        let atom = |value| match is_char {
-            true => char::from_u32(value as u32).map(Atom::char),
-            false => Some(Atom::int(value)),
-        };
-        (last.checked_sub(start)? < MAX_RANGE)
-            .then(|| (start..=last).filter_map(atom).map(Region::atom).collect())
-    };
-    let regions = with_frame(|frame| {
-        atoms(frame).unwrap_or_else(|| {
-            frame.refuse(format!(
-                "a range pattern spans at most {MAX_RANGE} integers or characters; use a guard such as `n if n >= 10`"
-            ));
-            Vec::new()
-        })
-    });
-    regions.unwrap_or_default()
+fn range(start: AnyTerm, end: AnyTerm, inclusive: bool) -> matching::Pattern {
+    checked(|stager| {
+        let ends = [stager.term(start), stager.term(end)];
+        matching::Pattern::range(&stager.body.terms, ends, inclusive)
+    })
 }

@@ -3,18 +3,17 @@
 use std::marker::PhantomData;
 use std::panic::Location;
 
-use kanrel_core::Error;
-use kanrel_core::ir::{self, Body, Signature};
-use kanrel_core::term::Type;
+use kanrel_ir as ir;
 
-use crate::frame::{self, Kind, location};
-use crate::term::AnyTerm;
+use crate::stage::{self, AnyTerm, body_of, once};
+use crate::term::parameters;
 use crate::{Goal, Terms};
 
 /// A relation that is built from run-time data, and can call itself. `P` is its parameters.
 ///
-/// It is compiled once, however many queries and threads call it. One that calls itself is never
-/// freed.
+/// It is compiled once, however many queries and threads call it. It is freed, with the facts
+/// and callbacks in it, when no handle, query or other relation is left that can reach it, also if
+/// it is recursive. Only a callback that owns a clone of its own relation keeps that for ever.
 ///
 /// ```
 /// use kanrel::build::{Relation, any, eq, fresh, var};
@@ -33,7 +32,7 @@ use crate::{Goal, Terms};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Relation<P> {
-    pub(super) inner: ir::Relation,
+    inner: ir::Relation,
     parameters: PhantomData<fn(P)>,
 }
 
@@ -47,15 +46,12 @@ impl<P: Terms> Relation<P> {
     }
 
     /// A relation that others can call before it is [defined](Self::define): for mutual recursion.
+    ///
+    /// A query that reaches it too early yields an error, and leaves it as it was.
     #[track_caller]
     pub fn declare(name: &str) -> Self {
-        let signature = Signature::new(name, P::COUNT, Some(location(Location::caller())));
-        Self::from_core(ir::Relation::declare(signature))
-    }
-
-    pub(super) fn from_core(inner: ir::Relation) -> Self {
         Self {
-            inner,
+            inner: stage::declare(name, P::COUNT, Location::caller()),
             parameters: PhantomData,
         }
     }
@@ -63,8 +59,40 @@ impl<P: Terms> Relation<P> {
     /// Gives a declared relation its body. One that has a body keeps it.
     #[track_caller]
     pub fn define(&self, body: impl FnOnce(P) -> Goal) {
-        self.inner
-            .define(body_of(&mut super::goals::once(|| body(parameters(&[])))));
+        self.inner.define(Self::body(body));
+    }
+
+    /// Like [`new`](Self::new), with the meaning of [`#[relation(tabled)]`](macro@crate::relation):
+    /// a query solves each distinct call once, and gets each of its answers once.
+    ///
+    /// ```
+    /// use kanrel::Facts;
+    /// use kanrel::build::Relation;
+    /// use kanrel::prelude::*;
+    ///
+    /// let edge = Facts::new("edge", [('a', 'b'), ('b', 'a'), ('b', 'c')]);
+    /// let path = Relation::tabled("path", |path, (from, to): (Term<char>, Term<char>)| {
+    ///     goal! {
+    ///         let via;
+    ///         path.call((from, via)) && edge.call((via, to)) || edge.call((from, to))
+    ///     }
+    /// });
+    /// assert_eq!(query!(|to: char| path.call(('a', to))).values()?.len(), 3);
+    /// # Ok::<(), kanrel::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn tabled(name: &str, body: impl FnOnce(&Self, P) -> Goal) -> Self {
+        let relation = Self::declare(name);
+        relation.define_tabled(|parameters| body(&relation, parameters));
+        relation
+    }
+
+    /// Like [`define`](Self::define), for a [tabled](Self::tabled) relation.
+    #[track_caller]
+    pub fn define_tabled(&self, body: impl FnOnce(P) -> Goal) {
+        let plain = self.inner.program().declare(self.inner.signature().clone());
+        plain.define(Self::body(body));
+        self.inner.define(Ok(plain.tabled_body()));
     }
 
     /// The goal that calls it. In the syntax of relations, the arguments can be any terms or values.
@@ -72,29 +100,17 @@ impl<P: Terms> Relation<P> {
     pub fn call(&self, arguments: P) -> Goal {
         call(&self.inner, &arguments.erase_each())
     }
-}
 
-/// Declares the next parameters. Those beyond `names` have no name.
-pub(crate) fn parameters<P: Terms>(names: &[&str]) -> P {
-    let mut names = names.iter().copied();
-    P::generate(&mut |ty| any_parameter(names.next(), ty))
-}
-
-pub(crate) fn any_parameter(name: Option<&str>, ty: Type) -> AnyTerm {
-    let handle = frame::with_frame(|frame| {
-        let id = frame.parameter(name, ty);
-        frame.handle(id)
-    });
-    AnyTerm { handle, ty }
-}
-
-/// Builds the body of a relation.
-#[track_caller]
-pub(crate) fn body_of(root: &mut dyn FnMut() -> Goal) -> Result<Body, Error> {
-    Ok(frame::build(Kind::Relation, root)?.body)
+    #[track_caller]
+    fn body(goal: impl FnOnce(P) -> Goal) -> Result<ir::Body, ir::Error> {
+        body_of(Location::caller(), &mut once(|| goal(parameters(&[]))))
+    }
 }
 
 #[track_caller]
-pub(crate) fn call(relation: &ir::Relation, arguments: &[AnyTerm]) -> Goal {
-    frame::leaf(|frame| ir::Goal::Call(relation.clone(), frame.any_terms(arguments)))
+pub(super) fn call(relation: &ir::Relation, arguments: &[AnyTerm]) -> Goal {
+    stage::leaf(|stager| {
+        let arguments = stager.terms(arguments);
+        stager.body.call(relation, arguments)
+    })
 }

@@ -1,9 +1,9 @@
 //! Notes and messages: what a program says about itself.
 
-use kanrel_core::ir;
+use kanrel_ir as ir;
 
-use crate::frame::{self, Draft, Frame};
-use crate::term::AnyTerm;
+use crate::stage::AnyTerm;
+use crate::stage::{self, Draft, Stager};
 use crate::{Goal, Logic, Term};
 
 /// The text of a note or a message. [`note!`](crate::note) and [`message!`](crate::message) make one.
@@ -40,19 +40,19 @@ impl Text {
     /// A goal that holds, and that shows this text in a trace.
     #[track_caller]
     pub fn note(self) -> Goal {
-        frame::goal(|frame| Draft::Remark(self.pieces(frame), None))
+        stage::goal(|stager| Draft::Remark(self.pieces(stager), None))
     }
 
     /// Runs `goal`, and explains its failures with this text.
     #[track_caller]
     pub fn explains(self, goal: Goal) -> Goal {
-        frame::goal(|frame| Draft::Remark(self.pieces(frame), Some(frame.draft(goal))))
+        stage::goal(|stager| Draft::Remark(self.pieces(stager), Some(stager.draft(goal))))
     }
 
-    fn pieces(self, frame: &mut Frame) -> Vec<ir::Piece> {
+    fn pieces(self, stager: &mut Stager) -> Vec<ir::Piece> {
         let lower = |piece| match piece {
             Piece::Text(text) => ir::Piece::Text(text.into()),
-            Piece::Term(term) => ir::Piece::Term(frame.any_term(term)),
+            Piece::Term(term) => ir::Piece::Term(stager.term(term)),
         };
         self.0.into_iter().map(lower).collect()
     }

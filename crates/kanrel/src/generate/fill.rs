@@ -2,25 +2,24 @@
 
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use kanrel_core::ir::{
-    BodyBuilder, Callback, Goal, GoalId, IfStuck, IntegerGoal, Relation, Reply, Signature, Trigger,
-    VarInfo,
+use kanrel_ir::enumeration::{CharOrder, Functor, functors};
+use kanrel_ir::term::{Atom, AtomView, Shape, TermId, Type, Value, Var, View};
+use kanrel_ir::{
+    BodyBuilder, Callback, Error, ErrorKind, Goal, GoalId, IfStuck, Predicate, Relation, Reply,
+    Signature, Trigger, VarInfo,
 };
-use kanrel_core::term::{Atom, AtomView, Shape, TermId, Terms, Type, Value, Var, Variant, View};
-use kanrel_core::{Error, ErrorKind};
 use rustc_hash::FxHashMap;
 
-use crate::logic::constructors::shape_of;
+use crate::program::PROGRAM;
 
 /// The widest domain that the engine has.
 const WIDEST: i128 = 1 << 100;
-const SURROGATES: std::ops::Range<u32> = 0xD800..0xE000;
 
 /// `query`, and once its lazy goals have had their turn, the filling of its holes.
 pub(super) fn filled(query: &Relation, ty: Type) -> Relation {
     let mut body = Builder::default();
     let (parameter, value) = body.var();
-    let asked = body.add(Goal::Call(query.clone(), vec![value]));
+    let asked = body.call(query, value);
     let last = body.fresh(1, |body, never| {
         let goal = body.ground(ty, value);
         vec![body.add(Goal::Delay {
@@ -32,18 +31,21 @@ pub(super) fn filled(query: &Relation, ty: Type) -> Relation {
     });
     let root = body.add(Goal::All(vec![asked, last]));
     let signature = query.signature().clone();
-    Relation::new(signature, body.0.finish(vec![parameter], root))
+    PROGRAM.define(signature, body.0.finish(vec![parameter], root))
 }
 
 fn ground_values(ty: Type) -> Relation {
     static KNOWN: LazyLock<Mutex<FxHashMap<Type, Relation>>> = LazyLock::new(Mutex::default);
     let define = || {
-        Relation::lazy(Signature::new(format!("any {ty:?}"), 1, None), move || {
+        let name = format!("any {}", PROGRAM[ty].path);
+        let relation = PROGRAM.lazy(Signature::new(name, 1, None), move || {
             let mut body = Builder::default();
             let (parameter, value) = body.var();
             let root = body.of_shape(ty, value);
             Ok(body.0.finish(vec![parameter], root))
-        })
+        });
+        relation.keep();
+        relation
     };
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
     known.entry(ty).or_insert_with(define).clone()
@@ -73,7 +75,12 @@ impl Builder {
     }
 
     fn ground(&mut self, ty: Type, value: TermId) -> GoalId {
-        self.add(Goal::Call(ground_values(ty), vec![value]))
+        self.call(&ground_values(ty), value)
+    }
+
+    fn call(&mut self, relation: &Relation, value: TermId) -> GoalId {
+        let call = self.0.call(relation, vec![value]);
+        self.add(call)
     }
 
     fn host(&mut self, step: Step, input: TermId, output: TermId) -> GoalId {
@@ -86,64 +93,53 @@ impl Builder {
     }
 
     fn of_shape(&mut self, ty: Type, value: TermId) -> GoalId {
-        match shape_of(ty) {
-            Shape::Struct(variant) => self.of_variant(variant, value),
-            Shape::Enum(variants) => {
-                let clauses = variants.iter().map(|it| self.of_variant(it, value));
-                let clauses = clauses.collect();
-                self.add(Goal::Any(clauses))
+        let drawn = |body: &mut Self, last: u64, step| {
+            body.fresh(1, |body, number| {
+                let drawn = body.between(0, last.into(), number[0]);
+                vec![drawn, body.host(step, number[0], value)]
+            })
+        };
+        match *PROGRAM.shape(ty) {
+            ref shape if let Some(all) = functors(&PROGRAM, ty) => {
+                let clauses = all
+                    .iter()
+                    .map(|(it, parts)| self.of_functor(it, parts, value));
+                match (shape, Vec::from_iter(clauses)) {
+                    (Shape::Struct(_), only) => only[0],
+                    (_, clauses) => self.add(Goal::Any(clauses)),
+                }
             }
-            &Shape::List(item) => {
-                let nil = self.0.terms.atom(Atom::NIL);
-                let empty = self.add(Goal::Unify(value, nil));
-                let longer = self.fresh(2, |body, parts| {
-                    let pair = body.0.terms.pair(parts[0], parts[1]);
-                    let split = body.add(Goal::Unify(value, pair));
-                    vec![
-                        split,
-                        body.ground(item, parts[0]),
-                        body.ground(ty, parts[1]),
-                    ]
-                });
-                self.add(Goal::Any(vec![empty, longer]))
-            }
-            &Shape::Int { min, max } if max <= WIDEST => self.between(min, max, value),
-            &Shape::Int { min, .. } => {
-                self.if_hole(value, |body| body.between(min.max(-WIDEST), WIDEST, value))
-            }
-            Shape::Char => self.if_hole(value, |body| {
-                body.fresh(1, |body, rank| {
-                    let last = u32::from(char::MAX) - SURROGATES.len() as u32;
-                    let drawn = body.between(0, last.into(), rank[0]);
-                    vec![drawn, body.host(Step::Character, rank[0], value)]
-                })
+            Shape::Int { min, max } if max <= WIDEST => self.between(min, max, value),
+            ref shape => self.if_hole(value, |body| match *shape {
+                Shape::Int { min, .. } => body.between(min.max(-WIDEST), WIDEST, value),
+                Shape::Char => drawn(body, u64::from(CharOrder::COUNT) - 1, Step::Character),
+                Shape::Text => drawn(body, u64::MAX, Step::Text),
+                _ => body.host(Step::Refuse(ty), value, value),
             }),
-            Shape::Text => self.if_hole(value, |body| {
-                body.fresh(1, |body, number| {
-                    let drawn = body.between(0, u64::MAX.into(), number[0]);
-                    vec![drawn, body.host(Step::Text, number[0], value)]
-                })
-            }),
-            _ => self.if_hole(value, |body| body.host(Step::Refuse(ty), value, value)),
         }
     }
 
-    fn of_variant(&mut self, variant: &Variant, value: TermId) -> GoalId {
-        self.fresh(variant.fields.len(), |body, fields| {
-            let term = body.0.terms.structure(variant.constructor, fields);
+    fn of_functor(&mut self, functor: &Functor, types: &[Type], value: TermId) -> GoalId {
+        let conjuncts = |body: &mut Self, parts: &[TermId]| {
+            let term = functor.build(&mut body.0.terms, parts);
             let mut goals = vec![body.add(Goal::Unify(value, term))];
-            if !variant.constructor.is_structural() {
+            if !functor.is_structural() {
                 // Unifying would not reach the fields of a known term.
-                let (unify, list) = (goals[0], body.0.terms.list(fields, None));
+                let (unify, list) = (goals[0], body.0.terms.list(parts, None));
                 goals = vec![
                     body.if_hole(value, |_| unify),
                     body.host(Step::Fields, value, list),
                 ];
             }
-            let typed = variant.fields.iter().zip(fields);
-            goals.extend(typed.map(|(&ty, &field)| body.ground(ty, field)));
+            let typed = types.iter().zip(parts);
+            goals.extend(typed.map(|(&ty, &part)| body.ground(ty, part)));
             goals
-        })
+        };
+        // The values that a seed gives depend on the end of a list not suspending.
+        match *functor == Functor::Atom(Atom::NIL) {
+            true => conjuncts(self, &[])[0],
+            false => self.fresh(types.len(), conjuncts),
+        }
     }
 
     fn between(&mut self, min: i128, max: i128, value: TermId) -> GoalId {
@@ -152,10 +148,10 @@ impl Builder {
         let range = terms.pair(min, max);
         let domain = terms.list(&[range], None);
         let goals = [
-            IntegerGoal::Within([value, domain]),
-            IntegerGoal::Label(value),
+            Predicate::WITHIN.of([value, domain], None),
+            Predicate::LABEL.of([value], None),
         ];
-        let goals = goals.map(|goal| self.add(Goal::Integer(goal, None)));
+        let goals = goals.map(|constraint| self.add(constraint.into()));
         self.add(Goal::All(goals.into()))
     }
 
@@ -192,6 +188,10 @@ impl Callback for Step {
 
     fn call(&self, input: &Value) -> Result<Reply, Error> {
         let (terms, root) = (input.terms(), input.root());
+        let number = match input.view() {
+            View::Atom(atom) if let AtomView::Int(number) = atom.view() => Some(number as u64),
+            _ => None,
+        };
         let atom = match *self {
             Self::IsHole => Atom::bool(matches!(input.view(), View::Var(_))),
             Self::Fields => {
@@ -199,17 +199,14 @@ impl Callback for Step {
                 let list = copy.list(terms.parts(root), None);
                 return Ok(Reply::Unify(Value::new(copy, list)));
             }
-            Self::Character => match atom_of(terms, root) {
-                Some(AtomView::Int(rank)) => Atom::char(character(rank as u32)),
-                _ => return Ok(Reply::Fail),
-            },
-            Self::Text => match atom_of(terms, root) {
-                Some(AtomView::Int(number)) => Atom::text(&text(number as u64)),
-                _ => return Ok(Reply::Fail),
-            },
+            Self::Character if let Some(it) = number => Atom::char(character(it)),
+            Self::Text if let Some(it) = number => Atom::text(&text(it)),
+            Self::Character | Self::Text => return Ok(Reply::Fail),
             Self::Refuse(ty) => {
-                let message =
-                    format!("a generator cannot invent a value of the opaque type `{ty:?}`");
+                let message = format!(
+                    "a generator cannot invent a value of the opaque type `{}`",
+                    PROGRAM[ty].path
+                );
                 return Err(Error::new(ErrorKind::NotGround, message));
             }
         };
@@ -217,17 +214,10 @@ impl Callback for Step {
     }
 }
 
-fn atom_of(terms: &Terms, term: TermId) -> Option<AtomView<'_>> {
-    match terms.view(term) {
-        View::Atom(atom) => Some(atom.view()),
-        _ => None,
-    }
-}
-
 /// Small numbers give `""`, `"a"`, `"b"` and so on, and large ones strings as long as their bits.
 fn text(number: u64) -> String {
     if number <= 26 {
-        return String::from_iter((number as u32).checked_sub(1).map(character));
+        return String::from_iter(number.checked_sub(1).map(character));
     }
     let mut rng = fastrand::Rng::with_seed(number);
     let length = rng.u32(1..=number.ilog2());
@@ -239,20 +229,7 @@ fn text(number: u64) -> String {
     (0..length).map(draw).collect()
 }
 
-/// Characters are ranked from `a` round through ASCII, then in their own order.
-pub(super) fn character(rank: u32) -> char {
-    let code = match rank {
-        ..128 => (rank + u32::from('a')) % 128,
-        _ if rank < SURROGATES.start => rank,
-        _ => rank + SURROGATES.len() as u32,
-    };
-    char::from_u32(code).unwrap_or_default()
-}
-
-pub(super) fn rank(character: char) -> u32 {
-    match u32::from(character) {
-        code @ ..128 => (code + 128 - u32::from('a')) % 128,
-        code if code < SURROGATES.start => code,
-        code => code - SURROGATES.len() as u32,
-    }
+/// The character of a rank, in the order in which characters shrink.
+pub(super) fn character(rank: u64) -> char {
+    CharOrder::ASCII.nth(rank.into()).unwrap_or_default()
 }

@@ -9,9 +9,9 @@ mod strategy;
 use std::fmt;
 use std::marker::PhantomData;
 
-use kanrel_core::ir::Relation;
-use kanrel_core::term::Value;
-use kanrel_core::{Error, Options, Sampling, Search, Stats, Strategy, Waiting};
+use kanrel_core::{Options, Sampling, Search, Stats, Strategy, Waiting};
+use kanrel_ir::term::Value;
+use kanrel_ir::{Error, Relation};
 
 use self::shrink::Shrinker;
 use crate::logic::decode::decode;

@@ -1,12 +1,13 @@
 //! A value laid out for shrinking: its nodes in order with their types, and the edits to try.
 
 use fastrand::Rng;
-use kanrel_core::term::{Atom, AtomView, Shape, TermId, Terms, Type, Value, Var, View};
+use kanrel_ir::enumeration::{CharOrder, part_types};
+use kanrel_ir::term::{Atom, AtomView, Shape, TermId, Terms, Type, Value, Var, View};
 use rustc_hash::FxHashMap;
 
-use super::fill::{character, rank};
-use crate::logic::constructors::shape_of;
+use super::fill::character;
 use crate::logic::decode::constructor_of;
+use crate::program::PROGRAM;
 
 struct Node {
     term: TermId,
@@ -50,12 +51,7 @@ impl Outline {
         let terms = value.terms();
         let (mut nodes, mut pending) = (Vec::new(), vec![(value.root(), ty)]);
         while let Some((term, ty)) = pending.pop() {
-            let types = match shape_of(ty) {
-                &Shape::List(item) => vec![item, ty],
-                Shape::Struct(variant) => variant.fields.clone(),
-                Shape::Enum(variants) => variants[variant_of(terms, term, ty)].fields.clone(),
-                _ => Vec::new(),
-            };
+            let types = part_types(&PROGRAM, terms, term, ty);
             let parts = terms.parts(term).iter().copied().zip(types);
             let count = parts.len();
             pending.extend(parts.rev());
@@ -111,7 +107,7 @@ impl Outline {
         if let View::Atom(atom) = self.value.terms().view(*term) {
             edits.extend(simpler_atoms(atom).into_iter().map(Edit::Atom));
         }
-        if let Shape::Enum(variants) = shape_of(*ty) {
+        if let Shape::Enum(variants) = PROGRAM.shape(*ty) {
             let bare = variants.iter().filter(|variant| variant.fields.is_empty());
             let mut terms = Terms::default();
             for variant in bare {
@@ -132,7 +128,10 @@ impl Outline {
     }
 
     fn are_alike(&self, one: usize, other: usize) -> bool {
-        std::ptr::eq(shape_of(self.nodes[one].ty), shape_of(self.nodes[other].ty))
+        std::ptr::eq(
+            PROGRAM.shape(self.nodes[one].ty),
+            PROGRAM.shape(self.nodes[other].ty),
+        )
     }
 
     /// The nodes below one that have its type.
@@ -144,7 +143,7 @@ impl Outline {
     /// If the value is a tuple or struct, holes for the fields that lie beside a node. They let
     /// the relation make those fields follow an edit of it.
     pub fn loosening(&self, at: usize) -> Plan {
-        let has_fields = matches!(shape_of(self.nodes[0].ty), Shape::Struct(_)) && at > 0;
+        let has_fields = matches!(PROGRAM.shape(self.nodes[0].ty), Shape::Struct(_)) && at > 0;
         let is_beside =
             |&field: &usize| has_fields && !(field..self.nodes[field].end).contains(&at);
         let fields = self.parts(0).filter(is_beside);
@@ -160,7 +159,7 @@ impl Outline {
         for (at, node) in self.nodes.iter().enumerate().skip(1) {
             let count = types.len() as u64;
             let kind = *types
-                .entry(std::ptr::from_ref(shape_of(node.ty)))
+                .entry(std::ptr::from_ref(PROGRAM.shape(node.ty)))
                 .or_insert(count);
             let odds = match Rng::with_seed(salt ^ kind).u8(..3) {
                 0 if !self.are_alike(at, 0) => 1,
@@ -205,12 +204,16 @@ impl Outline {
 }
 
 fn variant_of(terms: &Terms, term: TermId, ty: Type) -> usize {
-    let Shape::Enum(variants) = shape_of(ty) else {
+    let Shape::Enum(variants) = PROGRAM.shape(ty) else {
         return 0;
     };
     let constructor = constructor_of(terms, term);
     let position = (variants.iter()).position(|variant| Some(variant.constructor) == constructor);
     position.unwrap_or_default()
+}
+
+fn rank(character: char) -> u32 {
+    CharOrder::ASCII.position(character)
 }
 
 /// From zero, ever closer to `value`.
@@ -224,7 +227,7 @@ fn approaches(value: i128) -> impl Iterator<Item = i128> {
 }
 
 fn simpler_atoms(atom: &Atom) -> Vec<Atom> {
-    let simpler = |of: char| approaches(rank(of).into()).map(|rank| character(rank as u32));
+    let simpler = |of: char| approaches(rank(of).into()).map(|rank| character(rank as u64));
     match atom.view() {
         AtomView::Int(value) => {
             let mirrored = value.checked_neg().filter(|_| value < 0);

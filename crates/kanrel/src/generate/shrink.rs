@@ -1,9 +1,9 @@
 //! Shrinking: edits propose simpler values, and the relation completes or refuses each.
 
 use fastrand::Rng;
-use kanrel_core::ir::{BodyBuilder, Goal, Relation, VarInfo};
-use kanrel_core::term::{Type, Value};
 use kanrel_core::{Options, Sampling, Search};
+use kanrel_ir::term::{Type, Value};
+use kanrel_ir::{BodyBuilder, Goal, Relation, VarInfo};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::outline::{Complexity, Outline, Plan};
@@ -50,13 +50,13 @@ impl Shrinker {
             gambles: (0, 0),
             rng: Rng::with_seed(0),
         };
-        shrinker.options.max_steps = Some(FIRST_STEPS);
+        shrinker.options.budget.max_steps = Some(FIRST_STEPS);
         let mut check = shrinker.search(&shrinker.best.value, None);
         let steps = match check.next() {
             Some(Ok(_)) => check.stats().steps,
             _ => 0,
         };
-        shrinker.options.max_steps = Some(STEPS.0 + STEPS.1 * steps);
+        shrinker.options.budget.max_steps = Some(STEPS.0 + STEPS.1 * steps);
         shrinker
     }
 
@@ -131,7 +131,7 @@ impl Shrinker {
         let term = (body.terms).import(pattern.terms(), pattern.root(), |_, hole| holes[&hole].1);
         let goals = [
             Goal::Unify(value, term),
-            Goal::Call(self.relation.clone(), vec![value]),
+            body.call(&self.relation, vec![value]),
         ];
         let goals = goals.map(|goal| body.add(goal, None));
         let all = body.add(Goal::All(goals.into()), None);
@@ -144,7 +144,7 @@ impl Shrinker {
             is_minimal: seed.is_none(),
         });
         Search::new(
-            Relation::new(signature, body.finish(vec![parameter], root)),
+            (self.relation.program()).define(signature, body.finish(vec![parameter], root)),
             options,
         )
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use kanrel_core::term::Value;
+use kanrel_ir::term::Value;
 use proptest::prelude::Rng;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
@@ -20,7 +20,7 @@ impl<T: Logic + Debug> Strategy for Generator<T> {
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         let mut generator = self.clone();
-        generator.options.max_steps.get_or_insert(STEPS);
+        generator.options.budget.max_steps.get_or_insert(STEPS);
         let answer = generator.samples(runner.rng().next_u64()).search.next();
         let value = (answer.ok_or("the query has no answer")?)
             .and_then(|answer| plain::<T>(&answer.value).map(|_| answer.value))

@@ -1,15 +1,15 @@
 //! The standard library's types.
 
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use kanrel_core::term::{Atom, AtomView, Constructor, Pointer, Shape, TermId, TypeInfo, View};
+use kanrel_ir::ConstructorInfo;
+use kanrel_ir::term::{Atom, AtomView, Constructor, Pointer, Shape, TermId, TypeInfo, View};
 
-use super::constructors::{Constructors, describe_enum, describe_struct};
+use super::constructors::{add_constructor, describe_enum, describe_struct};
 use super::decode::{Decoded, Decoder, Obstacle};
 use super::encode::Encoder;
-use super::{Logic, type_of};
-use crate::build::Field;
+use super::{Field, Logic, type_of};
 
 kanrel_macros::foreign_logic! {
     enum Option<T> { None, Some(T) }
@@ -19,18 +19,22 @@ kanrel_macros::foreign_logic! {
     enum Result<T, E> { Ok(T), Err(E) }
 }
 
+// `#[inline]` leaves it to a program to compile these, for the few types that it uses.
 macro_rules! atomic {
     ($type:ty, $describe:expr, $encode:expr, $decode:expr) => {
         impl Logic for $type {
+            #[inline]
             fn describe() -> TypeInfo {
                 $describe
             }
 
+            #[inline]
             fn encode<'a>(&'a self, encoder: &mut Encoder<'a>) {
                 let encode: fn(&Self) -> Atom = $encode;
                 encoder.atom(encode(self));
             }
 
+            #[inline]
             fn decode(decoder: &mut Decoder<'_>, term: TermId) -> Decoded {
                 decoder.atom::<Self>(term, $decode)
             }
@@ -77,7 +81,7 @@ macro_rules! text {
 }
 text!(String, Box<str>, Rc<str>, Arc<str>);
 
-fn integer_atom<I: Copy + TryInto<i128> + kanrel_core::term::Opaque>(value: &I) -> Atom {
+fn integer_atom<I: Copy + TryInto<i128> + kanrel_ir::term::Opaque>(value: &I) -> Atom {
     // Only the upper half of `u128` is no `i128`.
     (*value)
         .try_into()
@@ -162,18 +166,14 @@ impl<T: Logic> Logic for Vec<T> {
 }
 
 fn tuple_constructor(arity: usize) -> Constructor {
-    static TUPLES: Constructors = Constructors::new(
-        &const {
-            let mut declarations = [("", 0, [].as_slice()); 17];
-            let mut arity = 0;
-            while arity < declarations.len() {
-                declarations[arity].1 = arity;
-                arity += 1;
-            }
-            declarations
-        },
-    );
-    TUPLES.shared()[arity]
+    static TUPLES: LazyLock<[Constructor; 17]> = LazyLock::new(|| {
+        std::array::from_fn(|arity| {
+            let mut info = ConstructorInfo::new("", arity);
+            info.path = format!("({})", "_,".repeat(arity));
+            add_constructor(info)
+        })
+    });
+    TUPLES[arity]
 }
 
 macro_rules! tuple {

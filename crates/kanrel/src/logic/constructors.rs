@@ -1,27 +1,28 @@
 //! The constructors of a derived type.
 
+use std::any::{TypeId, type_name};
 use std::sync::OnceLock;
 
-use kanrel_core::term::{
-    Constructor, ConstructorInfo, Equality, Notation, Shape, TermId, Terms, Type, TypeInfo,
-    Variant, View,
-};
+use kanrel_ir::term::{Constructor, Shape, Spelling, Type, TypeInfo, Variant};
+use kanrel_ir::{ConstructorInfo, Equality};
 
-use crate::per_type::PerType;
+use crate::program::{PROGRAM, PerType};
 
 /// A constructor's name, its number of fields, and their names if they have any.
 pub type Declaration = (&'static str, usize, &'static [&'static str]);
 
 /// The constructors of one type definition, registered on first use.
 pub struct Constructors {
+    path: &'static str,
     declarations: &'static [Declaration],
     shared: OnceLock<Vec<Constructor>>,
 }
 
 impl Constructors {
-    /// The constructors so declared.
-    pub const fn new(declarations: &'static [Declaration]) -> Self {
+    /// The constructors that the type with this path declares.
+    pub const fn new(path: &'static str, declarations: &'static [Declaration]) -> Self {
         Self {
+            path,
             declarations,
             shared: OnceLock::new(),
         }
@@ -30,36 +31,44 @@ impl Constructors {
     /// The constructors that every instance of the type shares. Sharing is what makes a term of
     /// `Option<Box<T>>` a term of `Option<T>` too.
     pub fn shared(&self) -> &[Constructor] {
-        self.shared.get_or_init(|| self.register(None, None))
+        self.shared
+            .get_or_init(|| self.register(self.path, None, None))
     }
 
     /// The constructors of the instance `T`, which prints or unifies in its own way.
     pub fn of<T: 'static>(
         &self,
-        notation: Option<Notation>,
+        spelling: Option<Spelling>,
         equality: Option<fn() -> Equality>,
     ) -> &'static [Constructor] {
         static INSTANCES: PerType<Vec<Constructor>> = PerType::new();
-        INSTANCES.get::<T>(|| self.register(notation, equality))
+        let register = || self.register(type_name::<T>(), spelling.as_ref(), equality);
+        INSTANCES.get(TypeId::of::<T>(), &register)
     }
 
     fn register(
         &self,
-        notation: Option<Notation>,
+        path: &str,
+        spelling: Option<&Spelling>,
         equality: Option<fn() -> Equality>,
     ) -> Vec<Constructor> {
         let register = |&(name, arity, names): &Declaration| {
             let mut info = ConstructorInfo::new(name, arity);
-            if let Some(notation) = &notation {
-                info.notation = notation.clone();
+            info.path = format!("{path}::{name}");
+            if let Some(spelling) = spelling {
+                info.spelling = spelling.clone();
             } else if !names.is_empty() {
-                info.notation = Notation::Named(names.iter().map(|&name| name.into()).collect());
+                info.spelling = Spelling::Named(names.iter().map(|&name| name.into()).collect());
             }
             info.equality = equality.map_or(Equality::Structural, |equality| equality());
-            Constructor::register(info).expect("a program has fewer than 2^18 constructors")
+            add_constructor(info)
         };
         self.declarations.iter().map(register).collect()
     }
+}
+
+pub(super) fn add_constructor(info: ConstructorInfo) -> Constructor {
+    (PROGRAM.add_constructor(info)).expect("a program has fewer than 2^18 constructors")
 }
 
 /// The descriptor of an enum, given the types of each variant's fields.
@@ -95,58 +104,10 @@ pub fn describe_struct(
     )
 }
 
-/// The type whose terms a type has: itself, or what it points to.
-pub(crate) fn shape_of(mut ty: Type) -> &'static Shape {
-    loop {
-        match &ty.info().shape {
-            Shape::Pointer(_, target) => ty = *target,
-            shape => return shape,
-        }
-    }
-}
-
-/// The variants of an enum, the one of a struct, and none of anything else.
-pub(crate) fn variants_of(ty: Type) -> &'static [Variant] {
-    match shape_of(ty) {
-        Shape::Enum(variants) => variants,
-        Shape::Struct(variant) => std::slice::from_ref(variant),
-        _ => &[],
-    }
-}
-
-/// The parts of a term of the given type, each with its own.
-pub(crate) fn typed_parts(
-    terms: &Terms,
-    term: TermId,
-    ty: Type,
-) -> impl Iterator<Item = (TermId, Type)> {
-    let types = match (terms.view(term), shape_of(ty)) {
-        (View::Pair(..), Shape::List(item)) => vec![*item, ty],
-        (View::Struct(constructor, _), _) => fields_of(ty, constructor).to_vec(),
-        _ => Vec::new(),
-    };
-    // The parts of a closure have no type here.
-    terms
-        .parts(term)
-        .iter()
-        .copied()
-        .zip(types.into_iter().chain(std::iter::repeat(ty)))
-}
-
-/// The types of a constructor's fields.
-pub(crate) fn fields_of(ty: Type, constructor: Constructor) -> &'static [Type] {
-    let variant = variants_of(ty)
-        .iter()
-        .find(|variant| variant.constructor == constructor);
-    variant.map_or(&[], |variant| &variant.fields)
-}
-
 /// The variant of that name. A struct answers to any, as it may go by an alias.
 pub(crate) fn variant_named(ty: Type, name: &str) -> Option<&'static Variant> {
-    match shape_of(ty) {
+    match PROGRAM.shape(ty) {
         Shape::Struct(variant) => Some(variant),
-        _ => variants_of(ty)
-            .iter()
-            .find(|variant| variant.constructor.info().name == name),
+        shape => (shape.variants().iter()).find(|it| PROGRAM[it.constructor].name == name),
     }
 }

@@ -2,10 +2,11 @@
 
 use std::any::{Any, TypeId, type_name};
 
-use kanrel_core::term::{Atom, AtomView, Constructor, Notation, TermId, Terms, Var, View};
-use kanrel_core::{Error, ErrorKind};
+use kanrel_ir::term::{Atom, AtomView, Constructor, Spelling, TermId, Terms, Var, View};
+use kanrel_ir::{Error, ErrorKind};
 
 use super::Logic;
+use crate::program::shown;
 
 /// The most parts that a value can have. A small term can stand for a huge one, by sharing.
 const MAX_SIZE: u64 = 1 << 28;
@@ -177,14 +178,12 @@ impl<'a> Decoder<'a> {
 
 /// Runs user code that may recurse over a value which was decoded from `terms`.
 pub(crate) fn with_room_for<R>(terms: &Terms, work: impl FnOnce() -> R) -> R {
-    // Stack is only reserved: what is not touched costs nothing.
-    let room = terms.len().saturating_mul(1 << 10).min(1 << 31);
-    stacker::maybe_grow(room, room + (1 << 20), work)
+    kanrel_ir::stack::with_room_for(terms.len().saturating_mul(1 << 10), work)
 }
 
 /// Prints a ground term through its type's `Display`.
-pub fn displayed<T: Logic + std::fmt::Display>() -> Notation {
-    Notation::Custom(|terms, term| {
+pub fn displayed<T: Logic + std::fmt::Display>() -> Spelling {
+    Spelling::Custom(|terms, term| {
         let show = || Some(decode::<T>(terms, term).ok()?.to_string());
         terms.is_ground(term).then(|| with_room_for(terms, show))?
     })
@@ -219,8 +218,8 @@ pub(crate) fn decode_filling<T: Logic>(
 ) -> Result<T, Error> {
     let mut decoder = Decoder {
         terms,
-        tasks: Vec::new(),
-        parts: Parts(Vec::new()),
+        tasks: Vec::with_capacity(16),
+        parts: Parts(Vec::with_capacity(16)),
     };
     decoder.part::<T>(root);
     if let Err(error) = decoder.run(root, fillers) {
@@ -240,9 +239,9 @@ fn unshared_size(terms: &Terms, root: TermId) -> u64 {
 }
 
 fn not_ground(terms: &Terms, root: TermId, hole: Var, detail: &str) -> Error {
-    let shown = excerpt(terms, root);
+    let start = excerpt(terms, root);
     let message = format!(
-        "`{shown}` is not ground: it has the hole `_{}`{detail}",
+        "`{start}` is not ground: it has the hole `_{}`{detail}",
         hole.0
     );
     Error::new(ErrorKind::NotGround, message)
@@ -266,6 +265,6 @@ fn excerpt(terms: &Terms, term: TermId) -> String {
         }
     }
     let mut excerpt = Excerpt(String::new());
-    let _cut_short = write!(excerpt, "{}", terms.display(term));
+    let _cut_short = write!(excerpt, "{}", shown(terms, term));
     excerpt.0
 }

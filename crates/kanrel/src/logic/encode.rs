@@ -1,6 +1,6 @@
 //! From Rust values to terms, without recursion.
 
-use kanrel_core::term::{Atom, Constructor, TermId, Terms, Value};
+use kanrel_ir::term::{Atom, Constructor, TermId, Terms, Value};
 
 use super::Logic;
 
@@ -71,6 +71,9 @@ impl<'a> Encoder<'a> {
                 Task::Value(value) => {
                     value.expand(&mut self);
                     continue;
+                }
+                Task::Atom(atom) if done.is_empty() && self.tasks.is_empty() => {
+                    return terms.atom(atom);
                 }
                 Task::Atom(atom) => (terms.atom(atom), 0),
                 Task::Term(term) => (terms.import(term.terms(), term.root(), Terms::var), 0),

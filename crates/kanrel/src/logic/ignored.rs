@@ -1,12 +1,14 @@
 //! Values that unification does not compare.
 
-use kanrel_core::term::{Constructor, Equality, Notation, TermId, TypeInfo};
+use std::sync::LazyLock;
 
-use super::constructors::{Constructors, describe_struct};
+use kanrel_ir::term::{Constructor, Spelling, TermId, TypeInfo};
+use kanrel_ir::{ConstructorInfo, Equality};
+
+use super::constructors::{add_constructor, describe_struct};
 use super::decode::{Decoded, Decoder};
 use super::encode::Encoder;
-use super::{Logic, type_of};
-use crate::build::Field;
+use super::{Field, Logic, type_of};
 
 /// A value that answers keep but unification ignores, such as a source span.
 ///
@@ -36,8 +38,13 @@ pub struct Ignored<T>(pub T);
 
 /// The constructor around an ignored value.
 pub fn ignored_constructor() -> Constructor {
-    static IGNORED: Constructors = Constructors::new(&[("Ignored", 1, &[])]);
-    IGNORED.of::<Ignored<()>>(Some(Notation::Transparent), Some(|| Equality::Always))[0]
+    static IGNORED: LazyLock<Constructor> = LazyLock::new(|| {
+        let mut info = ConstructorInfo::new("Ignored", 1);
+        info.path = "kanrel::Ignored".into();
+        (info.spelling, info.equality) = (Spelling::Transparent, Equality::Always);
+        add_constructor(info)
+    });
+    *IGNORED
 }
 
 impl<T: Logic> Logic for Ignored<T> {

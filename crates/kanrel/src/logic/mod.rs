@@ -6,13 +6,12 @@ pub(crate) mod decode;
 pub(crate) mod encode;
 pub(crate) mod ignored;
 pub(crate) mod opaque;
-pub(crate) mod unify;
 
-use std::any::TypeId;
+use std::any::{TypeId, type_name};
 
-use kanrel_core::term::{TermId, Type, TypeInfo};
+use kanrel_ir::term::{TermId, Type, TypeInfo};
 
-use crate::per_type::PerType;
+use crate::program::{PROGRAM, PerType};
 use decode::{Decoded, Decoder, Reader};
 use encode::Encoder;
 
@@ -45,14 +44,29 @@ pub trait Numeral: Logic {
     fn from_literal(literal: u128) -> Self;
 }
 
-/// The descriptor of a type.
-pub(crate) fn type_of<T: Logic>() -> Type {
-    Type::new(|| descriptor(TypeId::of::<T>(), T::describe))
+/// A field of a variant or struct. [`derive(Logic)`](macro@crate::Logic) implements it.
+///
+/// `NAME` is the field's position, or the [`key`](crate::build::key) of its name. `VARIANT` is the key of the
+/// variant's name. A struct takes any, and a tuple takes 0. `F` is the field's type inside a
+/// relation, where `Box`, `Rc` and `Arc` are left out.
+#[diagnostic::on_unimplemented(
+    message = "a term of `{Self}` has no such field",
+    label = "unknown field",
+    note = "the type needs `#[derive(Logic)]`, and the fields of an enum are reached with `match`"
+)]
+pub trait Field<const VARIANT: u64, const NAME: u64, F> {
+    /// Its position among the fields.
+    const POSITION: usize;
 }
 
-fn descriptor(id: TypeId, describe: fn() -> TypeInfo) -> &'static TypeInfo {
-    static DESCRIPTORS: PerType<TypeInfo> = PerType::new();
-    DESCRIPTORS.get_by_id(id, describe)
+/// A Rust type as a type of the program.
+pub(crate) fn type_of<T: Logic>() -> Type {
+    registered(TypeId::of::<T>(), type_name::<T>(), T::describe)
+}
+
+fn registered(id: TypeId, name: &str, describe: fn() -> TypeInfo) -> Type {
+    static TYPES: PerType<Type> = PerType::new();
+    *TYPES.get(id, &|| PROGRAM.lazy_type(name, describe))
 }
 
 /// All that derived code does with a field. Through one trait, a field that is not `Logic` gets one

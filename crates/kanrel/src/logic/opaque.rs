@@ -5,12 +5,12 @@ use std::fmt;
 use std::hash::Hash;
 use std::marker::PhantomData;
 
-use kanrel_core::term::{Atom, Shape, TermId, TypeInfo};
+use kanrel_ir::term::{Atom, Shape, TermId, TypeInfo};
 
 use super::Logic;
 use super::decode::{Decoded, Decoder};
 use super::encode::Encoder;
-use crate::per_type::PerType;
+use crate::program::PerType;
 
 /// A value that relations compare and carry, but never look into.
 ///
@@ -117,7 +117,8 @@ impl<T> Probe<T> {
 impl<T: fmt::Debug + 'static> Probe<T> {
     /// Makes atoms of this type print with `Debug`.
     pub fn note_debug(self) {
-        PRINTERS.get::<T>(|| |value, f| value.downcast_ref::<T>().ok_or(fmt::Error)?.fmt(f));
+        let print: Print = |value, f| value.downcast_ref::<T>().ok_or(fmt::Error)?.fmt(f);
+        PRINTERS.get(TypeId::of::<T>(), &|| print);
     }
 }
 

@@ -3,15 +3,13 @@
 use std::fmt;
 use std::path::Path;
 
-use kanrel_core::ErrorKind;
-
 use super::relation::{set_generator, to_core};
 use super::{AsRelation, Determinism, Mode};
 use crate::{Error, Logic};
 
 /// How a relation runs in one direction. It displays as a report of the order, the modes and the
 /// determinism of its goals, and of those of every relation that it calls.
-pub struct Analysis(kanrel_core::modes::Analysis);
+pub struct Analysis(kanrel_passes::modes::Analysis);
 
 /// Orders a relation's goals for a direction, or says which goal and variable stand in the way.
 #[track_caller]
@@ -67,7 +65,7 @@ impl fmt::Debug for Analysis {
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Conversion(kanrel_core::convert::Conversion);
+pub struct Conversion(kanrel_codegen::convert::Conversion);
 
 impl Conversion {
     /// A conversion without functions.
@@ -126,7 +124,7 @@ impl Conversion {
             .map(|()| true)
             .map_err(|cause| {
                 let message = format!("cannot write {}: {cause}", path.display());
-                Error::new(ErrorKind::Program, message).caused_by(cause)
+                Error::program(message).caused_by(cause)
             })
     }
 }

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::fmt;
 
 use kanrel_core::directed::DirectedSearch;
-use kanrel_core::modes::Generators;
+use kanrel_passes::modes::Generators;
 
 use super::AsRelation;
 use super::relation::set_generator;

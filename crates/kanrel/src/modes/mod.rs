@@ -20,8 +20,8 @@ mod conversion;
 mod directed;
 mod relation;
 
-pub use kanrel_core::modes::Mode::{In, Out};
-pub use kanrel_core::modes::{Determinism, Mode};
+pub use kanrel_passes::modes::Mode::{In, Out};
+pub use kanrel_passes::modes::{Determinism, Mode};
 
 pub use conversion::{Analysis, Conversion, analyse};
 pub use directed::DirectedQuery;

@@ -2,13 +2,13 @@
 
 use std::panic::Location;
 
-use kanrel_core::ir::{self, Signature};
-use kanrel_core::modes::Generators;
+use kanrel_ir as ir;
+use kanrel_passes::modes::Generators;
 
-use crate::build::goals::{once, unify};
-use crate::build::relation::{body_of, parameters};
-use crate::frame::location;
+use crate::build::goals::unify;
 use crate::logic::type_of;
+use crate::stage::{self, body_of, once};
+use crate::term::parameters;
 use crate::{Goal, Logic, Term};
 
 /// A relation of `N` arguments: a `#[relation]`, or a closure over terms that gives a goal.
@@ -59,9 +59,9 @@ as_relation!(8; A a B b C c D d E e G g H h; Z z);
 
 #[track_caller]
 pub(super) fn to_core<V, S, const N: usize>(relation: impl AsRelation<V, S, N>) -> ir::Relation {
-    let place = Some(location(Location::caller()));
-    let core = ir::Relation::declare(Signature::new("relation", N, place));
-    core.define(body_of(&mut once(|| relation.goal())));
+    let site = Location::caller();
+    let core = stage::declare("relation", N, site);
+    core.define(body_of(site, &mut once(|| relation.goal())));
     core
 }
 

@@ -4,6 +4,7 @@ mod answers;
 mod callbacks;
 mod collections;
 mod debug;
+mod depth;
 mod design;
 mod directions;
 mod enumerate;

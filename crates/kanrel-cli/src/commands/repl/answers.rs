@@ -1,7 +1,7 @@
 //! Answers one at a time, on request.
 
 use console::{Key, Term, style};
-use kanrel_core::Error;
+use kanrel_ir::Error;
 use kanrel_scheme::Query;
 
 enum Wish {

@@ -3,7 +3,7 @@
 use std::env;
 use std::path::PathBuf;
 
-use kanrel_core::Error;
+use kanrel_ir::Error;
 use kanrel_scheme::is_incomplete;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
@@ -13,7 +13,7 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Helper};
 
-use crate::program::usage;
+use crate::report::cannot;
 
 pub struct Editor {
     lines: rustyline::Editor<Names, FileHistory>,
@@ -63,7 +63,7 @@ impl Editor {
 }
 
 fn unreadable(error: ReadlineError) -> Error {
-    usage(format!("cannot read the input: {error}"))
+    cannot("read the input", error)
 }
 
 impl Completer for Names {

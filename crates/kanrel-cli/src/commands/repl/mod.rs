@@ -7,10 +7,11 @@ use std::io::{self, IsTerminal};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::Args;
-use kanrel_core::{CancelHandle, Error, ErrorKind};
+use kanrel_core::CancelHandle;
+use kanrel_ir::{Error, ErrorKind};
 use kanrel_scheme::{Halt, Session, Source};
 
-use crate::program::{Program, usage};
+use crate::program::Program;
 use crate::report::{Status, note, report};
 use editor::Editor;
 
@@ -50,7 +51,7 @@ impl Repl {
     pub fn execute(self) -> Status {
         let status = self.program.execute(|session| {
             ctrlc::set_handler(|| running().iter().for_each(CancelHandle::cancel))
-                .map_err(|error| usage(format!("cannot catch Ctrl-C: {error}")))?;
+                .map_err(|error| Error::program(format!("cannot catch Ctrl-C: {error}")))?;
             let is_terminal = io::stdin().is_terminal() && io::stdout().is_terminal();
             Prompt {
                 session,
@@ -112,10 +113,10 @@ impl Prompt<'_> {
         match entry.trim().split_once(' ').unwrap_or((entry.trim(), "")) {
             (":help" | ":h" | ":?", _) => self.session.print(HELP),
             (":reload" | ":r", _) if self.program.is_empty() => {
-                Err(usage("no file has been loaded: use `:load FILE`"))
+                Err(Error::program("no file has been loaded: use `:load FILE`"))
             }
             (":reload" | ":r", _) => self.reload(),
-            (":load" | ":l", "") => Err(usage("`:load` needs the name of a file")),
+            (":load" | ":l", "") => Err(Error::program("`:load` needs the name of a file")),
             (":load" | ":l", file) => {
                 let file = file.trim().trim_matches('"').into();
                 let source = Source::read(std::path::Path::new(&file))?;
@@ -124,7 +125,7 @@ impl Prompt<'_> {
                 }
                 self.session.load(&source)
             }
-            (command, _) if command.starts_with(':') => Err(usage(format!(
+            (command, _) if command.starts_with(':') => Err(Error::program(format!(
                 "there is no command `{command}`: `:help` lists them"
             ))),
             _ => {

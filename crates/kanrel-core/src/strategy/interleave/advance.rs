@@ -1,10 +1,12 @@
 //! Walks the tree, sharing out a number of suspensions among its branches.
 
+use std::sync::Arc;
+
+use super::runner::{Ending, Runner};
 use super::stream::{Kind, Stream};
-use super::stretch::{Ending, Runner};
 use super::tree::{Context, Place, ROOT, Tree, align};
-use crate::Error;
-use crate::machine::Machine;
+use crate::machine::{Links, Machine};
+use kanrel_ir::Error;
 
 /// After this many steps without a suspension, a branch waits for its turn: it may never suspend,
 /// and must not hold up the answers that come before it.
@@ -12,11 +14,11 @@ const MAX_UNSUSPENDED_STEPS: u64 = 1 << 14;
 
 const SEQUENTIAL: u32 = 1 << 2;
 
-/// A demand that a stream be ready, or known to start with `need` suspensions.
+/// A demand that a stream be ready, or known to start with so many suspensions.
 #[derive(Clone, Copy)]
 pub(super) struct Demand {
     pub place: Place,
-    pub need: u32,
+    pub suspensions: u32,
     floor: u32,
     /// [`SEQUENTIAL`], and a bit for each child that waits for another thread, by its place in
     /// the pair. One word, since the walk does little but push and pop demands.
@@ -25,10 +27,10 @@ pub(super) struct Demand {
 
 impl Demand {
     #[inline(always)]
-    pub fn new(place: Place, need: u32, context: Context) -> Self {
+    pub fn new(place: Place, demanded: u32, context: Context) -> Self {
         Self {
             place,
-            need,
+            suspensions: demanded,
             floor: context.floor,
             flags: if context.is_sequential { SEQUENTIAL } else { 0 },
         }
@@ -42,26 +44,26 @@ impl Demand {
         }
     }
 
-    pub fn of_root(need: u32) -> Self {
-        Self::new(ROOT, need, Context::TOP)
+    pub fn of_root(demanded: u32) -> Self {
+        Self::new(ROOT, demanded, Context::TOP)
     }
 
     #[inline(always)]
     pub fn is_met_by(&self, stream: &Stream) -> bool {
-        stream.is_ready | (stream.delay >= self.need)
+        stream.is_ready | (stream.suspensions >= self.suspensions)
     }
 
     /// What this demand on a merge asks of its two children.
     #[inline(always)]
     pub fn shares(&self, merge: &Stream) -> [Self; 2] {
-        let need = self.need - merge.delay;
+        let demanded = self.suspensions - merge.suspensions;
         let context = Context {
             floor: merge.depth,
             is_sequential: false,
         };
         [
-            Self::new(merge.first(), need.div_ceil(2), context),
-            Self::new(merge.second(), need / 2, context),
+            Self::new(merge.first(), demanded.div_ceil(2), context),
+            Self::new(merge.second(), demanded / 2, context),
         ]
     }
 }
@@ -142,6 +144,7 @@ impl Advancer {
         let Some(mut demand) = self.demands.pop() else {
             return Ok(Pause::Plain);
         };
+        let links = Arc::clone(&machine.links);
         loop {
             if demand.is_met_by(&self.tree[demand.place]) {
                 match self.demands.pop() {
@@ -180,8 +183,8 @@ impl Advancer {
                     }
                 }
                 Kind::Leaf => {
-                    self.run_branch(demand, machine, poll_at)?;
-                    if machine.steps >= poll_at || machine.heap.top >= machine.alarm {
+                    self.run_branch(demand, machine, &links, poll_at)?;
+                    if machine.steps >= poll_at || machine.heap.is_due() {
                         self.demands.push(demand);
                         return Ok(Pause::Plain);
                     }
@@ -206,19 +209,21 @@ impl Advancer {
         let link = tree[demand.place].first();
         let pair = tree.children_mut(link & !1);
         let (first, second) = (link as usize % 2, !link as usize % 2);
-        let mut delays = (pair[first].delay, pair[second].delay);
+        let mut delays = (pair[first].suspensions, pair[second].suspensions);
         let taken = align(&mut delays.0, &mut delays.1);
-        (pair[first].delay, pair[second].delay) = delays;
+        (pair[first].suspensions, pair[second].suspensions) = delays;
         let has_news = pair[first ^ (taken as usize % 2)].is_ready;
         let node = &mut tree[demand.place];
-        node.delay += taken;
+        node.suspensions += taken;
         node.link ^= taken % 2;
         if !has_news {
             return false;
         }
         let node = tree[demand.place];
         let [first, second] = tree.take(node);
-        let merged = tree.merge(first, second, node.depth).after(node.delay);
+        let merged = tree
+            .merge(first, second, node.depth)
+            .after(node.suspensions);
         let merged = tree.place(merged, demand.context(), machine);
         tree.set(demand.place, merged);
         true
@@ -229,14 +234,14 @@ impl Advancer {
         &mut self,
         demand: Demand,
         machine: &mut Machine,
+        links: &Links,
         poll_at: u64,
     ) -> Result<(), Error> {
         let leaf = self.tree[demand.place];
-        let (stream, ending) = self
-            .runner
-            .stretch(machine, &mut self.tree, leaf, demand, poll_at);
+        let (stream, ending) =
+            (self.runner).run(machine, links, &mut self.tree, leaf, demand, poll_at);
         let mut stream = self.tree.place(stream, demand.context(), machine);
-        if stream.delay != leaf.delay {
+        if stream.suspensions != leaf.suspensions {
             self.last_suspension = machine.steps;
         } else if stream.kind == Kind::Leaf
             && machine.steps - self.last_suspension > MAX_UNSUSPENDED_STEPS
@@ -277,16 +282,17 @@ impl Advancer {
                 is_sequential: demand.context().is_sequential || kind == Kind::Scope,
             },
         };
-        let (place, need) = (node.first(), demand.need - node.delay);
+        let (place, demanded) = (node.first(), demand.suspensions - node.suspensions);
         let child = tree.place(tree[place], context, machine);
         tree[place] = child;
         let is_sole = node.kind == Kind::Append && tree[place + 1].is_empty();
-        if !is_sole && !child.is_ready && child.delay < need {
-            return Some(Demand::new(place, need, context));
+        if !is_sole && !child.is_ready && child.suspensions < demanded {
+            return Some(Demand::new(place, demanded, context));
         }
-        let delay = node.delay + std::mem::take(&mut tree[place].delay);
+        let suspensions = node.suspensions + std::mem::take(&mut tree[place].suspensions);
         if !is_sole && child.kind != Kind::End && !child.has_answer() {
-            (tree[demand.place].delay, tree[demand.place].is_ready) = (delay, child.is_ready);
+            (tree[demand.place].suspensions, tree[demand.place].is_ready) =
+                (suspensions, child.is_ready);
             return None;
         }
         let [child, other] = tree.take(node);
@@ -311,7 +317,7 @@ impl Advancer {
                 tree.cons(answer, rest)
             }
         };
-        let stream = tree.place(stream.after(delay), demand.context(), machine);
+        let stream = tree.place(stream.after(suspensions), demand.context(), machine);
         tree.set(demand.place, stream);
         None
     }

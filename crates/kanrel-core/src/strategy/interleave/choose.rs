@@ -3,21 +3,12 @@
 //! A clause that fails leaves just its count of suspensions. If only one passes, the search has
 //! not really branched, and that one goes on with its variables still its own.
 
+use super::runner::Runner;
 use super::stream::{Kind, Stream};
-use super::stretch::Runner;
 use super::tree::Tree;
-use crate::code::{Block, Choice, Mask};
-use crate::machine::{EntryRef, Flow, Machine};
-use crate::term::word::Word;
-
-pub(super) enum Chosen {
-    /// The branch goes on with this block, which has not run yet.
-    Block(&'static Block),
-    /// The branch goes on.
-    Flow(Flow),
-    /// The branch has become this stream.
-    Split(Stream),
-}
+use crate::code::{Block, Choice, Entry, Mask};
+use crate::machine::{Flow, Links, Machine, Step};
+use kanrel_ir::term::word::Word;
 
 /// A clause that passed its tests, or that fails only after several suspensions.
 #[derive(Clone, Copy)]
@@ -29,129 +20,132 @@ pub(super) struct Survivor {
 
 impl Runner {
     #[inline(always)]
-    pub(super) fn choose(
+    pub(super) fn choose<'c>(
         &mut self,
         machine: &mut Machine,
+        links: &'c Links,
         tree: &mut Tree,
-        entry: EntryRef,
-        choice: &'static Choice,
+        entry: &Entry,
+        choice: &'c Choice,
         begun: Option<(u8, Word)>,
-    ) -> Chosen {
+    ) -> Step<'c, Stream> {
         let first = begun.map_or(0, |(clause, _)| clause);
         let mut clauses = machine.candidates(choice.all & Mask::MAX << first, &choice.timed_index);
         let (trail, trail_below) = (machine.trail.len(), machine.trail_below);
         let (continuation, depth) = (machine.continuation, machine.depth);
-        // `counted` is how much of the doomed clauses' ticks has gone into `before` or a survivor.
+        // `counted` is how much of the excluded clauses' suspensions has gone into `before` or a survivor.
         let (mut before, mut counted, mut passed) = (0, 0, 0);
         if begun.is_some() {
-            counted = choice.clauses[usize::from(first)].doomed_before;
+            counted = choice.clauses[usize::from(first)].suspensions_before;
         }
         self.survivors.clear();
         while clauses != 0 {
             let index = clauses.trailing_zeros();
             let clause = &choice.clauses[index as usize];
-            before += clause.doomed_before - counted;
+            before += clause.suspensions_before - counted;
             // Once the branch has split for sure, the other clauses wait until they are needed.
             if passed + u32::from(begun.is_some()) > 1
-                && self.need.saturating_sub(self.ticks) >> passed == 0
+                && self.demanded.saturating_sub(self.suspensions) >> passed == 0
             {
                 machine.trail_below = trail_below;
                 let frame = begun.map_or_else(|| machine.park(entry), |(_, frame)| frame);
                 let mut rest = Stream::begin(Kind::Leaf, before, frame, machine, machine.heap.top);
                 rest.clause = index as u8;
-                return Chosen::Split(self.split(machine, tree, rest));
+                return Step::Stop(self.split(machine, tree, rest));
             }
             clauses &= clauses - 1;
-            counted = clause.doomed_before + clause.doomed_ticks;
+            counted = clause.suspensions_before + clause.suspensions;
             if clauses == 0 && self.survivors.is_empty() {
                 machine.trail_below = trail_below;
-                self.ticks += before;
-                self.haunt(choice.doomed_ticks - counted, depth);
-                return Chosen::Block(&clause.block);
+                self.suspensions += before;
+                self.merge_failure(choice.suspensions - counted, depth);
+                return Step::Run(&clause.block);
             }
             let heap = machine.heap.top;
             machine.trail_below = heap;
             let stream = match machine.run(&clause.block) {
                 Ok(()) => {
-                    let (kind, delay, frame) = Self::park_clause(machine, &clause.block);
+                    let (kind, suspensions, frame) =
+                        Self::park_clause(machine, links, &clause.block);
                     passed += 1;
                     let branch = machine.branch_off(frame, heap, trail);
-                    Stream::of_branch(kind, delay, machine.depth, branch)
+                    Stream::of_branch(kind, suspensions, machine.depth, branch)
                 }
-                Err(ticks) => {
+                Err(suspensions) => {
                     machine.retract(trail, heap);
-                    Stream::end(ticks)
+                    Stream::end(suspensions)
                 }
             };
             (machine.continuation, machine.depth) = (continuation, depth);
-            if stream.kind == Kind::End && stream.delay <= 1 {
-                before += stream.delay;
+            if stream.kind == Kind::End && stream.suspensions <= 1 {
+                before += stream.suspensions;
             } else {
                 let before = std::mem::take(&mut before);
                 self.survivors.push(Survivor { before, stream });
             }
         }
         machine.trail_below = trail_below;
-        let after = before + choice.doomed_ticks - counted;
+        let after = before + choice.suspensions - counted;
         if passed > 1 {
             let rest = Stream::end(if self.is_sequential { 0 } else { after });
-            Chosen::Split(self.split(machine, tree, rest))
+            Step::Stop(self.split(machine, tree, rest))
         } else {
-            Chosen::Flow(self.go_on(machine, after))
+            Step::Go(self.go_on(machine, links, after))
         }
     }
 
     /// What a clause whose ops have run goes on as, after how many suspensions, and where.
     #[inline(always)]
-    fn park_clause(machine: &mut Machine, block: &Block) -> (Kind, u32, Word) {
-        let call = block.exit.as_ref().map(|call| {
-            let entry = call.entry();
-            (machine.park_with(entry, &call.arguments), entry.lead)
-        });
+    fn park_clause(machine: &mut Machine, links: &Links, block: &Block) -> (Kind, u32, Word) {
+        let call = machine.park_exit(links, block);
         if machine.has_woken() {
             // The woken goals are conjuncts, so that the depths stay right.
             machine.push_woken(call.map(|(frame, _)| frame));
             machine.depth -= 1;
-            let lead = machine.heap.frame_entry(machine.continuation).lead;
-            return (Kind::Leaf, block.ticks + lead, machine.continuation);
+            let suspensions = machine.frame_entry(machine.continuation).suspensions;
+            return (
+                Kind::Leaf,
+                block.suspensions + suspensions,
+                machine.continuation,
+            );
         }
         match call {
-            Some((frame, lead)) => (Kind::Leaf, block.ticks + lead, frame),
-            None => (Kind::Answer, block.ticks, machine.continuation),
+            Some((frame, suspensions)) => (Kind::Leaf, block.suspensions + suspensions, frame),
+            None => (Kind::Answer, block.suspensions, machine.continuation),
         }
     }
 
     /// Goes on with the one clause that passed, if there is one.
     #[inline(always)]
-    fn go_on(&mut self, machine: &mut Machine, mut after: u32) -> Flow {
+    fn go_on<'c>(&mut self, machine: &mut Machine, links: &'c Links, mut after: u32) -> Flow<'c> {
         let depth = machine.depth;
         let mut passed = None;
         for index in 0..self.survivors.len() {
             let Survivor { before, stream, .. } = self.survivors[index];
             if passed.is_some() {
-                after += before + stream.delay;
+                after += before + stream.suspensions;
             } else if stream.kind == Kind::End {
-                self.ticks += before + 1;
-                self.haunt(stream.delay - 1, depth);
+                self.suspensions += before + 1;
+                self.merge_failure(stream.suspensions - 1, depth);
             } else {
-                self.ticks += before;
+                self.suspensions += before;
                 passed = Some(stream);
             }
         }
         let Some(stream) = passed else {
-            self.ticks += after;
+            self.suspensions += after;
             return Flow::Fail;
         };
-        self.haunt(after, depth);
+        self.merge_failure(after, depth);
         let frame = machine.rebind(stream.branch());
-        self.ticks += stream.delay;
+        self.suspensions += stream.suspensions;
         if stream.kind == Kind::Answer {
             return Flow::Return;
         }
         machine.depth = stream.depth;
-        let entry = machine.resume(frame);
+        let entry = machine.resume(links, frame);
         // The caller counts this again.
-        self.ticks -= entry.lead;
+        self.suspensions -= entry.suspensions;
         Flow::Goto(entry)
     }
 

@@ -8,8 +8,8 @@ mod advance;
 mod choose;
 mod nested;
 mod parallel;
+mod runner;
 mod stream;
-mod stretch;
 mod tree;
 
 use advance::{Advancer, Demand, Pause};
@@ -19,8 +19,7 @@ use stream::{Kind, Stream};
 use tree::ROOT;
 
 use super::{Driver, Stop};
-use crate::ir::Relation;
-use crate::machine::{Heap, Machine};
+use crate::machine::{Heap, Machine, Query};
 use crate::meter::{Collectable, Meter};
 use crate::{Answer, Options};
 
@@ -40,7 +39,7 @@ pub(super) struct Interleaving {
 }
 
 impl Interleaving {
-    pub fn new(machine: &mut Machine, query: &Relation, options: &Options) -> Self {
+    pub fn new(machine: &mut Machine, query: &Query, options: &Options) -> Self {
         let frame = machine.start(query);
         let root = Stream::begin(Kind::Leaf, 0, frame, machine, Heap::START);
         Self {
@@ -76,7 +75,7 @@ impl Driver for Interleaving {
         loop {
             if self.advancer.is_idle() {
                 let root = &mut self.advancer.tree[ROOT];
-                self.elapsed += u64::from(std::mem::take(&mut root.delay));
+                self.elapsed += u64::from(std::mem::take(&mut root.suspensions));
                 if root.kind == Kind::End {
                     return Ok(None);
                 } else if root.has_answer() {
@@ -88,9 +87,7 @@ impl Driver for Interleaving {
                 let takes_turn = root.is_ready;
                 if takes_turn {
                     let branch = self.advancer.grant_turn();
-                    let entry = machine
-                        .heap
-                        .frame_entry(branch.branch().frame(&machine.heap));
+                    let entry = machine.frame_entry(branch.branch().frame(&machine.heap));
                     if let Some(crew) = &mut self.crew
                         && entry.has_effects()
                         && !entry.raises()
@@ -106,14 +103,14 @@ impl Driver for Interleaving {
                     };
                     self.horizon = self.elapsed + round + 1;
                 }
-                let need = (self.horizon - self.elapsed) as u32;
+                let demanded = (self.horizon - self.elapsed) as u32;
                 if !takes_turn && let Some(crew) = &mut self.crew {
                     meter.poll(machine, &mut self.advancer.tree)?;
-                    if crew.advance(machine, &mut self.advancer, meter, need) {
+                    if crew.advance(machine, &mut self.advancer, meter, demanded) {
                         continue;
                     }
                 }
-                self.advancer.ask(Demand::of_root(need));
+                self.advancer.ask(Demand::of_root(demanded));
             }
             meter.poll(machine, &mut self.advancer.tree)?;
             let pause = self.advancer.advance(machine, meter.poll_at);

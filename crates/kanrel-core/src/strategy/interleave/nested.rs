@@ -3,10 +3,10 @@
 use super::advance::{Advancer, Demand};
 use super::stream::{Kind, Stream};
 use super::tree::ROOT;
-use crate::Error;
 use crate::machine::{Machine, Root, Roots};
 use crate::meter::Collectable;
-use crate::term::word::Word;
+use kanrel_ir::Error;
+use kanrel_ir::term::word::Word;
 
 pub(crate) struct Nested(Advancer);
 
@@ -39,7 +39,7 @@ impl Nested {
         let (advancer, first_step) = (&mut self.0, machine.steps);
         loop {
             if advancer.is_idle() {
-                advancer.tree[ROOT].delay = 0;
+                advancer.tree[ROOT].suspensions = 0;
                 let root = advancer.tree[ROOT];
                 if root.kind == Kind::End {
                     return Ok(Progress::End);
@@ -55,7 +55,7 @@ impl Nested {
                 }
                 advancer.ask(Demand::of_root(1));
             }
-            let is_due = machine.steps >= until || machine.heap.top >= machine.alarm;
+            let is_due = machine.steps >= until || machine.heap.is_due();
             if is_due && machine.steps != first_step {
                 return Ok(Progress::Paused);
             }

@@ -2,7 +2,7 @@
 
 use super::tree::Place;
 use crate::machine::{Machine, Paused};
-use crate::term::word::Word;
+use kanrel_ir::term::word::Word;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Kind {
@@ -32,9 +32,10 @@ pub(super) enum Kind {
 /// conjunct that waits for it, and is [placed](super::tree::Tree::place) as a branch that runs that conjunct.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stream {
-    pub delay: u32,
+    /// Those that are known to come first.
+    pub suspensions: u32,
     pub kind: Kind,
-    /// Whether what follows the delay is known: an end, an answer, or a branch that waits for
+    /// Whether what follows the suspensions is known: an end, an answer, or a branch that waits for
     /// its exact turn. It is up to the nodes above to go on from there.
     pub is_ready: bool,
     /// For a branch that has begun a choice, the first clause that it has not tried.
@@ -46,9 +47,9 @@ pub(super) struct Stream {
 
 impl Stream {
     #[inline(always)]
-    pub const fn end(delay: u32) -> Self {
+    pub const fn end(suspensions: u32) -> Self {
         Self {
-            delay,
+            suspensions,
             kind: Kind::End,
             is_ready: true,
             clause: 0,
@@ -58,9 +59,9 @@ impl Stream {
     }
 
     #[inline(always)]
-    pub fn of_branch(kind: Kind, delay: u32, depth: u32, branch: Paused) -> Self {
+    pub fn of_branch(kind: Kind, suspensions: u32, depth: u32, branch: Paused) -> Self {
         Self {
-            delay,
+            suspensions,
             kind,
             is_ready: kind == Kind::Answer,
             clause: 0,
@@ -71,9 +72,15 @@ impl Stream {
 
     /// A new branch at `frame`, with the machine's trie and depth.
     #[inline(always)]
-    pub fn begin(kind: Kind, delay: u32, frame: Word, machine: &mut Machine, own: u32) -> Self {
+    pub fn begin(
+        kind: Kind,
+        suspensions: u32,
+        frame: Word,
+        machine: &mut Machine,
+        own: u32,
+    ) -> Self {
         let branch = machine.branch_off(frame, own, machine.trail.len());
-        Self::of_branch(kind, delay, machine.depth, branch)
+        Self::of_branch(kind, suspensions, machine.depth, branch)
     }
 
     /// The running branch, paused at `frame`.
@@ -112,16 +119,19 @@ impl Stream {
 
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.kind == Kind::End && self.delay == 0
+        self.kind == Kind::End && self.suspensions == 0
     }
 
-    pub fn with_delay(self, delay: u32) -> Self {
-        Self { delay, ..self }
+    pub fn with_suspensions(self, suspensions: u32) -> Self {
+        Self {
+            suspensions,
+            ..self
+        }
     }
 
     #[inline(always)]
-    pub fn after(mut self, delay: u32) -> Self {
-        self.delay += delay;
+    pub fn after(mut self, suspensions: u32) -> Self {
+        self.suspensions += suspensions;
         self
     }
 }

@@ -139,7 +139,13 @@ impl Tree {
         if stream.kind == Kind::Cons {
             self.take(stream)
         } else {
-            [Stream { delay: 0, ..stream }, Stream::end(0)]
+            [
+                Stream {
+                    suspensions: 0,
+                    ..stream
+                },
+                Stream::end(0),
+            ]
         }
     }
 
@@ -156,8 +162,8 @@ impl Tree {
     #[inline(always)]
     pub fn merge(&mut self, first: Stream, second: Stream, depth: u32) -> Stream {
         let (mut first, mut second) = (first, second);
-        let delay = align(&mut first.delay, &mut second.delay);
-        if delay % 2 == 1 {
+        let suspensions = align(&mut first.suspensions, &mut second.suspensions);
+        if suspensions % 2 == 1 {
             std::mem::swap(&mut first, &mut second);
         }
         let merged = if first.kind == Kind::End {
@@ -178,7 +184,7 @@ impl Tree {
                 ..self.node(Kind::Merge, depth, [first, second])
             }
         };
-        merged.after(delay)
+        merged.after(suspensions)
     }
 
     /// Fits a stream into its context: answers that are deeper go on to their next conjunct.
@@ -193,10 +199,9 @@ impl Tree {
 
     fn bind(&mut self, mut stream: Stream, context: Context, machine: &Machine) -> Stream {
         let go_on = |answer: &mut Stream| {
-            answer.delay += machine
-                .heap
+            answer.suspensions += machine
                 .frame_entry(answer.branch().frame(&machine.heap))
-                .lead;
+                .suspensions;
             (answer.kind, answer.is_ready, answer.depth) = (Kind::Leaf, false, answer.depth - 1);
         };
         let kind = if context.is_sequential {
@@ -335,6 +340,10 @@ impl Roots for Tree {
 impl Collectable for Tree {
     fn memory(&self) -> usize {
         self.len() * size_of::<Stream>() + self.elsewhere
+    }
+
+    fn is_exhausted(&mut self) -> bool {
+        self.streams.is_exhausted()
     }
 
     fn collect(&mut self, machine: &mut Machine, is_full: bool) {

@@ -3,11 +3,11 @@
 use fastrand::Rng;
 
 use super::recursion::Recursion;
-use crate::code::integer::BRANCH;
-use crate::code::{Choice, Mask};
-use crate::machine::{EntryRef, Extent, Machine};
-use crate::term::word::Word;
-use crate::{Error, Sampling};
+use crate::Sampling;
+use crate::code::{Choice, Entry, Mask};
+use crate::machine::{Extent, Machine};
+use kanrel_ir::Error;
+use kanrel_ir::term::word::Word;
 
 /// The odds of recursing once the size is reached. Never zero, so that no answer is out of reach.
 const CLOSING_ODDS: f32 = 1.0 / 64.0;
@@ -79,13 +79,13 @@ impl Dice {
     pub fn pick(
         &mut self,
         machine: &mut Machine,
-        entry: EntryRef,
-        choice: &'static Choice,
+        entry: &Entry,
+        choice: &Choice,
         clauses: Mask,
         open_choices: usize,
     ) -> Mask {
-        let is_labelling = std::ptr::eq(entry, &*BRANCH);
-        if clauses.is_power_of_two() && !is_labelling || clauses == 0 {
+        let theory = entry.id.code().theory();
+        if clauses.is_power_of_two() && theory.is_none() || clauses == 0 {
             return clauses;
         }
         match self.unmeasured.checked_sub(1) {
@@ -93,15 +93,15 @@ impl Dice {
             None if self.admits(machine) => {}
             None => return 0,
         }
-        if is_labelling {
+        if let Some(theory) = theory {
             if clauses == choice.all {
-                machine.relabel((!self.is_greedy).then_some(&mut self.rng));
+                machine.draw(theory, (!self.is_greedy).then_some(&mut self.rng));
             }
             return clauses & clauses.wrapping_neg();
         }
         let used = self.extent.nodes.max(open_choices / CHOICES_PER_NODE);
         let room = self.target.saturating_sub(used + self.extent.holes);
-        let recursive = self.recursion.of(entry, choice);
+        let recursive = self.recursion.of(machine.program(), entry, choice);
         let (closing, growing) = (clauses & !recursive.once, clauses & recursive.once);
         let odds = match room {
             0 => CLOSING_ODDS,

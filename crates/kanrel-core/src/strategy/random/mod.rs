@@ -10,10 +10,10 @@ pub(super) use dice::Dice;
 
 use super::depth_first::{DepthFirst, Outcome, UNBOUNDED};
 use super::{Driver, Stop};
-use crate::ir::Relation;
-use crate::machine::Machine;
+use crate::machine::{Machine, Query};
 use crate::meter::Meter;
-use crate::{Answer, Error, ErrorKind, Sampling};
+use crate::{Answer, Sampling};
+use kanrel_ir::{Error, ErrorKind};
 
 /// The steps that an attempt gets at least, and for each node that it aims at.
 const STEPS: (u64, u64) = (100, 20);
@@ -23,7 +23,7 @@ const ATTEMPTS: u64 = 3;
 const OVERFLOWS: u32 = 100;
 
 pub(super) struct Sampler {
-    query: Relation,
+    query: Query,
     attempt: DepthFirst,
     is_running: bool,
     /// The attempts since the last answer.
@@ -35,7 +35,7 @@ pub(super) struct Sampler {
 }
 
 impl Sampler {
-    pub fn new(machine: &mut Machine, query: Relation, sampling: Sampling) -> Self {
+    pub fn new(machine: &mut Machine, query: Query, sampling: Sampling) -> Self {
         let mut attempt = DepthFirst::new(machine, &query);
         attempt.dice = Some(Box::new(Dice::new(sampling)));
         Self {

@@ -2,10 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::code::{Action, Block, Choice, Control, Entry, Mask, Op, Service, Target};
-use crate::ir::{Goal, Relation};
-use crate::machine::EntryRef;
-use crate::stack;
+use crate::code::{Action, Block, Choice, Control, Entry, EntryId, Mask, Op, Service, Target};
+use kanrel_ir::{Goal, Program, Relation, RelationId, stack};
 
 /// Relations that callbacks make come and go, so no more choices than this are remembered.
 const REMEMBERED: usize = 1 << 12;
@@ -19,17 +17,16 @@ pub(super) struct Recursive {
 
 #[derive(Default)]
 pub(super) struct Recursion {
-    /// By the address of the choice, which its relation keeps from being used again.
-    known: FxHashMap<usize, (Recursive, Option<Relation>)>,
+    /// By the id of the choice, which its relation keeps from being used again.
+    known: FxHashMap<EntryId, (Recursive, Option<Relation>)>,
 }
 
 impl Recursion {
-    pub fn of(&mut self, entry: EntryRef, choice: &Choice) -> Recursive {
-        let address = std::ptr::from_ref(choice).addr();
-        if let Some(&(known, _)) = self.known.get(&address) {
+    pub fn of(&mut self, program: &Program, entry: &Entry, choice: &Choice) -> Recursive {
+        if let Some(&(known, _)) = self.known.get(&entry.id) {
             return known;
         }
-        let owner = entry.owner.as_ref().and_then(|owner| owner.upgrade());
+        let owner = (entry.id.code().relation()).and_then(|(id, _)| program.relation(id));
         let mut recursive = Recursive::default();
         if let Some(owner) = &owner {
             for (clause, index) in choice.clauses.iter().zip(0..) {
@@ -41,18 +38,20 @@ impl Recursion {
         if self.known.len() == REMEMBERED {
             self.known.clear();
         }
-        self.known.insert(address, (recursive, owner));
+        self.known.insert(entry.id, (recursive, owner));
         recursive
     }
 }
 
 fn calls_in_block(block: &Block, owner: &Relation) -> usize {
-    let pushed = block.ops.iter().map(|op| match op {
+    let pushed = block.ops().iter().map(|op| match op {
         Op::Push { entry, .. } => calls_in(entry, owner),
         _ => 0,
     });
-    let exit = block.exit.as_ref().map_or(0, |call| match &call.target {
-        Target::Relation(callee) => reaches(callee, owner).into(),
+    let exit = block.exit().map_or(0, |call| match &call.target {
+        Target::Relation(callee) => (callee.relation())
+            .is_some_and(|(callee, _)| reaches(callee, owner))
+            .into(),
         Target::Local(entry) => calls_in(entry, owner),
     });
     exit + pushed.sum::<usize>()
@@ -66,7 +65,7 @@ fn calls_in(entry: &Entry, owner: &Relation) -> usize {
             .max()
             .unwrap_or(0),
         Action::Service(Service::Delay(delay)) => calls_in(&delay.goal, owner),
-        Action::Service(Service::Apply(_)) => 1,
+        Action::Service(Service::Apply(..)) => 1,
         Action::Control(Control::If {
             then, otherwise, ..
         }) => calls_in(then, owner).max(calls_in(otherwise, owner)),
@@ -76,22 +75,25 @@ fn calls_in(entry: &Entry, owner: &Relation) -> usize {
 
 /// Looks at no more relations than a program written by hand has in one cycle: types, and so
 /// relations, can be instantiated without end.
-fn reaches(from: &Relation, to: &Relation) -> bool {
+fn reaches(from: RelationId, to: &Relation) -> bool {
     const MOST: usize = 256;
-    let (mut pending, mut seen) = (vec![from.clone()], FxHashSet::default());
-    while let Some(relation) = pending.pop() {
-        if relation == *to {
+    let (mut pending, mut seen) = (vec![from], FxHashSet::default());
+    while let Some(id) = pending.pop() {
+        if id == to.id() {
             return true;
         }
-        let Ok(body) = relation.body() else { continue };
+        let relation = to.program().relation(id);
+        let Some(Ok(body)) = relation.as_ref().map(Relation::body) else {
+            continue;
+        };
         let (mut goals, mut visited) = (vec![body.root()], FxHashSet::default());
         while let Some(goal) = goals.pop().map(|id| body.goal(id)) {
             goals.extend(goal.subgoals().into_iter().filter(|&id| visited.insert(id)));
             if let Goal::Call(callee, _) = goal
                 && seen.len() < MOST
-                && seen.insert(callee.clone())
+                && seen.insert(callee.id())
             {
-                pending.push(callee.clone());
+                pending.push(callee.id());
             }
         }
     }

@@ -4,11 +4,11 @@ use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
 
-use kanrel_core::convert::Conversion;
-use kanrel_core::convert::runtime::Datum;
+use kanrel_codegen::convert::Conversion;
+use kanrel_codegen::convert::runtime::Datum;
 use kanrel_core::directed::DirectedSearch;
-use kanrel_core::modes::{Determinism, Generators};
-use kanrel_core::term::{AtomView, TermId, Terms, View};
+use kanrel_ir::term::{AtomView, TermId, Terms, View};
+use kanrel_passes::modes::{Determinism, Generators};
 
 use super::{limited, programs, take};
 use crate::support::notation::{build, query};
@@ -75,11 +75,11 @@ fn generated_code_is_clean_and_has_the_answers_of_the_directed_run() {
     std::fs::create_dir_all(project.join("src")).unwrap();
     let manifest = format!(
         "[package]\nname = 'generated'\nedition = '2024'\n[workspace]\n[profile.dev]\ndebug = false\n\
-         [dependencies]\nkanrel-core = {{ path = {:?} }}\n",
-        env!("CARGO_MANIFEST_DIR")
+         [dependencies]\nkanrel-codegen = {{ path = {:?} }}\n",
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../kanrel-codegen")
     );
     let main = format!(
-        "#![allow(dead_code)]\nextern crate self as kanrel;\nuse kanrel_core::convert::runtime;\n\
+        "#![allow(dead_code)]\nextern crate self as kanrel;\nuse kanrel_codegen::convert::runtime;\n\
          use runtime::Datum;\nuse std::collections::BTreeSet;\n{modules}{CHECK}\nfn main() {{\n{checks}}}\n"
     );
     std::fs::write(project.join("Cargo.toml"), manifest).unwrap();

@@ -6,18 +6,18 @@ mod programs;
 use std::collections::BTreeSet;
 
 use kanrel_core::directed::DirectedSearch;
-use kanrel_core::ir::{BodyBuilder, Goal, Relation, Signature};
-use kanrel_core::modes::Generators;
-use kanrel_core::term::{Atom, Value};
-use kanrel_core::{Answer, Error, ErrorKind, Limit, Options, Search};
+use kanrel_core::{Answer, Options, Search};
+use kanrel_ir::term::{Atom, Value};
+use kanrel_ir::{BodyBuilder, Error, ErrorKind, Limit, Relation, Signature};
+use kanrel_passes::modes::Generators;
 
 use crate::support::notation::{build, query, query_with};
-use crate::support::{options, seeds};
+use crate::support::{PROGRAM, options, seeds, shown};
 
 const MOST_ANSWERS: usize = 200;
 
 fn limited(steps: u64) -> Options {
-    options(|options| options.max_steps = Some(steps))
+    options(|options| options.budget.max_steps = Some(steps))
 }
 
 /// The first answers, and whether they are all.
@@ -34,8 +34,8 @@ fn take(answers: impl Iterator<Item = Result<Answer, Error>>) -> (Vec<Value>, bo
     (found, true)
 }
 
-fn shown(values: &[Value]) -> BTreeSet<String> {
-    values.iter().map(|value| format!("{value:?}")).collect()
+fn distinct(values: &[Value]) -> BTreeSet<String> {
+    values.iter().map(shown).collect()
 }
 
 fn directed(query: &Relation, generators: &Generators, options: Options) -> DirectedSearch {
@@ -46,7 +46,7 @@ fn directed(query: &Relation, generators: &Generators, options: Options) -> Dire
 
 fn answers_of(source: &str) -> impl Iterator<Item = String> + use<> {
     let run = directed(&query(source), &Generators::default(), limited(5_000_000));
-    run.map(|answer| format!("{:?}", answer.unwrap().value))
+    run.map(|answer| shown(&answer.unwrap().value))
 }
 
 /// Whether the search, run to its end, finds that `value` is no answer.
@@ -54,8 +54,9 @@ fn is_refuted(query: &Relation, value: &Value) -> bool {
     let mut body = BodyBuilder::default();
     let (unused, _) = body.var(Default::default());
     let given = (body.terms).import(value.terms(), value.root(), |_, _| panic!("a hole"));
-    let root = body.add(Goal::Call(query.clone(), vec![given]), None);
-    let check = Relation::new(
+    let call = body.call(query, vec![given]);
+    let root = body.add(call, None);
+    let check = PROGRAM.define(
         Signature::new("check", 1, None),
         body.finish(vec![unused], root),
     );
@@ -81,7 +82,7 @@ fn random_programs_have_the_answers_of_the_search() {
             .take(10)
             .find(|value| is_refuted(&query, value));
         assert!(wrong.is_none(), "seed {seed}: {wrong:?} from {program}");
-        let (found, expected) = (shown(&found), shown(&expected));
+        let (found, expected) = (distinct(&found), distinct(&expected));
         assert!(
             !found_all || expected.is_subset(&found),
             "seed {seed}: {program}"
@@ -128,10 +129,7 @@ fn a_generator_of_trees_gives_the_small_ones_first_in_linear_time() {
                   (rel query (q) (tree q))";
     // The Catalan numbers up to nine nodes add up to 6918.
     let mut run = directed(&query(source), &Generators::default(), limited(100_000));
-    let trees = run
-        .by_ref()
-        .take(6918)
-        .map(|a| format!("{:?}", a.unwrap().value));
+    let trees = run.by_ref().take(6918).map(|a| shown(&a.unwrap().value));
     let trees: BTreeSet<_> = trees.collect();
     assert_eq!(trees.len(), 6918);
     assert!(trees.iter().all(|tree| tree.matches("Node").count() <= 9));
@@ -155,7 +153,7 @@ fn long_lists_take_no_stack() {
 #[test]
 fn limits_stop_a_run_and_a_step_limit_lets_it_go_on() {
     let growing = query("(rel grow (x y) (grow (cons x x) y)) (rel query (q) (grow 0 q))");
-    let options = options(|options| options.max_memory = Some(1 << 20));
+    let options = options(|options| options.budget.max_memory = Some(1 << 20));
     let error = directed(&growing, &Generators::default(), options).next();
     let kind = error.unwrap().unwrap_err().kind();
     assert_eq!(kind, ErrorKind::Limit(Limit::Memory(1 << 20)));

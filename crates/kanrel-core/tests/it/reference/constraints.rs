@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use kanrel_core::term::Class;
-use kanrel_core::{Answer, Constraint};
+use kanrel_core::Answer;
+use kanrel_ir::Predicate;
+use kanrel_ir::term::Class;
 
 use super::term::{Substitution, Term, spend};
+use crate::support::shown;
 
 #[derive(Clone)]
 pub enum Requirement {
@@ -95,8 +97,9 @@ pub fn show(answer: &Answer) -> String {
     let term = |id| Term::from_ir(answer.value.terms(), id, &mut |var| Term::Var(var.0));
     let mut residue = Residue::default();
     for constraint in &answer.constraints {
-        match constraint {
-            Constraint::Differ(pairs) => {
+        match (constraint.predicate, &constraint.terms[..]) {
+            (Predicate::DIFFER, _) => {
+                let pairs: Vec<_> = constraint.pairs().collect();
                 let left = Term::list(pairs.iter().map(|pair| term(pair.0)));
                 let right = Term::list(pairs.iter().map(|pair| term(pair.1)));
                 let unifier = Substitution::default().unify(&left, &right);
@@ -106,9 +109,11 @@ pub fn show(answer: &Answer) -> String {
                 );
                 residue.unifiers.extend(unifier);
             }
-            Constraint::HasClass(var, class) => residue.classes.push((Term::Var(var.0), *class)),
-            Constraint::Absent { needle, haystack } => {
-                residue.absent.push((term(*needle), Term::Var(haystack.0)));
+            (predicate, &[hole]) if let Some(class) = predicate.class() => {
+                residue.classes.push((term(hole), class))
+            }
+            (Predicate::ABSENT, &[needle, haystack]) => {
+                residue.absent.push((term(needle), term(haystack)))
             }
             other => panic!("unexpected {other:?}"),
         }
@@ -168,8 +173,9 @@ impl Residue {
             // solved, so the canonical form leaves out all such.
             let class = |(var, class): &(Term, Class)| HasClass(unifier.resolve(var), *class);
             if consistent(&self.classes.iter().map(class).collect::<Vec<_>>()) {
-                let pair =
-                    |(var, value)| format!("_{var} != {:?}", unifier.resolve(value).to_value());
+                let pair = |(var, value)| {
+                    format!("_{var} != {}", shown(&unifier.resolve(value).to_value()))
+                };
                 let pairs: BTreeSet<_> = unifier.bindings().map(pair).collect();
                 lines.push(Vec::from_iter(pairs).join(" or "));
             }
@@ -177,14 +183,18 @@ impl Residue {
         lines.extend(
             self.classes
                 .iter()
-                .map(|(var, class)| format!("{:?} is {class:?}", var.to_value())),
+                .map(|(var, class)| format!("{} is {class:?}", shown(&var.to_value()))),
         );
         let absent = |(needle, var): &(Term, Term)| {
-            format!("{:?} not in {:?}", needle.to_value(), var.to_value())
+            format!(
+                "{} not in {}",
+                shown(&needle.to_value()),
+                shown(&var.to_value())
+            )
         };
         lines.extend(self.absent.iter().map(absent));
         lines.sort();
-        lines.insert(0, format!("{:?}", value.to_value()));
+        lines.insert(0, shown(&value.to_value()));
         lines.join("; ")
     }
 }

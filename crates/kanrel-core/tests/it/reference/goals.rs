@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use kanrel_core::ErrorKind;
-use kanrel_core::ir::{Commit, Goal, GoalId, IfStuck, Relation, Reply, Trigger, Values};
-use kanrel_core::term::{Constructor, TermId, Value, Var};
+use kanrel_ir::ErrorKind;
+use kanrel_ir::term::{Constructor, TermId, Value, Var};
+use kanrel_ir::{
+    Callee, Commit, Goal, GoalId, IfStuck, Predicate, Relation, Reply, Trigger, Values,
+};
 
 use super::State;
 use super::constraints::{Requirement, all_vars, consistent};
@@ -139,7 +141,7 @@ impl Output {
         }
         let holes = self.1.iter().copied().map(Term::Var);
         let known: Vec<_> = holes.chain(items(&self.0)).collect();
-        let hole = &mut |var: kanrel_core::term::Var| known[var.0 as usize].clone();
+        let hole = &mut |var: kanrel_ir::term::Var| known[var.0 as usize].clone();
         let list = Term::from_ir(list.terms(), list.root(), hole);
         call(relation, items(&list).collect(), order, state)
     }
@@ -222,12 +224,19 @@ impl Place {
             Goal::Fail => Stream::Empty,
             Goal::Facts(..) | Goal::Tabled(_) => panic!("tables have oracles of their own"),
             Goal::Unify(..) => unify(order, &term(0), &term(1), state),
-            Goal::Differ { .. } => require(order, Requirement::Differ(term(0), term(1)), state),
-            Goal::HasClass(_, class) => {
-                require(order, Requirement::HasClass(term(0), class), state)
+            Goal::Constrain(constraint) => {
+                let requirement = match constraint.predicate {
+                    Predicate::DIFFER => Requirement::Differ(term(0), term(1)),
+                    Predicate::ABSENT => Requirement::Absent(term(0), term(1)),
+                    other => Requirement::HasClass(
+                        term(0),
+                        other
+                            .class()
+                            .expect("integers are checked against brute force"),
+                    ),
+                };
+                require(order, requirement, state)
             }
-            Goal::Integer(..) => unreachable!("integers are checked against brute force"),
-            Goal::Absent { .. } => require(order, Requirement::Absent(term(0), term(1)), state),
             Goal::All(goals) => conjoin(
                 order,
                 Stream::Last(state),
@@ -238,7 +247,7 @@ impl Place {
                 Rc::make_mut(&mut here.vars).extend(vars.iter().map(|&var| (var, state.new_var())));
                 here.at(goal).run(order, state)
             }),
-            Goal::Call(relation, _) => call(&relation, terms, order, state),
+            Goal::Call(callee, _) => call(&callee.relation().unwrap(), terms, order, state),
             Goal::Apply(..) => match &state.bindings.resolve(&term(0)) {
                 _ if !spend(1) => Stream::Empty,
                 Term::Node(Some(Constructor::CLOSURE), parts)
@@ -247,7 +256,8 @@ impl Place {
                     let cells = std::iter::successors(Some(&parts[1]), |list| list.parts().get(1));
                     let captured = cells.filter_map(|cell| cell.parts().first());
                     let arguments = captured.chain(&terms[1..]).cloned().collect();
-                    call(code.downcast().unwrap(), arguments, order, state)
+                    let callee = code.downcast::<Callee>().unwrap();
+                    call(&callee.relation().unwrap(), arguments, order, state)
                 }
                 _ => Stream::Error(ErrorKind::Program),
             },

@@ -8,8 +8,8 @@ mod term;
 
 use std::rc::Rc;
 
-use kanrel_core::ErrorKind;
-use kanrel_core::ir::Relation;
+use kanrel_ir::ErrorKind;
+use kanrel_ir::Relation;
 
 pub use self::constraints::show;
 pub use self::stream::Order;

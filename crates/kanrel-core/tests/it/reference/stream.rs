@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use kanrel_core::ErrorKind;
+use kanrel_ir::ErrorKind;
 
 use super::State;
 use super::term::spend;

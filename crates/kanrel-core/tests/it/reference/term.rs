@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use kanrel_core::term::{Atom, Constructor, TermId, Terms, Value, Var, View};
+use kanrel_ir::term::{Atom, Constructor, TermId, Terms, Value, Var, View};
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Term {

@@ -4,11 +4,11 @@ use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 
-use kanrel_core::ir::{BodyBuilder, Callback, Goal, Relation, Reply, Signature, VarInfo};
-use kanrel_core::term::{Atom, AtomView, Value, Var, View};
-use kanrel_core::{Error, ErrorKind};
+use kanrel_ir::term::{Atom, AtomView, Value, Var, View};
+use kanrel_ir::{BodyBuilder, Callback, Goal, Relation, Reply, Signature, VarInfo};
+use kanrel_ir::{Error, ErrorKind};
 
-use super::notation;
+use super::{PROGRAM, notation};
 
 #[derive(Clone, Copy)]
 struct Named(&'static str, fn(&Value) -> Result<Reply, Error>);
@@ -123,7 +123,7 @@ const SPECIAL: &[Named] = &[
     Named("new-relation", |_| {
         let mut body = BodyBuilder::default();
         let ((var, _), root) = (body.var(VarInfo::default()), body.add(Goal::Succeed, None));
-        Ok(Reply::Run(Relation::new(
+        Ok(Reply::Run(PROGRAM.define(
             Signature::new("new", 1, None),
             body.finish(vec![var], root),
         )))

@@ -4,8 +4,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use kanrel_core::ir::Relation;
-use kanrel_core::{ErrorKind, Limit, Options, Search, Strategy};
+use kanrel_core::{Options, Search, Strategy};
+use kanrel_ir::Relation;
+use kanrel_ir::{ErrorKind, Limit};
 
 use super::sexp::Sexp;
 use super::{callbacks, notation, run_with_stats, seeds, with_strategy};
@@ -19,10 +20,10 @@ const QUICK: &[Setting] = &[
     ("no running ahead", |options| options.run_ahead = false),
     ("a nursery of 8 KiB", |options| options.nursery = 8 << 10),
     ("pauses every 97 steps", |options| {
-        options.max_steps = Some(97)
+        options.budget.max_steps = Some(97)
     }),
     ("pauses every 50 µs", |options| {
-        options.max_time = Some(Duration::from_micros(50))
+        options.budget.max_time = Some(Duration::from_micros(50))
     }),
 ];
 
@@ -32,7 +33,7 @@ const PARALLEL: &[Setting] = &[
         (options.jobs, options.parallel_after) = (2, 0)
     }),
     ("3 jobs, with pauses and a nursery of 16 KiB", |options| {
-        (options.jobs, options.max_steps, options.nursery) = (3, Some(5003), 16 << 10);
+        (options.jobs, options.budget.max_steps, options.nursery) = (3, Some(5003), 16 << 10);
         options.parallel_after = 0;
     }),
     ("8 jobs", |options| {
@@ -47,10 +48,10 @@ const SLOW: &[Setting] = &[
     }),
     ("a nursery of 200 bytes", |options| options.nursery = 200),
     ("a nursery of 1 KiB, with pauses every 3 steps", |options| {
-        (options.nursery, options.max_steps) = (1 << 10, Some(3));
+        (options.nursery, options.budget.max_steps) = (1 << 10, Some(3));
     }),
     ("pauses at every step", |options| {
-        options.max_steps = Some(1)
+        options.budget.max_steps = Some(1)
     }),
 ];
 
@@ -108,7 +109,8 @@ pub fn agrees(query: &Relation, strategy: Strategy, expected: &Outcome) -> Verdi
 /// the reference where that is too slow, or leaves the order open.
 pub fn plain_run(query: &Relation, strategy: Strategy, steps: u64, most_answers: usize) -> Outcome {
     let mut options = with_strategy(strategy);
-    (options.run_ahead, options.nursery, options.max_steps) = (false, usize::MAX, Some(steps));
+    (options.run_ahead, options.nursery, options.budget.max_steps) =
+        (false, usize::MAX, Some(steps));
     let (mut search, mut answers) = (Search::new(query.clone(), options), Vec::new());
     callbacks::take_effects();
     // Sharing can make an answer too large to write out.

@@ -8,11 +8,20 @@ pub mod recursive;
 pub mod sexp;
 pub mod types;
 
-use kanrel_core::ir::Relation;
-use kanrel_core::term::{Atom, Value, View};
-use kanrel_core::{Error, ErrorKind, Limit, Options, Search, Stats, Strategy};
+use std::sync::LazyLock;
+
+use kanrel_core::{Options, Search, Stats, Strategy};
+use kanrel_ir::term::{Atom, Value, View};
+use kanrel_ir::{Error, ErrorKind, Limit, Program, Relation};
 
 use crate::reference::{self, End, Outcome};
+
+/// The tests share one, so that they also show relations coming and going beside running searches.
+pub static PROGRAM: LazyLock<Program> = LazyLock::new(Program::new);
+
+pub fn shown(value: &Value) -> String {
+    value.terms().display(&PROGRAM, value.root()).to_string()
+}
 
 pub const STRATEGIES: [Strategy; 3] = [
     Strategy::Interleaving,
@@ -72,7 +81,7 @@ pub fn run(query: &Relation, options: Options, count: usize) -> Outcome {
 
 pub fn run_with_stats(query: &Relation, mut options: Options, count: usize) -> (Outcome, Stats) {
     const PATIENCE: u64 = 3_000_000;
-    options.max_steps.get_or_insert(PATIENCE);
+    options.budget.max_steps.get_or_insert(PATIENCE);
     let (mut search, mut answers) = (Search::new(query.clone(), options), Vec::new());
     let mut pauses = 0;
     callbacks::take_effects();

@@ -15,14 +15,14 @@
 use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex};
 
-use kanrel_core::ir::{
-    Body, BodyBuilder, Commit, FactsBuilder, Goal, GoalId, IfStuck, IntegerGoal, Location,
-    Relation, Signature, Trigger, VarInfo,
+use kanrel_ir::term::{Atom, Constructor, TermId, Type, Value, Var};
+use kanrel_ir::{
+    Body, BodyBuilder, Commit, ConstructorInfo, Equality, FactsBuilder, Goal, GoalId, IfStuck,
+    Location, Predicate, Relation, Signature, Trigger, VarInfo,
 };
-use kanrel_core::term::{Atom, Class, Constructor, ConstructorInfo, Equality, TermId, Value, Var};
 
 use super::sexp::Sexp;
-use super::{callbacks, types};
+use super::{PROGRAM, callbacks, types};
 
 /// Relations that any program can call.
 pub const LIBRARY: &str = "
@@ -53,7 +53,7 @@ fn last_relation(program: &Sexp, values: &[Value]) -> Option<Relation> {
             return None;
         };
         let signature = Signature::new(name.word()?, parameters.items()?.len(), None);
-        let relation = Relation::declare(signature);
+        let relation = PROGRAM.declare(signature);
         relations.insert(name.word()?, relation.clone());
         bodies.push((relation, parameters, goal));
     }
@@ -86,7 +86,7 @@ pub fn constructor(name: &str, arity: usize) -> Constructor {
                     let source = format!(
                         "(rel compare (left right) (fresh (a b) (== left (list a b)) {goal}))"
                     );
-                    last_relation(&Sexp::parse(&source), &[]).unwrap()
+                    last_relation(&Sexp::parse(&source), &[]).unwrap().keep()
                 };
                 Equality::Custom {
                     equal: relation("(any (== right left) (all (=/= a b) (== right (list b a))))"),
@@ -95,12 +95,33 @@ pub fn constructor(name: &str, arity: usize) -> Constructor {
             }
             _ => Equality::Structural,
         };
-        Constructor::register(info).unwrap()
+        PROGRAM.add_constructor(info).unwrap()
     };
     let mut known = KNOWN.lock().unwrap();
     *known
         .entry((name.to_owned(), arity))
         .or_insert_with(register)
+}
+
+fn predicate(name: &str) -> Option<Predicate> {
+    Some(match name {
+        "=/=" => Predicate::DIFFER,
+        "number" => Predicate::NUMBER,
+        "symbol" => Predicate::SYMBOL,
+        "text" => Predicate::TEXT,
+        "absent" => Predicate::ABSENT,
+        "+" => Predicate::SUM,
+        "-" => Predicate::DIFFERENCE,
+        "*" => Predicate::PRODUCT,
+        "/" => Predicate::QUOTIENT,
+        "%" => Predicate::REMAINDER,
+        "<" => Predicate::LESS,
+        "<=" => Predicate::LESS_OR_EQUAL,
+        "within" => Predicate::WITHIN,
+        "distinct" => Predicate::DISTINCT,
+        "label" => Predicate::LABEL,
+        _ => return None,
+    })
 }
 
 struct Builder<'a> {
@@ -148,29 +169,14 @@ impl<'a> Builder<'a> {
             ("fail", []) => Goal::Fail,
             ("cut", []) if can_cut => Goal::Cut,
             ("==", [a, b]) => Goal::Unify(self.term(a)?, self.term(b)?),
-            ("=/=", [a, b]) => Goal::Differ {
-                left: self.term(a)?,
-                right: self.term(b)?,
-                ty: None,
-            },
-            ("differ", [ty, a, b]) => Goal::Differ {
-                left: self.term(a)?,
-                right: self.term(b)?,
-                ty: Some(types::named(ty.word()?)),
-            },
-            ("number", [a]) => Goal::HasClass(self.term(a)?, Class::Number),
-            ("symbol", [a]) => Goal::HasClass(self.term(a)?, Class::Symbol),
-            ("text", [a]) => Goal::HasClass(self.term(a)?, Class::Text),
-            ("absent", [a, b]) => Goal::Absent {
-                needle: self.term(a)?,
-                haystack: self.term(b)?,
-            },
+            ("differ", [ty, terms @ ..]) => {
+                self.constraint("=/=", terms, Some(types::named(ty.word()?)))?
+            }
             ("integer", [ty, goal]) => {
-                Goal::Integer(self.integer(goal)?, Some(types::named(ty.word()?)))
+                let (name, terms) = goal.split()?;
+                self.constraint(name, terms, Some(types::named(ty.word()?)))?
             }
-            ("+" | "-" | "*" | "/" | "%" | "<" | "<=" | "within" | "distinct" | "label", _) => {
-                Goal::Integer(self.integer(form)?, None)
-            }
+            (name, terms) if predicate(name).is_some() => self.constraint(name, terms, None)?,
             ("all", goals) => Goal::All(self.goals(goals, can_cut)?),
             ("any", goals) => Goal::Any(self.goals(goals, can_cut)?),
             ("fresh", [names, goals @ ..]) => {
@@ -229,7 +235,8 @@ impl<'a> Builder<'a> {
             (name, arguments) => {
                 let relation = self.relations.get(name)?;
                 (relation.signature().arity == arguments.len()).then_some(())?;
-                Goal::Call(relation.clone(), self.terms(arguments)?)
+                let arguments = self.terms(arguments)?;
+                self.body.call(relation, arguments)
             }
         };
         let location = Location::new("test", self.body.goal_count() as u32 + 1, 1);
@@ -241,21 +248,9 @@ impl<'a> Builder<'a> {
         )
     }
 
-    fn integer(&mut self, form: &'a Sexp) -> Option<IntegerGoal> {
-        let (head, terms) = form.split()?;
-        Some(match (head, &self.terms(terms)?[..]) {
-            ("+", &[x, y, z]) => IntegerGoal::Sum([x, y, z]),
-            ("-", &[x, y, z]) => IntegerGoal::Difference([x, y, z]),
-            ("*", &[x, y, z]) => IntegerGoal::Product([x, y, z]),
-            ("/", &[x, y, z]) => IntegerGoal::Quotient([x, y, z]),
-            ("%", &[x, y, z]) => IntegerGoal::Remainder([x, y, z]),
-            ("<", &[x, y]) => IntegerGoal::Less([x, y]),
-            ("<=", &[x, y]) => IntegerGoal::LessOrEqual([x, y]),
-            ("within", &[x, ranges]) => IntegerGoal::Within([x, ranges]),
-            ("distinct", &[list]) => IntegerGoal::Distinct(list),
-            ("label", &[term]) => IntegerGoal::Label(term),
-            _ => return None,
-        })
+    fn constraint(&mut self, name: &str, terms: &'a [Sexp], ty: Option<Type>) -> Option<Goal> {
+        let predicate = predicate(name).filter(|&it| PROGRAM[it].arity == Some(terms.len()))?;
+        Some(predicate.of(self.terms(terms)?, ty).into())
     }
 
     fn trigger(&mut self, form: &'a Sexp) -> Option<Trigger> {

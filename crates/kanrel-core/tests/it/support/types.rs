@@ -2,8 +2,9 @@
 
 use std::sync::LazyLock;
 
-use kanrel_core::term::{Constructor, Pointer, Shape, Type, TypeInfo, Variant};
+use kanrel_ir::term::{Constructor, Pointer, Shape, Type, TypeInfo, Variant};
 
+use super::PROGRAM;
 use super::notation::constructor;
 
 fn variant(name: &str, fields: &[&str]) -> Variant {
@@ -36,11 +37,13 @@ macro_rules! types {
     ($($name:ident = $shape:expr;)*) => {
         pub fn named(name: &str) -> Type {
             match name {
-                $(stringify!($name) => Type::new(|| {
-                    static INFO: LazyLock<TypeInfo> =
-                        LazyLock::new(|| TypeInfo::new(stringify!($name), vec![], $shape));
-                    &INFO
-                }),)*
+                $(stringify!($name) => {
+                    static TYPE: LazyLock<Type> = LazyLock::new(|| {
+                        let describe = || TypeInfo::new(stringify!($name), vec![], $shape);
+                        PROGRAM.lazy_type(stringify!($name), describe)
+                    });
+                    *TYPE
+                })*
                 _ => panic!("no type is called {name}"),
             }
         }

@@ -4,10 +4,12 @@ mod fixpoint;
 
 use std::time::Duration;
 
-use kanrel_core::term::{Atom, Value};
-use kanrel_core::{ErrorKind, Limit, Search, Strategy};
+use kanrel_core::{Search, Strategy};
+use kanrel_ir::term::{Atom, Value};
+use kanrel_ir::{ErrorKind, Limit};
 
 use crate::reference::End;
+use crate::support::shown;
 use crate::support::{STRATEGIES, answers, next_error, notation, options, run, with_strategy};
 
 const PROGRAM: &str = "
@@ -50,12 +52,12 @@ fn plain(goal: &str) -> Vec<String> {
 
 fn search(source: &str, strategy: Strategy) -> Search {
     let mut options = with_strategy(strategy);
-    options.max_steps = Some(3_000_000);
+    options.budget.max_steps = Some(3_000_000);
     Search::new(notation::query(&format!("{PROGRAM} {source}")), options)
 }
 
 fn first(count: usize, source: &str, strategy: Strategy) -> Vec<String> {
-    let shown = |answer: Result<kanrel_core::Answer, _>| format!("{:?}", answer.unwrap().value);
+    let shown = |answer: Result<kanrel_core::Answer, _>| shown(&answer.unwrap().value);
     search(source, strategy).take(count).map(shown).collect()
 }
 
@@ -299,21 +301,21 @@ fn answers_come_before_an_error() {
 fn limits_stop_the_solver() {
     let limited = |change: fn(&mut kanrel_core::Options)| {
         let mut search = search("(rel main (q) (climb Z))", Strategy::Interleaving);
-        search.options_mut().max_steps = None;
+        search.options_mut().budget.max_steps = None;
         change(search.options_mut());
         next_error(&mut search).kind()
     };
     let (time, memory) = (Duration::from_millis(20), 4 << 20);
     assert_eq!(
-        limited(|options| options.max_steps = Some(10_000)),
+        limited(|options| options.budget.max_steps = Some(10_000)),
         ErrorKind::Limit(Limit::Steps(10_000))
     );
     assert_eq!(
-        limited(|options| options.max_time = Some(Duration::from_millis(20))),
+        limited(|options| options.budget.max_time = Some(Duration::from_millis(20))),
         ErrorKind::Limit(Limit::Time(time))
     );
     assert_eq!(
-        limited(|options| options.max_memory = Some(4 << 20)),
+        limited(|options| options.budget.max_memory = Some(4 << 20)),
         ErrorKind::Limit(Limit::Memory(memory))
     );
 }

@@ -9,9 +9,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use kanrel_core::Options;
-use kanrel_core::ir::Location;
-use kanrel_core::observe::{DEFAULT_MAX_BYTES, Explanation, Failure, PathStep, Place};
-use kanrel_core::term::{Atom, TermId, Terms, View};
+use kanrel_ir::Location;
+use kanrel_ir::term::{Atom, TermId, Terms, View};
+use kanrel_observe::{DEFAULT_MAX_BYTES, Explanation, Failure, PathStep, Place};
 use kanrel_scheme::{Query, Session, Source};
 
 const PROGRAMS: [(&str, &str); 8] = [
@@ -34,7 +34,7 @@ enum Fault {
 
 fn with_query<R: 'static>(program: &str, goal: &str, ask: impl Fn(Query) -> R + 'static) -> R {
     let mut options = Options::default();
-    options.max_steps = Some(20_000);
+    options.budget.max_steps = Some(20_000);
     let (session, result) = (
         Session::new(options, std::io::sink()),
         Rc::new(RefCell::new(None)),

@@ -12,7 +12,7 @@ mod worker;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 pub(super) use shard::Remote;
@@ -52,9 +52,10 @@ struct Team {
     is_stopped: AtomicBool,
     /// Set for good when the search has effects: shards hand in everything.
     is_closed: bool,
-    resumed: Instant,
+    /// When the threads last resumed.
+    resumed: Duration,
     /// The share of the round that a shard should have: several fit in each thread's.
-    ideal_need: u32,
+    ideal_demand: u32,
     finished: Finished,
     tally: Mutex<Tally>,
 }
@@ -81,6 +82,14 @@ impl Team {
         self.tally.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn now(&self) -> Duration {
+        self.options.budget.clock.now()
+    }
+
+    fn since(&self, moment: Duration) -> Duration {
+        self.now().saturating_sub(moment)
+    }
+
     /// The steps between two reports, and the fewest suspensions that are worth handing over.
     fn grain(&self) -> u64 {
         self.options.parallel_after / 16 + 1
@@ -92,7 +101,7 @@ impl Team {
     }
 
     /// What may be spent on new shards now.
-    fn budget(&self) -> Duration {
+    fn allowance(&self) -> Duration {
         let jobs = self.options.jobs;
         if self.is_closed {
             return Duration::ZERO;
@@ -103,7 +112,7 @@ impl Team {
         } else if self.options.parallel_after == 0 {
             Duration::from_secs(1)
         } else {
-            let worked = (tally.worked + self.resumed.elapsed()) * jobs as u32;
+            let worked = (tally.worked + self.since(self.resumed)) * jobs as u32;
             let earned = HEAD_START + worked / WORK_PER_MOVE + tally.starved / IDLE_PER_MOVE;
             Some(earned.saturating_sub(tally.spent))
                 .filter(|&saved| saved >= tally.goal)
@@ -113,11 +122,11 @@ impl Team {
 }
 
 impl Tally {
-    /// Saves up for a move that `budget` did not cover, unless that would take too long.
-    fn save_up(&mut self, budget: Duration) -> bool {
-        let is_in_reach = budget < self.worked / 32;
+    /// Saves up for a move that `allowance` did not cover, unless that would take too long.
+    fn save_up(&mut self, allowance: Duration) -> bool {
+        let is_in_reach = allowance < self.worked / 32;
         self.goal = if is_in_reach {
-            2 * budget
+            2 * allowance
         } else {
             self.goal / 2
         };
@@ -137,8 +146,8 @@ impl Crew {
                 runnable: AtomicUsize::new(1),
                 is_stopped: AtomicBool::new(false),
                 is_closed: false,
-                resumed: Instant::now(),
-                ideal_need: 0,
+                resumed: Duration::ZERO,
+                ideal_demand: 0,
                 finished: Finished::default(),
                 tally: Mutex::default(),
             },
@@ -151,17 +160,17 @@ impl Crew {
         meter.stats.one_thread = Some(OneThread::Effects);
     }
 
-    /// Works on the root until it has `need` suspensions, an answer, or a limit is reached.
+    /// Works on the root until it has the suspensions demanded, an answer, or a limit is reached.
     /// Does nothing, and says so, if the asking thread should do that alone.
     pub fn advance(
         &mut self,
         machine: &mut Machine,
         advancer: &mut Advancer,
         meter: &mut Meter,
-        need: u32,
+        demanded: u32,
     ) -> bool {
-        self.team.resumed = Instant::now();
-        self.team.ideal_need = need / (SHARDS_PER_JOB * self.team.options.jobs) as u32 + 1;
+        self.team.resumed = self.team.now();
+        self.team.ideal_demand = demanded / (SHARDS_PER_JOB * self.team.options.jobs) as u32 + 1;
         let team = &self.team;
         let is_alone = team.is_closed && !advancer.tree.has_remotes();
         if is_alone || machine.steps < team.options.parallel_after {
@@ -180,7 +189,9 @@ impl Crew {
         meter.stats.threads = jobs;
         machine.finished = Some(team.finished.clone());
         team.is_stopped.store(false, Ordering::Relaxed);
-        team.tally().last_step = machine.steps.saturating_add(meter.steps_left(machine));
+        team.tally().last_step = machine
+            .steps
+            .saturating_add(machine.budget.steps_left(machine.steps));
         let mut worker = Worker {
             machine,
             advancer,
@@ -188,11 +199,11 @@ impl Crew {
             reported: &mut self.reported,
             team,
         };
-        pool.install(|| worker.fulfil(need, 0, 0));
+        pool.install(|| worker.fulfil(demanded, 0, 0));
 
         // The asking thread's machine counts for the whole search.
         let mut tally = team.tally();
-        tally.worked += team.resumed.elapsed();
+        tally.worked += team.since(team.resumed);
         (machine.steps, machine.unifications) = (tally.counts.steps, tally.counts.unifications);
         machine.generations.collections = tally.counts.collections;
         self.reported = Counts {

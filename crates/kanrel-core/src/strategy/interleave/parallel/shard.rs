@@ -11,9 +11,10 @@ use super::super::tree::{Place, ROOT, Tree};
 use super::Team;
 use super::piece::Piece;
 use super::worker::{Counts, Worker, finish};
+use crate::Options;
 use crate::machine::{Heap, Machine};
-use crate::meter::{Interrupt, Meter};
-use crate::{Options, stack};
+use crate::meter::Meter;
+use kanrel_ir::{Program, stack};
 
 /// A shard with fewer streams than this hands itself in.
 const MIN_STREAMS: usize = 32;
@@ -61,7 +62,7 @@ impl Remote {
     pub(super) fn launch<'team>(
         &self,
         demand: Demand,
-        interrupt: &Interrupt,
+        parent: &Machine,
         team: &'team Team,
         scope: &Scope<'team>,
     ) {
@@ -71,15 +72,21 @@ impl Remote {
         }) else {
             return;
         };
-        let (remote, interrupt) = (self.clone(), interrupt.clone());
+        let (remote, program, mut budget) = (
+            self.clone(),
+            parent.program().clone(),
+            parent.budget.clone(),
+        );
+        // The asking thread counts the steps of all, and alone can pause.
+        (budget.max_steps, budget.pause_at) = (None, None);
         team.runnable.fetch_add(1, Ordering::Relaxed);
         scope.spawn(move |_| {
             let mut shard = match state {
-                State::New(piece) => Shard::new(*piece, team),
+                State::New(piece) => Shard::new(&program, *piece, team),
                 State::Idle(shard) => shard,
                 _ => unreachable!("only these are launched"),
             };
-            shard.machine.interrupt = interrupt;
+            shard.machine.budget = budget;
             let back = stack::with_room(|| shard.serve(demand, team));
             remote.update(|_| (back, ()));
             team.runnable.fetch_sub(1, Ordering::Relaxed);
@@ -103,24 +110,21 @@ impl Remote {
             tree.take_remote(own);
         } else if stream.kind == Kind::Cons {
             let end = tree.after_answers(stream.second());
-            tree.set(end, own.with_delay(tree[end].delay));
+            tree.set(end, own.with_suspensions(tree[end].suspensions));
         } else {
-            stream = own.with_delay(stream.delay);
+            stream = own.with_suspensions(stream.suspensions);
         }
-        Some(stream.after(own.delay))
+        Some(stream.after(own.suspensions))
     }
 }
 
 impl Shard {
-    fn new(piece: Piece, team: &Team) -> Box<Self> {
+    fn new(program: &Program, piece: Piece, team: &Team) -> Box<Self> {
         let options = Options {
-            // The caller renews these, so only its own meter knows them.
-            max_steps: None,
-            pause_at: None,
             nursery: team.options.nursery / 2,
             ..team.options.clone()
         };
-        let mut machine = Machine::new(&options);
+        let mut machine = Machine::new(program, &options);
         machine.finished = Some(team.finished.clone());
         let mut advancer = Advancer::new(Stream::end(0), true);
         let root = piece.graft(&mut advancer.tree, &mut machine);
@@ -129,7 +133,7 @@ impl Shard {
         Box::new(Self {
             machine,
             advancer,
-            meter: Meter::new(options),
+            meter: Meter::default(),
             reported: Counts::default(),
             patience: 0,
         })
@@ -145,7 +149,7 @@ impl Shard {
             team,
         };
         if !team.is_closed {
-            worker.fulfil(demand.need, demand.context().floor, self.patience);
+            worker.fulfil(demand.suspensions, demand.context().floor, self.patience);
         }
         let (finished_from, end) = self.finish_answers();
         let (tree, machine) = (&mut self.advancer.tree, &mut self.machine);
@@ -161,9 +165,9 @@ impl Shard {
             tally.spent += piece.cost;
             return State::Back(Box::new(piece), None);
         }
-        tree.set(end, Stream::end(rest.delay));
+        tree.set(end, Stream::end(rest.suspensions));
         let piece = Piece::cut(tree[ROOT], tree, machine, finished_from);
-        tree.set(ROOT, rest.with_delay(0));
+        tree.set(ROOT, rest.with_suspensions(0));
         team.tally().spent += piece.cost;
         State::Back(Box::new(piece), Some(self))
     }

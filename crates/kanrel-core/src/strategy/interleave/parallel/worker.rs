@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rayon_core::Scope;
 
@@ -59,8 +59,8 @@ pub(super) fn finish(place: Place, tree: &mut Tree, machine: &mut Machine) -> bo
 }
 
 impl<'a> Worker<'a> {
-    /// Works until the root has `need` suspensions, running past at most `patience` answers.
-    pub fn fulfil(&mut self, need: u32, floor: u32, patience: u32) {
+    /// Works until the root has the suspensions demanded, running past at most `patience` answers.
+    pub fn fulfil(&mut self, demanded: u32, floor: u32, patience: u32) {
         let context = Context {
             floor,
             is_sequential: false,
@@ -68,7 +68,7 @@ impl<'a> Worker<'a> {
         let tree = &mut self.advancer.tree;
         let root = tree.place(tree[ROOT], context, self.machine);
         tree.set(ROOT, root);
-        let mut demand = Demand::new(ROOT, need, context);
+        let mut demand = Demand::new(ROOT, demanded, context);
         // Below this depth an answer starts no new search, so it takes no turns from the rest.
         let mut patience = if floor <= 1 { FINAL_PATIENCE } else { patience };
         let runnable = &self.team.runnable;
@@ -105,12 +105,16 @@ impl<'a> Worker<'a> {
 
     /// Does all that can be done here, and tells whether more must wait for shards.
     fn pass(&mut self, demand: &mut Demand, patience: &mut u32, scope: &Scope<'a>) -> bool {
-        let (mut poll_at, mut has_news, mut polled) = (0, true, Instant::now());
+        let (mut poll_at, mut has_news, mut polled) = (0, true, self.team.now());
         loop {
             if self.advancer.is_idle() {
                 let stream = self.advancer.tree[demand.place];
-                if stream.kind == Kind::Cons && stream.delay < demand.need && *patience > 0 {
-                    (demand.place, demand.need) = (stream.second(), demand.need - stream.delay);
+                if stream.kind == Kind::Cons
+                    && stream.suspensions < demand.suspensions
+                    && *patience > 0
+                {
+                    (demand.place, demand.suspensions) =
+                        (stream.second(), demand.suspensions - stream.suspensions);
                     *patience -= 1;
                     let (tree, machine) = (&mut self.advancer.tree, &mut *self.machine);
                     if !machine.is_finished(tree[stream.first()].branch()) {
@@ -124,24 +128,24 @@ impl<'a> Worker<'a> {
             }
             let machine = &*self.machine;
             let is_due = machine.steps >= poll_at;
-            if is_due || machine.heap.top >= machine.alarm {
+            if is_due || machine.heap.is_due() {
                 if !self.poll() {
                     self.advancer.give_up();
                     return false;
                 }
-                let since = std::mem::replace(&mut polled, Instant::now());
+                let since = std::mem::replace(&mut polled, self.team.now());
                 if self.team.is_starving() {
-                    self.team.tally().starved += polled - since;
+                    self.team.tally().starved += polled.saturating_sub(since);
                 }
                 poll_at = (self.machine.steps + self.team.grain()).min(self.meter.poll_at);
             }
-            let budget = if has_news || self.team.is_starving() {
-                self.team.budget()
+            let allowance = if has_news || self.team.is_starving() {
+                self.team.allowance()
             } else {
                 Duration::ZERO
             };
-            if std::mem::take(&mut has_news) || !budget.is_zero() {
-                self.survey(*demand, budget, scope);
+            if std::mem::take(&mut has_news) || !allowance.is_zero() {
+                self.survey(*demand, allowance, scope);
             }
             let until = poll_at.min(self.machine.steps + GLANCE_STEPS);
             // A branch raises its error only in its turn, which the asking thread alone grants.
@@ -174,20 +178,20 @@ impl<'a> Worker<'a> {
 
     fn launch(&self, mut demand: Demand, scope: &Scope<'a>) {
         let own = self.advancer.tree[demand.place];
-        demand.need -= own.delay;
+        demand.suspensions -= own.suspensions;
         let remote = self.advancer.tree.remote(own);
-        remote.launch(demand, &self.machine.interrupt, self.team, scope);
+        remote.launch(demand, self.machine, self.team, scope);
     }
 
     /// Visits the streams with the largest demands: sets shards to work before the walk reaches
     /// them, and makes new ones.
-    fn survey(&mut self, root: Demand, mut budget: Duration, scope: &Scope<'a>) {
+    fn survey(&mut self, root: Demand, mut allowance: Duration, scope: &Scope<'a>) {
         let (team, tree) = (self.team, &self.advancer.tree);
         // A tree that is cheap to move is dealt out in even shares, so that it need not be
         // divided once it has grown.
-        let deals = root.need > 2 * team.ideal_need
+        let deals = root.suspensions > 2 * team.ideal_demand
             && !self.advancer.is_inside_child()
-            && tree.len() as u128 * MOVE_NANOS < budget.as_nanos()
+            && tree.len() as u128 * MOVE_NANOS < allowance.as_nanos()
             && tree.len() as u128 > 16 * LASTING_STREAMS;
         let mut queue = VecDeque::from([(root, 0)]);
         for _ in 0..MAX_SURVEY {
@@ -198,53 +202,53 @@ impl<'a> Worker<'a> {
             if demand.is_met_by(&stream) {
                 continue;
             }
-            let need = demand.need - stream.delay;
-            let is_large = u64::from(need) >= team.grain();
+            let demanded = demand.suspensions - stream.suspensions;
+            let is_large = u64::from(demanded) >= team.grain();
             let least = if self.advancer.is_inside(demand.place, level) {
                 None
             } else if deals {
-                (need <= team.ideal_need).then_some(LASTING_STREAMS)
+                (demanded <= team.ideal_demand).then_some(LASTING_STREAMS)
             } else {
                 (is_large && (team.is_starving() || team.options.parallel_after == 0)).then_some(1)
             };
             if stream.kind == Kind::Remote
-                || least.is_some_and(|least| self.hand_over(demand, least, &mut budget))
+                || least.is_some_and(|least| self.hand_over(demand, least, &mut allowance))
             {
                 self.launch(demand, scope);
-                budget = budget.min(team.budget());
-            } else if stream.kind == Kind::Merge && (is_large || need > team.ideal_need) {
+                allowance = allowance.min(team.allowance());
+            } else if stream.kind == Kind::Merge && (is_large || demanded > team.ideal_demand) {
                 queue.extend(demand.shares(&stream).map(|share| (share, level + 1)));
             }
         }
     }
 
     /// Makes a shard of a stream, if it has `least` streams and the move is affordable.
-    fn hand_over(&mut self, demand: Demand, least: u128, budget: &mut Duration) -> bool {
-        let (tree, most) = (&mut self.advancer.tree, budget.as_nanos() / MOVE_NANOS);
+    fn hand_over(&mut self, demand: Demand, least: u128, allowance: &mut Duration) -> bool {
+        let (tree, most) = (&mut self.advancer.tree, allowance.as_nanos() / MOVE_NANOS);
         let stream = tree[demand.place];
         if most < least {
             return false;
         }
-        let (started, mut counted) = (Instant::now(), 0);
+        let (started, mut counted) = (self.team.now(), 0);
         let is_movable = tree.below(stream).all(|stream| {
             counted += 1;
             counted <= most && stream.kind != Kind::Remote
         });
-        let cost = started.elapsed();
+        let cost = self.team.since(started);
         let mut tally = self.team.tally();
         tally.spent += cost;
-        *budget = if counted > most && tally.save_up(*budget) {
+        *allowance = if counted > most && tally.save_up(*allowance) {
             Duration::ZERO
         } else {
-            budget.saturating_sub(cost)
+            allowance.saturating_sub(cost)
         };
         drop(tally);
         if !is_movable || counted < least {
             return false;
         }
-        let piece = Piece::cut(stream.with_delay(0), tree, self.machine, Heap::START);
+        let piece = Piece::cut(stream.with_suspensions(0), tree, self.machine, Heap::START);
         let remote = tree.add_remote(Remote::new(piece, self.team));
-        tree.set(demand.place, remote.after(stream.delay));
+        tree.set(demand.place, remote.after(stream.suspensions));
         true
     }
 
@@ -252,6 +256,9 @@ impl<'a> Worker<'a> {
     fn poll(&mut self) -> bool {
         let goes_on =
             self.report() && (self.meter.poll(self.machine, &mut self.advancer.tree)).is_ok();
+        if self.advancer.tree.is_exhausted() {
+            self.machine.heap.exhaust();
+        }
         if !goes_on {
             self.team.is_stopped.store(true, Ordering::Relaxed);
         }

@@ -1,0 +1,115 @@
+//! Gathers entries into a piece of code, and gives each the id that its frames hold.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use kanrel_ir::term::word::Word;
+use kanrel_ir::{RelationId, TheoryId};
+
+use super::{Action, Block, Choice, Control, Entry, Service};
+
+/// Which code of a relation runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Variant {
+    Plain,
+    /// With the probes of an observed search.
+    Probed,
+}
+
+/// A piece of code: the machine's own, a theory's, or a variant of a relation.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct CodeId(pub u32);
+
+impl CodeId {
+    pub const MACHINE: Self = Self(0);
+    const FIRST_RELATION: u32 = 32;
+
+    pub fn of_theory(theory: TheoryId) -> Self {
+        Self(1 + u32::from(theory.0))
+    }
+
+    pub fn of(relation: RelationId, variant: Variant) -> Self {
+        Self(Self::FIRST_RELATION + 2 * relation.0 + variant as u32)
+    }
+
+    pub fn theory(self) -> Option<TheoryId> {
+        ((1..Self::FIRST_RELATION).contains(&self.0)).then(|| TheoryId(self.0 as u8 - 1))
+    }
+
+    pub fn relation(self) -> Option<(RelationId, Variant)> {
+        let number = self.0.checked_sub(Self::FIRST_RELATION)?;
+        let variant = [Variant::Plain, Variant::Probed][number as usize % 2];
+        Some((RelationId(number / 2), variant))
+    }
+}
+
+/// An entry's code and its place there, as two small integers, which the collector passes by.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct EntryId(pub [Word; 2]);
+
+impl EntryId {
+    pub fn new(code: CodeId, index: usize) -> Self {
+        Self([Word::int(code.0 as i32), Word::int(index as i32)])
+    }
+
+    #[inline(always)]
+    pub fn code(self) -> CodeId {
+        CodeId(self.0[0].0 >> 3)
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        (self.0[1].0 >> 3) as usize
+    }
+}
+
+pub(crate) struct Code {
+    /// Where a call starts. It has the index zero.
+    pub root: Arc<Entry>,
+    pub entries: Box<[Arc<Entry>]>,
+}
+
+pub(crate) struct Assembler {
+    id: CodeId,
+    /// All but the root.
+    entries: RefCell<Vec<Arc<Entry>>>,
+}
+
+impl Assembler {
+    pub fn new(id: CodeId) -> Self {
+        let entries = RefCell::default();
+        Self { id, entries }
+    }
+
+    pub fn add(&self, mut entry: Entry) -> Arc<Entry> {
+        let mut entries = self.entries.borrow_mut();
+        entry.id = EntryId::new(self.id, 1 + entries.len());
+        Arc::clone(entries.push_mut(Arc::new(entry)))
+    }
+
+    pub fn run(&self, slots: usize, block: Block) -> Arc<Entry> {
+        self.add(Entry::new(slots, Action::Run(block)))
+    }
+
+    pub fn service(&self, slots: usize, service: Service) -> Arc<Entry> {
+        self.add(Entry::new(slots, Action::Service(service)))
+    }
+
+    pub fn control(&self, slots: usize, control: Control) -> Arc<Entry> {
+        self.add(Entry::new(slots, Action::Control(control)))
+    }
+
+    /// A choice of two clauses.
+    pub fn either(&self, slots: usize, suspensions: u32, clauses: [Block; 2]) -> Arc<Entry> {
+        let choice = Action::Choose(Choice::new(clauses.into(), slots));
+        self.add(Entry::new(slots, choice).after(suspensions))
+    }
+
+    pub fn finish(self, mut root: Entry) -> Code {
+        root.id = EntryId::new(self.id, 0);
+        let root = Arc::new(root);
+        let entries = [Arc::clone(&root)].into_iter();
+        let entries = entries.chain(self.entries.into_inner()).collect();
+        Code { root, entries }
+    }
+}

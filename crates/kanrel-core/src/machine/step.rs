@@ -1,0 +1,203 @@
+//! The one loop that runs a branch for as long as it stays one branch.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use kanrel_ir::ProbeAction;
+
+use super::{Links, Machine, theory};
+use crate::code::{Action, Block, Choice, Control, Entry, Service};
+
+/// Where a branch goes after a step.
+#[derive(Clone, Copy)]
+pub(crate) enum Flow<'c> {
+    Fail,
+    /// To its continuation.
+    Return,
+    /// To this entry, whose arguments are in the registers.
+    Goto(&'c Entry),
+}
+
+impl Flow<'_> {
+    pub fn unless_failed(succeeded: bool) -> Self {
+        if succeeded { Self::Return } else { Self::Fail }
+    }
+}
+
+/// What a policy makes of an entry.
+pub(crate) enum Step<'c, Stop> {
+    /// The branch runs this block.
+    Run(&'c Block),
+    Go(Flow<'c>),
+    Stop(Stop),
+}
+
+/// What a search decides along a branch: all that concerns other branches, and when to leave it.
+pub(crate) trait Policy<'c> {
+    /// Why the loop returned.
+    type Stop;
+
+    fn links(&self) -> &'c Links;
+
+    fn choose(
+        &mut self,
+        machine: &mut Machine,
+        entry: &'c Entry,
+        choice: &'c Choice,
+    ) -> Step<'c, Self::Stop>;
+
+    fn control(
+        &mut self,
+        machine: &mut Machine,
+        entry: &'c Entry,
+        control: &'c Control,
+    ) -> Step<'c, Self::Stop>;
+
+    #[inline(always)]
+    fn serve(
+        &mut self,
+        machine: &mut Machine,
+        entry: &'c Entry,
+        service: &'c Service,
+    ) -> Step<'c, Self::Stop> {
+        Step::Go(machine.serve(self.links(), entry, service))
+    }
+
+    /// Counts suspensions that the branch has got past. False fails it.
+    #[inline(always)]
+    fn suspend(&mut self, _suspensions: u32) -> bool {
+        true
+    }
+
+    /// Counts the suspensions that a block took before it failed.
+    #[inline(always)]
+    fn suspend_in_vain(&mut self, _suspensions: u32) {}
+
+    /// The branch has failed. Another may take its place.
+    fn fail(&mut self, machine: &mut Machine) -> ControlFlow<Self::Stop, Flow<'c>>;
+
+    /// The branch is about to return to its continuation.
+    #[inline(always)]
+    fn leave(&mut self, _machine: &mut Machine) -> ControlFlow<Self::Stop> {
+        Continue(())
+    }
+
+    /// The branch is about to enter an entry, unless this fails it with false. It must stop if a
+    /// look around is due.
+    fn arrive(
+        &mut self,
+        machine: &mut Machine,
+        entry: &'c Entry,
+        is_due: bool,
+    ) -> ControlFlow<Self::Stop, bool>;
+}
+
+impl Machine {
+    /// Takes steps from `entry` on, until the policy stops. A look around is due at the step `until`.
+    #[inline(always)]
+    pub fn follow<'c, P: Policy<'c>>(
+        &mut self,
+        policy: &mut P,
+        mut entry: &'c Entry,
+        until: u64,
+    ) -> P::Stop {
+        loop {
+            self.steps += 1;
+            let step = match &entry.action {
+                Action::Run(block) => Step::Run(block),
+                Action::Choose(choice) => policy.choose(self, entry, choice),
+                Action::Service(service) => policy.serve(self, entry, service),
+                Action::Control(control) => policy.control(self, entry, control),
+            };
+            let flow = match step {
+                Step::Run(block) => self.run_block(policy, block),
+                Step::Go(flow) => flow,
+                Step::Stop(stop) => return stop,
+            };
+            match self.proceed(policy, flow, until) {
+                Continue(next) => entry = next,
+                Break(stop) => return stop,
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn run_block<'c>(&mut self, policy: &mut impl Policy<'c>, block: &'c Block) -> Flow<'c> {
+        match self.run(block) {
+            Ok(()) => self.leave_block(policy, block),
+            Err(suspensions) => {
+                policy.suspend_in_vain(suspensions);
+                Flow::Fail
+            }
+        }
+    }
+
+    /// Where a block leads whose ops have passed.
+    #[inline(always)]
+    pub fn leave_block<'c>(&mut self, policy: &mut impl Policy<'c>, block: &'c Block) -> Flow<'c> {
+        if !policy.suspend(block.suspensions) {
+            return Flow::Fail;
+        }
+        (self.exit(policy.links(), block)).map_or(Flow::Return, Flow::Goto)
+    }
+
+    /// The entry of the next step.
+    #[inline(always)]
+    pub fn proceed<'c, P: Policy<'c>>(
+        &mut self,
+        policy: &mut P,
+        mut flow: Flow<'c>,
+        until: u64,
+    ) -> ControlFlow<P::Stop, &'c Entry> {
+        loop {
+            // Waking a goal sounds the alarm.
+            let is_due = self.steps >= until || self.heap.is_due();
+            if is_due {
+                flow = self.divert(flow);
+            }
+            let entry = match flow {
+                Flow::Goto(entry) => entry,
+                Flow::Return => {
+                    policy.leave(self)?;
+                    self.pop(policy.links())
+                }
+                Flow::Fail => {
+                    flow = policy.fail(self)?;
+                    continue;
+                }
+            };
+            match policy.arrive(self, entry, is_due)? {
+                true => return Continue(entry),
+                false => flow = Flow::Fail,
+            }
+        }
+    }
+
+    /// Runs an entry that acts on the branch alone.
+    #[inline(never)]
+    pub fn serve<'c>(
+        &mut self,
+        links: &'c Links,
+        entry: &'c Entry,
+        service: &'c Service,
+    ) -> Flow<'c> {
+        match service {
+            Service::Apply(variant, location) => {
+                self.apply(links, entry, *variant, location.as_ref())
+            }
+            Service::Host(host) => self.call_host(links, host),
+            Service::Next { has_effects } => self.offer(self.registers.arguments(), *has_effects),
+            Service::LogCopy => {
+                let both = self.heap.list(self.registers.slots(2));
+                self.probe(ProbeAction::Copy, both);
+                Flow::Return
+            }
+            Service::Delay(delay) => self.delay(entry, delay),
+            Service::Settle { is_final } => self.settle(entry, *is_final),
+            Service::Theory(theory, step) => theory::serve(self, *theory, *step),
+            Service::Gather => self.gather(),
+            Service::Deliver => self.deliver(),
+            Service::Facts(step) => self.serve_facts(links, entry, step),
+            Service::Table(step) => self.serve_table(step),
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! Disequality. Its watcher is the pair of terms that must differ, in solved form.
+//!
+//! Invariant: the watcher hangs on the variable of one binding that equality would need, and on
+//! both if that binding is between two. Nothing else can make the terms equal.
+
+use kanrel_ir::enumeration::can_run_out;
+use kanrel_ir::term::word::Word;
+use kanrel_ir::term::{Type, Var};
+use kanrel_ir::{Constraint, Location, Predicate, Program, TheoryId};
+use rustc_hash::FxHashMap;
+
+use super::{Attributes, Registry, Residuals, Theory};
+use crate::answer::Answer;
+use crate::code::{Entry, Prepared, Statement};
+use crate::machine::{Flow, Machine};
+use crate::residue;
+
+/// The disequalities of types that can run out of values, as `[type, left, right]`. Without a
+/// type, the sides are lists of holes whose own types are stated one by one.
+const FINITE: Registry = Registry::of(Disequality::ID);
+
+/// The attribute is the list of the variable's watchers.
+pub(super) struct Disequality;
+
+impl Theory for Disequality {
+    const ID: TheoryId = TheoryId::DISEQUALITY;
+
+    /// The first number says whether the type can run out of values, and the second which it is.
+    fn prepare(program: &Program, constraint: &Constraint, _: Option<&Location>) -> Prepared {
+        let finite = constraint.ty.filter(|&ty| can_run_out(program, ty));
+        let numbers = finite.map_or([0; 3], |Type(ty)| [1, ty as i32, 0]);
+        Prepared {
+            numbers,
+            ..Prepared::default()
+        }
+    }
+
+    #[inline(always)]
+    fn state(machine: &mut Machine, statement: &Statement) -> bool {
+        let [left, right, _] = statement.operands;
+        let (left, right) = (machine.registers.read(left), machine.registers.read(right));
+        match statement.prepared.numbers {
+            [0, ..] => machine.differ(left, right),
+            [_, ty, _] => machine.differ_finite(left, right, Word::int(ty)),
+        }
+    }
+
+    #[inline(always)]
+    fn wake(machine: &mut Machine, mut watchers: Word, _: Attributes, value: Word) -> bool {
+        while watchers != Word::NIL {
+            let [watcher, rest] = machine.heap.split(watchers);
+            if !machine.recheck_differ(watcher, value) {
+                return false;
+            }
+            watchers = rest;
+        }
+        true
+    }
+
+    fn reify(machine: &mut Machine, _: Word, mut watchers: Word, residuals: &mut Residuals) {
+        while let Some([left, right]) = machine.next_disequality(&mut watchers) {
+            if machine.try_unify(left, right) && !machine.scratch.bindings.is_empty() {
+                let bindings = machine.scratch.bindings.iter().rev();
+                let pairs = bindings.map(|binding| [binding.var, binding.value]);
+                let pairs = pairs.chain(machine.scratch.customs.iter().copied());
+                residuals.add(machine, Predicate::DIFFER, pairs.flatten());
+            }
+        }
+    }
+
+    fn reify_registry(machine: &mut Machine, _: bool, residuals: &mut Residuals) {
+        for [ty, left, right] in machine.finite_disequalities() {
+            if machine.try_unify(left, right) {
+                let ty = (ty != Word::NIL).then(|| Type(ty.as_int() as u32));
+                let [left, right] = [left, right].map(|it| residuals.copier.copy(machine, it));
+                residuals.typed.push((ty, left, right));
+            }
+        }
+    }
+
+    fn restate(machine: &mut Machine, _: Predicate, terms: &[Word], answer: &Answer) -> bool {
+        let pairs = terms.as_chunks().0.iter();
+        let (lefts, rights): (Vec<_>, Vec<_>) = pairs.map(|&[left, right]| (left, right)).unzip();
+        let (lefts, rights) = (machine.heap.list(&lefts), machine.heap.list(&rights));
+        match answer.types.is_empty() {
+            true => machine.differ(lefts, rights),
+            false => machine.differ_finite(lefts, rights, Word::NIL),
+        }
+    }
+
+    /// Fails if a finite type has no value left. A final answer is checked as it is copied out.
+    fn settle<'c>(machine: &mut Machine, _: &'c Entry, is_final: bool) -> Option<Flow<'c>> {
+        if is_final || !machine.has_finite_disequalities() {
+            return None;
+        }
+        match machine.copy_answer_out(Word::NIL, false) {
+            Ok(answer) => answer.is_none().then_some(Flow::Fail),
+            Err(error) => Some(machine.raise(error)),
+        }
+    }
+
+    fn is_settled(_: &Machine) -> bool {
+        true
+    }
+}
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn differ(&mut self, left: Word, right: Word) -> bool {
+        let (left, right) = (self.walk(left), self.walk(right));
+        left != right
+            && (left.is_immediate() && right.is_immediate() || self.differ_walked(left, right))
+    }
+
+    /// A disequality of a type that can run out of values, which is checked again at each answer.
+    fn differ_finite(&mut self, left: Word, right: Word, ty: Word) -> bool {
+        let (left, right) = (self.walk(left), self.walk(right));
+        if left.is_immediate() && right.is_immediate() {
+            return left != right;
+        } else if !self.try_unify(left, right) {
+            return true;
+        }
+        let record = self.heap.record([ty, left, right]);
+        self.register(FINITE, record, |machine, record| {
+            let [_, left, right] = machine.heap.fields(record);
+            machine.try_unify(left, right)
+        });
+        self.differ(left, right)
+    }
+
+    pub(super) fn has_finite_disequalities(&self) -> bool {
+        self.registered(FINITE) != Word::NIL
+    }
+
+    pub(super) fn finite_disequalities(&self) -> Vec<[Word; 3]> {
+        let records = self.heap.items(self.registered(FINITE));
+        records.map(|record| self.heap.fields(record)).collect()
+    }
+
+    /// Makes the types of an answer's holes known. Only a typed disequality can tell of a type,
+    /// so each hole is said to differ from a new variable, which rules out nothing.
+    pub(in crate::machine) fn declare_types(
+        &mut self,
+        answer: &Answer,
+        holes: &FxHashMap<Var, Word>,
+    ) {
+        for &(hole, ty) in &answer.types {
+            if let Some(&var) = holes.get(&hole)
+                && residue::has_choice(self.program(), ty)
+            {
+                let other = self.new_var();
+                self.differ_finite(var, other, Word::int(ty.0 as i32));
+            }
+        }
+    }
+
+    /// Takes a watcher off a list, and gives its walked sides.
+    #[inline]
+    pub(super) fn next_disequality(&self, watchers: &mut Word) -> Option<[Word; 2]> {
+        let [watcher, rest] = watchers.is_pair().then(|| self.heap.split(*watchers))?;
+        *watchers = rest;
+        Some(self.heap.split(watcher).map(|side| self.walk(side)))
+    }
+
+    fn watch(&mut self, var: Word, watcher: Word) {
+        self.add_watcher(var, Disequality::ID, watcher);
+    }
+
+    /// For two walked terms that are different words.
+    #[inline(never)]
+    fn differ_walked(&mut self, left: Word, right: Word) -> bool {
+        if left.is_var() || right.is_var() {
+            let (var, value) = if left.is_var() {
+                (left, right)
+            } else {
+                (right, left)
+            };
+            let watcher = self.heap.pair(var, value);
+            self.watch(var, watcher);
+            if value.is_var() {
+                self.watch(value, watcher);
+            } else if value.tag() == Word::INT {
+                self.differ_from_integer(var, value);
+            }
+            return true;
+        }
+        if left.is_immediate() || right.is_immediate() || !self.try_unify(left, right) {
+            return true;
+        }
+        // The variables in one tree, and their values in another of the same shape.
+        let mut sides = None;
+        let mut prepend = |machine: &mut Self, [left, right]: [Word; 2]| {
+            sides = Some(sides.map_or([left, right], |[lefts, rights]: [Word; 2]| {
+                [
+                    machine.heap.pair(left, lefts),
+                    machine.heap.pair(right, rights),
+                ]
+            }));
+        };
+        let is_decided = self.scratch.bindings.is_empty();
+        let first_custom = if is_decided {
+            self.scratch.customs.pop()
+        } else {
+            None
+        };
+        while let Some(custom) = self.scratch.customs.pop() {
+            prepend(self, custom);
+        }
+        for index in 0..self.scratch.bindings.len() {
+            let binding = self.scratch.bindings[index];
+            prepend(self, [binding.var, binding.value]);
+        }
+        let [lefts, rights] = sides.unwrap_or([Word::NIL; 2]);
+        match (self.scratch.bindings.last().copied(), first_custom) {
+            (Some(first), _) => {
+                let watcher = self.heap.pair(lefts, rights);
+                self.watch(first.var, watcher);
+                if first.value.is_var() {
+                    self.watch(first.value, watcher);
+                }
+            }
+            (None, Some(custom)) => self.schedule_differ(custom, sides),
+            (None, None) => return false,
+        }
+        true
+    }
+
+    /// Checks a disequality, one of whose variables has just become the walked term `value`.
+    #[inline(always)]
+    fn recheck_differ(&mut self, watcher: Word, value: Word) -> bool {
+        let sides = self.heap.split(watcher);
+        let [left, right] = sides.map(|side| self.walk(side));
+        if left == right {
+            return false;
+        }
+        // Between two variables, the other one has the watcher already.
+        if sides[0].is_var() && sides[1].is_var() && (left.is_var() || right.is_var()) {
+            if value.is_var() {
+                self.watch(value, watcher);
+            }
+            return true;
+        }
+        left.is_immediate() && right.is_immediate() || self.differ_walked(left, right)
+    }
+}

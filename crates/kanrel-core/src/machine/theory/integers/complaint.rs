@@ -1,0 +1,89 @@
+//! What integer constraints say when they cannot be decided.
+
+use super::code::Site;
+use super::propagator::{Kind, Propagator};
+use crate::machine::Machine;
+use kanrel_ir::Location;
+use kanrel_ir::term::Class;
+use kanrel_ir::term::word::Word;
+use kanrel_ir::{Error, ErrorKind};
+
+impl Machine {
+    fn with_site<R>(&self, site: Word, read: impl FnOnce(&Site) -> R) -> R {
+        read((self.atom(site).downcast()).expect("a stated constraint holds its site"))
+    }
+
+    fn shown(&self, term: Word) -> String {
+        self.show(&[term]).concat()
+    }
+
+    /// Ends the propagation, and then the branch, with an error. Counts as success until then.
+    fn complain(&mut self, error: Error) -> bool {
+        let site = self.agenda.site.filter(|&site| site != Word::NIL);
+        let location = site.and_then(|site| self.with_site(site, |site| site.location.clone()));
+        self.agenda.error.get_or_insert(error.at(location.as_ref()));
+        true
+    }
+
+    pub(super) fn overflow(&mut self, propagator: Propagator, x: i128, y: i128) -> bool {
+        let error = self.with_site(propagator.site(&self.heap), |site| {
+            let ty = site.ty.map_or("i128", |ty| &self.program()[ty].path);
+            let message = format!("{x} {} {y} overflows `{ty}`", site.name);
+            Error::new(ErrorKind::Overflow, message)
+        });
+        self.complain(error)
+    }
+
+    pub(super) fn out_of_range(&mut self) -> bool {
+        let message = "solving for an integer overflows `i128`";
+        self.complain(Error::new(ErrorKind::Overflow, message))
+    }
+
+    /// Meets a term that is no `i128`. If it is a number all the same, failure might be a lie.
+    pub(super) fn note_foreign(&mut self, term: Word) {
+        if Class::of(term) == Some(Class::Number) {
+            let number = self.shown(term);
+            let message = format!("arithmetic needs integers that fit `i128`, but got {number}");
+            self.complain(Error::new(ErrorKind::Overflow, message));
+        }
+    }
+
+    pub(super) fn bad_domain(&mut self, part: Word) -> bool {
+        let message = format!(
+            "a domain is a known list of integers within ±2^100, but this one has {}",
+            self.shown(part)
+        );
+        self.complain(Error::program(message))
+    }
+
+    /// The name, the place and the terms of a constraint that the program stated.
+    pub(super) fn describe_integer(
+        &self,
+        constraint: Word,
+    ) -> (&'static str, Option<Location>, Vec<Word>) {
+        let propagator = Propagator(constraint);
+        let [x, y, z] = propagator.terms(&self.heap);
+        let terms = match propagator.kind(&self.heap) {
+            Kind::Less => vec![x, y],
+            Kind::Unique => vec![self.item(x, z.as_int())],
+            _ => vec![x, y, z],
+        };
+        self.with_site(propagator.site(&self.heap), |site| {
+            (site.name, site.location.clone(), terms)
+        })
+    }
+
+    pub(super) fn undecidable(&self, constraint: Word) -> Error {
+        let (name, location, terms) = self.describe_integer(constraint);
+        let shown = self.show(&terms);
+        let goal = match &shown[..] {
+            [x, y, z] => format!("{x} {name} {y} == {z}"),
+            [x, y] => format!("{x} {name} {y}"),
+            _ => shown.concat(),
+        };
+        let message = format!(
+            "`{name}` can never run: it waits for {goal}, which nothing binds or gives a finite domain"
+        );
+        Error::new(ErrorKind::Stuck, message).at(location.as_ref())
+    }
+}

@@ -1,0 +1,51 @@
+//! Goals that only log the way that a branch takes, for an observed search.
+
+use crate::term::{TermId, Var};
+
+/// A position in the log of an observed search. Zero is the root, which stands for no event.
+pub type RecordId = u32;
+
+/// A goal that never fails and never suspends. Every pass but the compiler takes it for `Succeed`.
+#[derive(Clone, Debug)]
+pub struct Probe {
+    /// What it does.
+    pub action: ProbeAction,
+    /// What it looks at.
+    pub input: Option<TermId>,
+    /// A variable that it introduces.
+    pub output: Option<Var>,
+}
+
+/// What a [`Probe`] does.
+#[derive(Clone, Copy, Debug)]
+pub enum ProbeAction {
+    /// Logs the event. The output names the record.
+    Log(Event),
+    /// Logs that the goal delayed at the record named by the input runs.
+    Wake,
+    /// Logs a copy of the input, which replay cannot work out for itself.
+    Copy,
+    /// The output is a new variable.
+    Variable,
+}
+
+/// What happened to a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Event {
+    /// The goal delayed at this record runs. These sort first.
+    Wake(RecordId),
+    /// It passed this clause's opening tests.
+    Clause(u32),
+    /// It reached the next goal that has a probe.
+    Step,
+    /// A callback chose this one of the log's relations.
+    Reply(u32),
+    /// A callback gave this one of the log's copies: its value, or its relation's arguments.
+    Value(u32),
+    /// A goal that replay cannot run left its terms as in this one of the log's copies.
+    Copy(u32),
+    /// It became this one of the log's answers.
+    Answer(u32),
+    /// A callback failed it, or as an answer it left a finite type no value.
+    Refuted,
+}

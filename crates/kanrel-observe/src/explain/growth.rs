@@ -1,0 +1,107 @@
+//! The recursion that a search was lost in.
+
+use std::sync::Arc;
+
+use kanrel_ir::Location;
+use rustc_hash::FxHashMap;
+
+use crate::replay::{Branch, FrameKind};
+use crate::snapshot::{SnapshotBuilder, Statement};
+use crate::style::Printer;
+
+/// The recursion on the deepest branch that had not ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Growth {
+    /// The relation that was called most often on the way there.
+    pub relation: Arc<str>,
+    /// The call of it that was repeated most often.
+    pub location: Option<Location>,
+    /// It was inside itself at least this many times.
+    pub depth: usize,
+    /// The parameters that were unknown in most of those calls: their positions and names.
+    pub unknown: Vec<(usize, Arc<str>)>,
+    /// The other parameters that were passed on unchanged in most of them.
+    pub unchanged: Vec<(usize, Arc<str>)>,
+    /// The call that started the recursion, with its arguments as they stood in the end.
+    pub first_call: Statement,
+    /// Where that call is.
+    pub started: Option<Location>,
+}
+
+/// The deepest branch so far that had not ended.
+pub(super) struct Deepest {
+    /// The number of all its calls.
+    calls: u32,
+    pub growth: Option<Growth>,
+}
+
+/// The most frequent item, and the earliest of those.
+fn commonest<T: std::hash::Hash + Eq + Copy>(items: impl Iterator<Item = T>) -> Option<T> {
+    let mut counts = FxHashMap::default();
+    for (position, item) in items.enumerate() {
+        counts
+            .entry(item)
+            .or_insert((0, std::cmp::Reverse(position)))
+            .0 += 1;
+    }
+    Some(counts.into_iter().max_by_key(|(_, count)| *count)?.0)
+}
+
+impl Deepest {
+    /// Takes the branch if it is deeper than `best` by enough to keep the work linear.
+    pub fn consider(best: &mut Option<Self>, branch: &Branch, printer: &Printer) {
+        let calls = branch.innermost().depth;
+        if (best.as_ref()).is_none_or(|best| calls > best.calls + best.calls / 16) {
+            let growth = Growth::of(branch, printer);
+            *best = Some(Self { calls, growth });
+        }
+    }
+}
+
+impl Growth {
+    /// Nothing, if the branch holds no recursion.
+    fn of(branch: &Branch, printer: &Printer) -> Option<Self> {
+        let store = &branch.store;
+        // The relation and the unknown arguments of each call, the innermost first.
+        let mut calls: Vec<_> = (branch.enclosing())
+            .filter_map(|frame| match frame.kind {
+                FrameKind::Call {
+                    relation, unknown, ..
+                } => Some((relation, unknown, frame)),
+                _ => None,
+            })
+            .collect();
+        let relation = commonest(calls.iter().map(|&(relation, ..)| relation))?;
+        calls.retain(|&(own, ..)| own == relation);
+        let (unknowns, frames): (Vec<_>, Vec<_>) = calls.into_iter().map(|it| (it.1, it.2)).unzip();
+        let argument = |frame, position| Some(store.walk(*branch.call(frame)?.1.get(position)?));
+        let is_mostly = |count: usize| 2 * count >= frames.len();
+        let is_unknown = |&position: &usize| {
+            let was_unknown = |bits: &&u64| bits.unbounded_shr(position as u32) & 1 == 1;
+            is_mostly(unknowns.iter().filter(was_unknown).count())
+        };
+        let (unknown, mut unchanged): (Vec<_>, Vec<_>) =
+            (0..relation.signature().arity).partition(is_unknown);
+        unchanged.retain(|&at| {
+            let is_same = |pair: &&[_]| argument(pair[0], at) == argument(pair[1], at);
+            is_mostly(frames.windows(2).filter(is_same).count())
+        });
+        let first = (frames.last()).filter(|first| frames.len() > 1 && first.parent.is_some())?;
+        let body = relation.body().ok()?;
+        let name = |position: usize| {
+            let name = body.var_info(body.parameters()[position]).name.clone();
+            let unnamed = || format!("argument {}", position + 1).into();
+            (position, name.unwrap_or_else(unnamed))
+        };
+        Some(Self {
+            relation: relation.signature().name.clone(),
+            location: commonest(frames.iter().map(|frame| store.location(frame.site)))?.cloned(),
+            depth: frames.len(),
+            unknown: unknown.into_iter().map(name).collect(),
+            unchanged: unchanged.into_iter().map(name).collect(),
+            first_call: SnapshotBuilder::new(printer).call(branch, first)?,
+            started: store.location(first.site).cloned(),
+        })
+    }
+}

@@ -1,0 +1,176 @@
+//! A search that is being observed.
+
+use std::sync::{Arc, LazyLock};
+
+use kanrel_core::log::Log;
+use kanrel_core::{Answer, Budget, CancelHandle, Options, Search, Stats};
+use kanrel_ir::{Error, ErrorKind, Limit, Relation, Relations};
+
+use crate::recording::Recording;
+use crate::style::Printer;
+use crate::{Explanation, Profile, Style, Summary, Trace};
+
+/// The default cap on the memory of a log, of a replayed branch, and of a trace, each.
+pub const DEFAULT_MAX_BYTES: usize = 256 << 20;
+
+/// The steps that an explanation or a profile covers, unless the query has a limit of its own.
+pub const DEFAULT_STEPS: u64 = 1_000_000;
+
+/// A [`Search`] that keeps a log. It gives the same answers in the same order.
+///
+/// At any time, the log yields a trace, a profile or an explanation of the search so far.
+/// Cancelling the search while one is being made cuts it short, as its summary then says.
+pub struct Recorder {
+    query: Relation,
+    search: Search,
+    printer: Printer,
+    /// That of each report.
+    budget: Budget,
+    answers: usize,
+    stop: Option<Error>,
+    is_exhausted: bool,
+}
+
+impl Recorder {
+    /// Searches for the values of `query`'s one argument, on one thread, and logs at most
+    /// `max_bytes`. The search goes on after that, unobserved.
+    pub fn new(
+        query: Relation,
+        mut options: Options,
+        style: Arc<dyn Style>,
+        max_bytes: usize,
+    ) -> Self {
+        options.jobs = 1;
+        // Steps and time bound the log, which bounds a report. One is wanted most when they ran out.
+        let mut budget = Budget::default();
+        (budget.cancel, budget.max_memory) = (options.budget.cancel.clone(), Some(max_bytes));
+        let search = Search::observed(query.clone(), options, max_bytes);
+        let program = query.program().clone();
+        Self {
+            query,
+            search,
+            printer: Printer { program, style },
+            budget,
+            answers: 0,
+            stop: None,
+            is_exhausted: false,
+        }
+    }
+
+    /// Searches on for at most `answers` answers, up to the first limit or error.
+    pub fn run(&mut self, answers: usize) -> &mut Self {
+        _ = self.take(answers).try_for_each(|answer| answer.map(drop));
+        self
+    }
+
+    /// What the search has done so far.
+    pub fn stats(&self) -> Stats {
+        self.search.stats()
+    }
+
+    /// The number of answers so far.
+    pub fn answers(&self) -> usize {
+        self.answers
+    }
+
+    /// The limit or error that the search has last stopped at.
+    pub fn stop(&self) -> Option<&Error> {
+        self.stop.as_ref()
+    }
+
+    /// The search so far, as a tree.
+    pub fn trace(&self) -> Trace {
+        Trace::new(&self.recording())
+    }
+
+    /// The failures so far that came closest to success, and the recursion that is growing.
+    pub fn explain(&self) -> Explanation {
+        Explanation::new(&self.recording())
+    }
+
+    /// The work so far, by relation and clause.
+    pub fn profile(&self) -> Profile {
+        Profile::new(&self.recording())
+    }
+
+    fn recording(&self) -> Recording<'_> {
+        // A panic that unwinds through the search takes its log with it.
+        static LOST: LazyLock<Log> = LazyLock::new(|| Log::new(0));
+        let mut budget = self.budget.clone();
+        if budget.cancel.is_cancelled() {
+            // That was to stop the search, and the report is about what led up to it.
+            budget.cancel = CancelHandle::default();
+        }
+        Recording {
+            query: &self.query,
+            log: self.search.log().unwrap_or(&LOST),
+            printer: &self.printer,
+            budget,
+            search: Summary {
+                answers: self.answers,
+                steps: self.stats().steps,
+                is_exhausted: self.is_exhausted,
+                stop: self.stop.clone(),
+                omission: None,
+            },
+            relations: Relations::default(),
+        }
+    }
+}
+
+impl Iterator for Recorder {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let item = self.search.next();
+        match &item {
+            Some(Ok(_)) => (self.answers, self.stop) = (self.answers + 1, None),
+            Some(Err(error)) => self.stop = Some(error.clone()),
+            None => {
+                // After any other error the search gives nothing more, but has not tried everything.
+                self.stop.take_if(|error| is_pause(error));
+                self.is_exhausted = self.stop.is_none();
+            }
+        }
+        item
+    }
+}
+
+fn is_pause(error: &Error) -> bool {
+    matches!(
+        error.kind(),
+        ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use kanrel_ir::{BodyBuilder, Goal, Program, Signature, VarInfo};
+
+    use super::*;
+    use crate::RustStyle;
+
+    #[test]
+    fn cancelling_cuts_short_only_a_report_that_is_being_made() {
+        let mut body = BodyBuilder::default();
+        let (var, root) = (body.var(VarInfo::default()).0, body.add(Goal::Fail, None));
+        let body = body.finish(vec![var], root);
+        let query = Program::new().define(Signature::new("query", 1, None), body);
+        let mut recorder = Recorder::new(query, Options::default(), Arc::new(RustStyle), 1 << 20);
+        let begun = recorder.run(1).recording();
+        begun.budget.cancel.cancel();
+
+        let outcome = |recording: &Recording| {
+            let (trace, profile) = (Trace::new(recording), Profile::new(recording));
+            let (why, steps) = (
+                Explanation::new(recording),
+                profile.relations[0].counts.steps,
+            );
+            let stops = [trace.summary(), &profile.summary, &why.summary]
+                .map(|it| it.stop.as_ref().map(Error::kind));
+            (trace.nodes().len(), steps, why.failures.len(), stops)
+        };
+        assert_eq!(outcome(&begun), (1, 0, 0, [Some(ErrorKind::Cancelled); 3]));
+        assert_eq!(outcome(&recorder.recording()), (3, 1, 1, [None; 3]));
+    }
+}

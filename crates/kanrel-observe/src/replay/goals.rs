@@ -1,0 +1,328 @@
+//! What each goal does in a replay. It reads records exactly where [`probes`] makes them.
+
+use kanrel_ir::term::Constructor;
+use kanrel_ir::{Callee, Commit, Event, Goal, Relation, Remark, Trigger};
+use kanrel_passes::probes::{self, Opening};
+
+use super::{
+    Action, Delayed, End, Fault, FrameKind, Observer, Outcome, Port, Replay, Site, Task, Term, Top,
+};
+
+/// A clause without a record is followed through this many frames, since its calls may be inlined.
+const UNRECORDED_FRAMES: u32 = 24;
+
+impl<'a, O: Observer> Replay<'a, '_, O> {
+    pub(super) fn perform(&mut self, task: Task) -> Outcome {
+        if self.wake(task)? {
+            return Ok(());
+        }
+        let site = task.site;
+        self.branch.store.is_trusted = !self.cursor.ahead.is_empty();
+        match task.action {
+            Action::Goal => return self.goal(task),
+            Action::Conjuncts(position) => self.conjunct(task, position),
+            Action::Entered if self.cursor.unrecorded.is_some() => {}
+            Action::Entered => _ = self.read(task)?,
+            Action::Leave(outer) if self.cursor.unrecorded.is_some_and(|clause| outer < clause) => {
+                return self.stop(site);
+            }
+            Action::Leave(outer) => {
+                self.emit(Port::Leave);
+                self.branch.position.frame = outer;
+            }
+            Action::Held(height) => {
+                self.read(task)?;
+                let is_first = matches!(self.branch.store.goal(site), Goal::If { commit, .. } if *commit == Commit::First);
+                self.prune(height as usize, if is_first { usize::MAX } else { 1 });
+                self.conjunct(task, 0);
+            }
+            Action::Result => return self.result(task),
+            Action::Collected if self.cursor.unrecorded.is_some() => return self.stop(site),
+            Action::Collected => return self.end(End::Collected),
+            Action::Answer => {
+                let (event, index) = (self.read(task)?, self.index);
+                return self.end(match event {
+                    Event::Answer(answer) => End::Answer(
+                        index.answer_number(self.cursor.at),
+                        &self.recording.log.answers[answer as usize],
+                    ),
+                    _ => End::Failure(site, Fault::NoValueLeft),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs a delayed goal first, if the log has one next and this is the place for it.
+    fn wake(&mut self, task: Task) -> Result<bool, ()> {
+        let index = self.index;
+        let Some(Event::Wake(record)) = self.cursor.ahead.first().map(|&id| index.event(id)) else {
+            return Ok(false);
+        };
+        let record = index.original(record);
+        let Ok(found) = self
+            .delayed
+            .binary_search_by_key(&record, |delayed| delayed.record)
+        else {
+            return self.stop(task.site);
+        };
+        let Delayed {
+            site, is_prompt, ..
+        } = self.delayed[found];
+        // The machine finishes a run of tests before it wakes anything.
+        let is_due = match (task.action, self.branch.store.goal(task.site)) {
+            _ if is_prompt => true,
+            (Action::Conjuncts(_), _) | (Action::Goal, Goal::All(_) | Goal::Fresh(..)) => false,
+            (Action::Goal, goal) if goal.is_test() => false,
+            (Action::Leave(_), _) | (Action::Goal, Goal::Call(..) | Goal::Scope(_)) => {
+                self.is_triggered(site)
+            }
+            _ => true,
+        };
+        if !is_due {
+            return Ok(false);
+        }
+        let wakes =
+            (self.cursor.ahead).partition_point(|&id| matches!(index.event(id), Event::Wake(_)));
+        let &[wake] = self.cursor.ahead else {
+            return self.fork_records(task, wakes);
+        };
+        self.advance(wake);
+        self.push(task);
+        let woken = task.running(site).sharing([task.share[0], 0.0]);
+        if !is_prompt {
+            self.enter(FrameKind::Wake, woken);
+        }
+        let site = site.at(self.branch.store.goal(site).subgoals()[0]);
+        self.push(woken.running(site));
+        Ok(true)
+    }
+
+    fn is_triggered(&self, site: Site) -> bool {
+        let store = &self.branch.store;
+        let has_fired = |trigger: &Trigger| match *trigger {
+            Trigger::Bound(term) => !matches!(store.resolve(site.term(term)).1, Top::Var(_)),
+            Trigger::Ground(term) => store.holes(site.term(term), 1).is_empty(),
+        };
+        matches!(store.goal(site), Goal::Delay { triggers, .. } if triggers.iter().any(has_fired))
+    }
+
+    fn conjunct(&mut self, task: Task, position: u32) {
+        let (Goal::All(goals) | Goal::If { then: goals, .. }) = self.branch.store.goal(task.site)
+        else {
+            unreachable!("no other goal has conjuncts")
+        };
+        let [first, rest @ ..] = &goals[position as usize..] else {
+            return;
+        };
+        let [start, whole] = task.share;
+        let part = whole / (1 + rest.len()) as f64;
+        if !rest.is_empty() {
+            let action = Action::Conjuncts(position + 1);
+            self.push(task.doing(action).sharing([start + part, whole - part]));
+        }
+        self.push(task.running(task.site.at(*first)).sharing([start, part]));
+    }
+
+    fn goal(&mut self, task: Task) -> Outcome {
+        let site = task.site;
+        let remark = || self.branch.store.body(site.env).remark(site.goal);
+
+        match self.branch.store.goal(site) {
+            Goal::Succeed if remark().is_some() => self.emit(Port::Note(site)),
+            Goal::Succeed => {}
+            Goal::All(_) => {
+                if matches!(remark(), Some(Remark::Message(_))) {
+                    self.enter(FrameKind::Message, task);
+                }
+                self.conjunct(task, 0);
+            }
+            Goal::Fresh(vars, goal) => {
+                let site = self.branch.store.fresh(site.at(*goal), vars);
+                self.push(task.running(site));
+            }
+            Goal::Call(callee, arguments)
+                if let Ok(relation) = self.branch.store.relation(callee)
+                    && !probes::is_tabled(relation) =>
+            {
+                return self.call(task, relation, &site.terms(arguments));
+            }
+            Goal::Apply(closure, arguments) => {
+                let Some((relation, mut captured)) = self.closure(site.term(*closure)) else {
+                    return self.stop(site);
+                };
+                captured.extend(site.terms(arguments));
+                return self.call(task, relation, &captured);
+            }
+            Goal::Any(clauses) if clauses.is_empty() => {
+                return self.end(End::Failure(site, Fault::Rejected));
+            }
+            Goal::Any(clauses) => return self.fork_clauses(task, clauses.len()),
+            Goal::If { .. } => return self.fork_clauses(task, 2),
+            Goal::Scope(goal) => {
+                let height = self.choices.len() as u32;
+                self.enter(FrameKind::Scope { height }, task);
+                self.push(task.running(site.at(*goal)));
+            }
+            Goal::Cut if self.cursor.unrecorded.is_some() => return self.stop(site),
+            Goal::Cut => self.cut(site),
+            Goal::Delay { .. } => {
+                self.read(task)?;
+                let (record, index) = (self.cursor.at, self.index);
+                let is_own = |&next| match index.event(next) {
+                    Event::Wake(id) => index.original(id) == record,
+                    _ => false,
+                };
+                let is_prompt =
+                    self.cursor.ahead.first().is_some_and(is_own) && self.is_triggered(site);
+                self.delayed.push(Delayed {
+                    record,
+                    site,
+                    is_prompt,
+                });
+                if !is_prompt {
+                    self.emit(Port::Delay(site));
+                }
+            }
+            goal if goal.is_test() => {
+                self.emit(Port::Goal(site));
+                let outcome = self.branch.store.test(site);
+                return self.check(site, outcome);
+            }
+            goal => {
+                self.read(task)?;
+                self.emit(Port::Goal(site));
+                if matches!(goal, Goal::Collect { .. }) {
+                    return self.fork_collect(task);
+                }
+                self.push(task.doing(Action::Result));
+            }
+        }
+        Ok(())
+    }
+
+    fn cut(&mut self, site: Site) {
+        self.emit(Port::Goal(site));
+        let height = self.branch.enclosing().find_map(|frame| match frame.kind {
+            FrameKind::Scope { height } => Some(height as usize),
+            _ => None,
+        });
+        self.prune(height.unwrap_or(0), usize::MAX);
+    }
+
+    /// Marks `count` choice points from `height` up as pruned.
+    fn prune(&mut self, height: usize, count: usize) {
+        for choice in self.choices[height..].iter_mut().take(count) {
+            choice.is_pruned = true;
+        }
+    }
+
+    fn closure(&self, term: Term) -> Option<(&'a Relation, Vec<Term>)> {
+        let store = &self.branch.store;
+        let (closure, Top::Compound(Some(Constructor::CLOSURE), &[code, captured])) =
+            store.resolve(term)
+        else {
+            return None;
+        };
+        let code = store.atom(store.walk(closure.site.term(code)))?;
+        let relation = store.relation(code.downcast::<Callee>()?).ok()?;
+        Some((relation, store.items(closure.site.term(captured)).0))
+    }
+
+    fn call(&mut self, task: Task, relation: &'a Relation, terms: &[Term]) -> Outcome {
+        let frames = self.branch.frames.len() as u32;
+        let is_far = |clause| frames - clause > UNRECORDED_FRAMES;
+        let body = match relation.body() {
+            _ if self.recording.budget.check_memory(self.bytes()).is_err() => {
+                return self.end(End::LeftOut(task.site));
+            }
+            Ok(body)
+                if body.parameters().len() == terms.len()
+                    && !self.cursor.unrecorded.is_some_and(is_far) =>
+            {
+                body
+            }
+            _ => return self.stop(task.site),
+        };
+        let store = &mut self.branch.store;
+        let is_unknown = |&term: &Term| u64::from(matches!(store.resolve(term).1, Top::Var(_)));
+        let unknown = terms
+            .iter()
+            .take(64)
+            .rfold(0, |bits, term| bits << 1 | is_unknown(term));
+        let (site, arguments) = (store.call(body, terms), self.branch.arguments.len() as u32);
+        self.branch.arguments.extend(terms);
+        self.enter(
+            FrameKind::Call {
+                relation,
+                arguments,
+                unknown,
+            },
+            task,
+        );
+        self.begin(relation, task.running(site));
+        Ok(())
+    }
+
+    /// Schedules the root goal of a call.
+    pub(super) fn begin(&mut self, relation: &Relation, task: Task) {
+        let body = self.branch.store.body(task.site.env);
+        self.push(task.doing(Action::Goal));
+        let opening = || probes::openings(body)[body.root().index()];
+        if *self.openings.entry(relation.id()).or_insert_with(opening) == Opening::Other {
+            self.push(task.doing(Action::Entered));
+        }
+    }
+
+    /// Takes over what the machine logged of a goal that replay cannot run.
+    fn result(&mut self, task: Task) -> Outcome {
+        let (site, log) = (task.site, self.recording.log);
+        let goal = self.branch.store.goal(site);
+        if self.cursor.ahead.is_empty()
+            && self.recording.search.is_exhausted
+            && !self.index.is_cut(self.cursor.at)
+        {
+            return self.end(End::Failure(site, Fault::Rejected));
+        }
+        let event = self.read(task)?;
+        let store = &mut self.branch.store;
+        store.is_trusted = !self.cursor.ahead.is_empty();
+        let outcome = match (event, goal) {
+            (Event::Step, _) => return Ok(()),
+            (Event::Reply(relation), Goal::Host { input, output, .. }) => {
+                let relation = &log.relations[relation as usize];
+                let mut arguments = store.holes(site.term(*input), usize::MAX);
+                if let &[next] = self.cursor.ahead
+                    && let Event::Value(list) = self.index.event(next)
+                {
+                    arguments.extend(store.items(site.term(*output)).0);
+                    let list = store.import(site, &log.copies[list as usize], &arguments);
+                    arguments = store.items(list).0;
+                    self.advance(next);
+                }
+                return self.call(task, relation, &arguments);
+            }
+            (Event::Value(value), Goal::Host { input, output, .. }) => {
+                let holes = store.holes(site.term(*input), usize::MAX);
+                let value = store.import(site, &log.copies[value as usize], &holes);
+                store.equate(site, [site.term(*output), value])
+            }
+            (Event::Copy(copy), _) => {
+                let terms = match *goal {
+                    Goal::Collect { list, .. } => smallvec::smallvec![list],
+                    _ => probes::operands(store.body(site.env), site.goal),
+                };
+                if !matches!(goal, Goal::Host { .. }) {
+                    store.tally.hidden = Some(site);
+                }
+                let copy = store.import(site, &log.copies[copy as usize], &[]);
+                (terms.iter().zip(store.items(copy).0))
+                    .try_for_each(|(&term, copy)| store.equate(site, [site.term(term), copy]))
+            }
+            _ => Err(Fault::Rejected),
+        };
+        self.check(site, outcome)?;
+        self.emit(Port::Result(site));
+        Ok(())
+    }
+}

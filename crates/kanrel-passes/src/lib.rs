@@ -1,0 +1,8 @@
+//! Analyses and rewrites of `kanrel`'s IR. They know nothing of how the engine runs it.
+//!
+//! Programs should depend on `kanrel`, whose API is stable; this crate's is not.
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "modes")]
+pub mod modes;
+pub mod probes;

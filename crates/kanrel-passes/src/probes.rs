@@ -1,0 +1,240 @@
+//! The probed variant of a body: the same goals, which also log the way that each branch takes.
+//!
+//! A probe never fails and never suspends, so it changes no order. A clause's probe comes after
+//! its opening tests, so that indexing still works and a clause that fails there costs nothing.
+
+use std::collections::BTreeMap;
+
+use kanrel_ir::term::{TermId, Var, View};
+use kanrel_ir::{
+    Body, BodyBuilder, Event, Goal, GoalId, Location, Probe, ProbeAction, Relation, VarInfo, stack,
+};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+/// Sharing can make a body stand for so many more goals that the compiler refuses it.
+const MAX_EXPANSION: usize = 1 << 21;
+
+/// What comes after the tests that a goal opens with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Opening {
+    /// Nothing: it has only tests.
+    Tests,
+    /// A choice.
+    Choice,
+    /// Any other goal.
+    Other,
+}
+
+/// A tabled relation is called as it is. With probes it would fill a second table, in another order.
+pub fn is_tabled(relation: &Relation) -> bool {
+    (relation.body()).is_ok_and(|body| matches!(body.goal(body.root()), Goal::Tabled(_)))
+}
+
+/// The opening of each goal of a body, by index.
+pub fn openings(body: &Body) -> Vec<Opening> {
+    let mut openings: Vec<Opening> = Vec::with_capacity(body.goal_count());
+    for id in body.goal_ids() {
+        openings.push(match body.goal(id) {
+            goal @ (Goal::All(_) | Goal::Fresh(..)) => (goal.subgoals().iter())
+                .map(|goal| openings[goal.index()])
+                .find(|&opening| opening != Opening::Tests)
+                .unwrap_or(Opening::Tests),
+            goal if goal.is_test() => Opening::Tests,
+            Goal::Any(_) => Opening::Choice,
+            _ => Opening::Other,
+        });
+    }
+    openings
+}
+
+/// A body with probes, unless it is too large. The original's goals and terms are valid in it.
+///
+/// Outside its tabled goals, it is meant to run the probed variants of all that it calls.
+pub fn probed(body: &Body) -> Option<Body> {
+    let mut prober = Prober {
+        body,
+        openings: openings(body),
+        probed: BodyBuilder::clone(body),
+        goals_left: 8 * body.goal_count() + MAX_EXPANSION,
+    };
+    let mut root = prober.goal(body.root());
+    // Every recursion must leave records, or replay would not know how far it went.
+    if prober.openings[body.root().index()] == Opening::Other {
+        root = prober.after(ProbeAction::Log(Event::Step), root);
+    }
+    (prober.goals_left > 0).then(|| prober.probed.finish(body.parameters().to_vec(), root))
+}
+
+/// The terms that a goal without probes inside can bind: its own, and its subgoals' free variables.
+pub fn operands(body: &Body, id: GoalId) -> SmallVec<[TermId; 4]> {
+    let (mut operands, mut pending) = (body.goal(id).terms(), body.goal(id).subgoals());
+    let (mut free, mut inner, mut seen) = (
+        BTreeMap::new(),
+        FxHashSet::<Var>::default(),
+        FxHashSet::default(),
+    );
+    while let Some(id) = pending.pop() {
+        let goal = body.goal(id);
+        pending.extend(
+            goal.subgoals()
+                .into_iter()
+                .filter(|&goal| seen.insert(goal)),
+        );
+        if let Goal::Fresh(vars, _) = goal {
+            inner.extend(vars);
+        }
+        for term in goal
+            .terms()
+            .into_iter()
+            .flat_map(|term| body.terms.bottom_up(term))
+        {
+            if let View::Var(var) = body.terms.view(term) {
+                free.insert(var, term);
+            }
+        }
+    }
+    operands.extend(
+        free.into_iter()
+            .filter(|(var, _)| !inner.contains(var))
+            .map(|(_, term)| term),
+    );
+    operands
+}
+
+struct Prober<'a> {
+    body: &'a Body,
+    openings: Vec<Opening>,
+    probed: BodyBuilder,
+    goals_left: usize,
+}
+
+impl Prober<'_> {
+    fn all(&mut self, goals: impl Into<Vec<GoalId>>) -> GoalId {
+        self.probed.add(Goal::All(goals.into()), None)
+    }
+
+    fn probe(&mut self, action: ProbeAction, input: Option<TermId>, output: Option<Var>) -> GoalId {
+        self.probed.add_probe(Probe {
+            action,
+            input,
+            output,
+        })
+    }
+
+    fn after(&mut self, action: ProbeAction, goal: GoalId) -> GoalId {
+        let probe = self.probe(action, None, None);
+        self.all([probe, goal])
+    }
+
+    /// A probe that defines a variable, and that variable.
+    fn define(&mut self, action: ProbeAction, input: Option<TermId>) -> (GoalId, TermId) {
+        let (var, term) = self.probed.var(VarInfo::default());
+        (self.probe(action, input, Some(var)), term)
+    }
+
+    fn copy(&mut self, terms: &[TermId]) -> GoalId {
+        let list = self.probed.terms.list(terms, None);
+        self.probe(ProbeAction::Copy, Some(list), None)
+    }
+
+    fn goals(&mut self, goals: &[GoalId]) -> Vec<GoalId> {
+        goals.iter().map(|&goal| self.goal(goal)).collect()
+    }
+
+    /// A clause, with its probe after its opening tests.
+    fn clause(&mut self, id: GoalId, position: usize) -> GoalId {
+        let action = ProbeAction::Log(Event::Clause(position as u32));
+        if self.openings[id.index()] == Opening::Tests {
+            let probe = self.probe(action, None, None);
+            return self.all([id, probe]);
+        }
+        let goal = match self.body.goal(id) {
+            Goal::Fresh(vars, goal) => Goal::Fresh(
+                vars.clone(),
+                stack::with_room(|| self.clause(*goal, position)),
+            ),
+            Goal::All(goals) => {
+                let has_only_tests = |goal: &&GoalId| self.openings[goal.index()] == Opening::Tests;
+                let mut probed: Vec<_> = goals.iter().take_while(has_only_tests).copied().collect();
+                let rest = &goals[probed.len()..];
+                probed.push(stack::with_room(|| self.clause(rest[0], position)));
+                probed.extend(self.goals(&rest[1..]));
+                Goal::All(probed)
+            }
+            _ => {
+                let goal = self.goal(id);
+                return self.after(action, goal);
+            }
+        };
+        self.probed.add(goal, self.body.location(id).cloned())
+    }
+
+    fn goal(&mut self, id: GoalId) -> GoalId {
+        self.goals_left = self.goals_left.saturating_sub(1);
+        if self.goals_left == 0 || self.openings[id.index()] == Opening::Tests {
+            return id;
+        }
+        stack::with_room(|| self.with_probes(id, self.body.location(id).cloned()))
+    }
+
+    fn with_probes(&mut self, id: GoalId, location: Option<Location>) -> GoalId {
+        let step = ProbeAction::Log(Event::Step);
+        let mut goal = self.body.goal(id).clone();
+        let (mut before, mut after) = (Vec::new(), None);
+        match &mut goal {
+            Goal::Cut => {}
+            Goal::All(goals) => *goals = self.goals(goals),
+            Goal::Fresh(_, goal) | Goal::Scope(goal) => *goal = self.goal(*goal),
+            Goal::Any(clauses) => {
+                for (position, clause) in clauses.iter_mut().enumerate() {
+                    *clause = self.clause(*clause, position);
+                }
+            }
+            Goal::Call(callee, _) if !callee.relation().is_ok_and(|it| is_tabled(&it)) => {}
+            Goal::Apply(..) => {}
+            Goal::If {
+                condition,
+                then,
+                otherwise,
+                ..
+            } => {
+                *condition = self.clause(*condition, 0);
+                *then = self.goals(then);
+                then.insert(0, self.probe(step, None, None));
+                let goal = self.goal(*otherwise);
+                *otherwise = self.after(ProbeAction::Log(Event::Clause(1)), goal);
+            }
+            Goal::Delay { goal, .. } => {
+                let (probe, record) = self.define(step, None);
+                let (wake, inner) = (
+                    self.probe(ProbeAction::Wake, Some(record), None),
+                    self.goal(*goal),
+                );
+                (before, *goal) = (vec![probe], self.all([wake, inner]));
+            }
+            Goal::Collect { goal, list, .. } => {
+                let (probe, copies) = self.define(ProbeAction::Variable, None);
+                before = vec![self.probe(step, None, None), probe];
+                *goal = self.clause(*goal, 0);
+                // The copy is logged before it can wake anything.
+                let (copy, list) = (self.copy(&[copies]), std::mem::replace(list, copies));
+                let deliver = self.probed.add(Goal::Unify(list, copies), None);
+                after = Some(self.all([copy, deliver]));
+            }
+            // The machine logs the reply.
+            Goal::Host { .. } => before = vec![self.probe(step, None, None)],
+            _ => {
+                before = vec![self.probe(step, None, None)];
+                after = Some(self.copy(&operands(self.body, id)));
+            }
+        }
+        let goal = self.probed.add(goal, location);
+        if before.is_empty() {
+            return goal;
+        }
+        before.push(goal);
+        before.extend(after);
+        self.all(before)
+    }
+}
