@@ -16,6 +16,9 @@ pub(super) const SLACK: usize = 64;
 /// What a `u32` can address, or else a quarter of the address space.
 pub(super) const MAX_CAPACITY: usize = 1 << if usize::BITS > 32 { 32 } else { 30 };
 
+/// Up to here a buffer grows fourfold, since each time it is cleared and copied.
+const SMALL: usize = 1 << 20;
+
 /// Invariant: `capacity` is a power of two and at least `limit`, and `base` points at
 /// `capacity + SLACK` initialised bytes that nothing else uses.
 pub(super) struct Buffer {
@@ -98,7 +101,8 @@ impl Buffer {
     pub fn grow(&mut self, needed: u64) -> bool {
         let capacity = (needed + needed / 15 + 1).next_power_of_two();
         let larger = (capacity <= MAX_CAPACITY as u64 && !self.is_exhausted)
-            .then(|| (capacity as usize).max(self.capacity))
+            .then(|| (capacity as usize).max(self.capacity.saturating_mul(4).min(SMALL)))
+            .map(|capacity| capacity.max(self.capacity))
             .and_then(|capacity| Self::reserved(capacity).or_else(|| Self::allocated(capacity)));
         match larger {
             Some(larger) => {

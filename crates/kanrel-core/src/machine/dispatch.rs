@@ -4,7 +4,7 @@
 
 use super::bindings::meta;
 use super::heap::Header;
-use super::{Links, Machine, theory};
+use super::{Flow, Links, Machine, Policy, theory};
 use crate::code::{Block, Entry, Index, Mask, Op, Operand, Slot, Switch, Template};
 use kanrel_ir::term::Constructor;
 use kanrel_ir::term::word::Word;
@@ -18,14 +18,38 @@ impl Machine {
         unsafe { self.run_ops(block) }
     }
 
-    /// Passes the arguments of the exit of a block whose ops have passed, and gives its entry.
+    /// Runs a block, and gives where it leads.
     #[inline(always)]
-    pub(super) fn exit<'c>(&mut self, links: &'c Links, block: &'c Block) -> Option<&'c Entry> {
-        let call = block.exit()?;
+    pub fn run_block<'c>(&mut self, policy: &mut impl Policy<'c>, block: &'c Block) -> Flow<'c> {
+        if let Err(suspensions) = self.run(block) {
+            policy.suspend_in_vain(suspensions);
+            return Flow::Fail;
+        }
+        // SAFETY: `run` has reserved them.
+        unsafe { self.exit(policy, block) }
+    }
+
+    /// Where a block leads whose ops have passed.
+    #[inline(always)]
+    pub fn leave_block<'c>(&mut self, policy: &mut impl Policy<'c>, block: &'c Block) -> Flow<'c> {
         self.registers.reserve(block.registers());
+        // SAFETY: they were just reserved.
+        unsafe { self.exit(policy, block) }
+    }
+
+    /// # Safety
+    /// The block's registers must have been reserved.
+    #[inline(always)]
+    unsafe fn exit<'c>(&mut self, policy: &mut impl Policy<'c>, block: &'c Block) -> Flow<'c> {
+        if !policy.suspend(block.suspensions) {
+            return Flow::Fail;
+        }
+        let Some(call) = block.exit() else {
+            return Flow::Return;
+        };
         // SAFETY: a block's registers cover those that its exit reads and sets.
         unsafe { self.registers.pass(&call.arguments) };
-        Some(links.target(&call.target))
+        Flow::Goto(policy.links().target(&call.target))
     }
 
     /// A frame for the exit of a block whose ops have passed, and the suspensions of its entry.
@@ -103,12 +127,9 @@ impl Machine {
                         self.unifications += 1;
                         let term = self.walk(self.registers.get_unchecked(reg));
                         if term.is_struct() && self.heap.constructor(term).header() == header {
-                            for field in 0..Constructor::from_header(header).arity() as u32 {
-                                self.registers.set_unchecked(
-                                    first + field,
-                                    self.heap.get(term.address(), 1 + field),
-                                );
-                            }
+                            let arity = Constructor::from_header(header).arity();
+                            let fields = &self.heap.slice(term, 1 + arity)[1..];
+                            self.registers.fill_unchecked(first, fields);
                             continue;
                         }
                         next = next.wrapping_add(skip as usize);
@@ -142,7 +163,10 @@ impl Machine {
                         self.registers.set_unchecked(to, term);
                         continue;
                     }
-                    Op::Constrain(ref statement) => theory::state(self, statement),
+                    Op::Constrain(ref statement) => {
+                        let read = |index| self.registers.read_unchecked(statement.operands[index]);
+                        theory::state(self, statement, [read(0), read(1), read(2)])
+                    }
                     Op::Push {
                         levels,
                         ref entry,

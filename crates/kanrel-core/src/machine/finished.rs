@@ -86,6 +86,6 @@ impl Machine {
     /// Whether a frame would only return.
     fn is_idle(&self, frame: Word) -> bool {
         let entry = self.heap.entry_id(frame);
-        entry == BUILT_IN.code.root.id || entry == BUILT_IN.settle_final.id && self.is_settled()
+        entry == BUILT_IN.code.root.id || entry == BUILT_IN.settle_final.id && self.is_settled(true)
     }
 }

@@ -31,13 +31,8 @@ impl Heap {
         items: &[T],
         argument: impl Fn(&T) -> Word,
     ) -> Word {
-        let granules = (SLOTS + items.len() as u32).div_ceil(2);
-        let (address, words) = self.allocate_words(granules);
-        words[words.len() - 1] = Word::PADDING;
-        let (head, slots) = words[..SLOTS as usize + items.len()].split_at_mut(SLOTS as usize);
-        head.copy_from_slice(&[Header::frame(granules), next, code, index]);
-        each_slot(items, |slot, item| slots[slot as usize] = argument(item));
-        Word(address | Word::RECORD)
+        let start = |granules| [Header::frame(granules), next, code, index];
+        Word(self.object_of(start, items, argument) | Word::RECORD)
     }
 
     #[inline(always)]
@@ -53,7 +48,7 @@ impl Heap {
 
     #[inline(always)]
     pub(super) fn frame_arguments(&self, frame: Word, count: u32) -> &[Word] {
-        &self.slice(frame, SLOTS + count)[SLOTS as usize..]
+        &self.slice(frame, SLOTS as usize + count as usize)[SLOTS as usize..]
     }
 }
 
@@ -78,7 +73,7 @@ impl Machine {
     pub fn enter<'c>(&mut self, entry: &'c Entry, arguments: &[Word]) -> Flow<'c> {
         let slots = self.registers.slots_mut(entry.slots);
         assert_eq!(slots.len(), arguments.len());
-        each_slot(arguments, |slot, &word| slots[slot as usize] = word);
+        each_slot(arguments, |slot, &word| slots[slot] = word);
         Flow::Goto(entry)
     }
 
@@ -102,12 +97,23 @@ impl Machine {
     /// Loads a frame's arguments and continuation.
     #[inline(always)]
     pub fn resume<'c>(&mut self, links: &'c Links, frame: Word) -> &'c Entry {
-        let entry = links.entry(self.heap.entry_id(frame));
-        self.continuation = self.heap.words::<2>(frame.0)[1];
-        let slots = self.registers.slots_mut(entry.slots);
-        let arguments = self.heap.frame_arguments(frame, entry.slots);
-        each_slot(arguments, |slot, &word| slots[slot as usize] = word);
+        // Copying this many costs less than counting them.
+        const FEW: u32 = 8;
+        let (id, [_, next]) = (self.heap.entry_id(frame), self.heap.words(frame.0));
+        let few = self.heap.frame_arguments(frame, FEW);
+        (self.registers).set_arguments::<{ FEW as usize }>(std::array::from_fn(|slot| few[slot]));
+        self.continuation = next;
+        let entry = links.entry(id);
+        if entry.slots > FEW {
+            self.load_arguments(frame, entry.slots);
+        }
         entry
+    }
+
+    #[inline(never)]
+    fn load_arguments(&mut self, frame: Word, count: u32) {
+        let arguments = self.heap.frame_arguments(frame, count);
+        self.registers.slots_mut(count).copy_from_slice(arguments);
     }
 
     /// Returns to the continuation.

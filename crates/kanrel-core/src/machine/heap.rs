@@ -18,6 +18,7 @@ use kanrel_ir::term::Constructor;
 use kanrel_ir::term::word::{AtomKind, Word};
 
 use super::buffer::{Buffer, MAX_CAPACITY, SLACK};
+use super::registers::each_slot;
 use super::theory::Registry;
 
 /// Every address is masked to the buffer's size, so a wrong one reads a wrong word, and nothing
@@ -114,27 +115,35 @@ impl Heap {
         (self.try_allocate(bytes.into())).unwrap_or_else(|| self.buffer.overflow())
     }
 
-    /// A new object of this many granules: its address, and its words, which hold nothing yet.
+    /// A new object: four words, which depend on its size in granules, and then one for each item.
     #[inline(always)]
-    pub fn allocate_words(&mut self, granules: u32) -> (u32, &mut [Word]) {
-        let address = self.try_allocate(8 * u64::from(granules));
+    pub fn object_of<T>(
+        &mut self,
+        start: impl FnOnce(u32) -> [Word; 4],
+        items: &[T],
+        word: impl Fn(&T) -> Word,
+    ) -> u32 {
+        const { assert!(size_of::<T>() >= size_of::<Word>()) };
+        let granules = (items.len() + 5) / 2;
+        let address = self.try_allocate((granules as u64).saturating_mul(8));
         let address = address.unwrap_or_else(|| self.buffer.overflow());
         // SAFETY: the object ends within the buffer's limit, and the mask aligns its start.
-        let words = unsafe { self.buffer.base().add((address & !7) as usize) };
-        (address, unsafe {
-            std::slice::from_raw_parts_mut(words.cast(), 2 * granules as usize)
-        })
+        unsafe {
+            let words = (self.buffer.base().add((address & !7) as usize)).cast::<Word>();
+            words.add(2 * granules - 1).write(Word::PADDING);
+            words.cast::<[Word; 4]>().write(start(granules as u32));
+            each_slot(items, |slot, item| words.add(4 + slot).write(word(item)));
+        }
+        address
     }
 
-    /// The first `count` words of the object that a pointer names.
+    /// The first `count` words from where a pointer points, which may be more than its object has.
     #[inline(always)]
-    pub fn slice(&self, pointer: Word, count: u32) -> &[Word] {
-        let address = pointer.address() as usize;
-        assert!(address as u64 + 4 * u64::from(count) <= self.buffer.limit() as u64);
-        // SAFETY: that was just checked.
-        unsafe {
-            std::slice::from_raw_parts(self.buffer.base().add(address).cast(), count as usize)
-        }
+    pub fn slice(&self, pointer: Word, count: usize) -> &[Word] {
+        let address = (pointer.0 & self.granule_mask) as usize;
+        assert!(count <= SLACK / 4 || count <= (self.buffer.capacity() - address) / 4);
+        // SAFETY: the mask keeps the start within the buffer, and the end was just checked.
+        unsafe { std::slice::from_raw_parts(self.buffer.base().add(address).cast(), count) }
     }
 
     /// Points at the granule that an address or a pointer names.

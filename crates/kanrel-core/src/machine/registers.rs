@@ -7,16 +7,19 @@ use kanrel_ir::term::word::Word;
 
 /// Visits each item. Most entries have a few arguments, for which a loop costs more than they do.
 #[inline(always)]
-pub(super) fn each_slot<T>(items: &[T], mut visit: impl FnMut(u32, &T)) {
+pub(super) fn each_slot<T>(items: &[T], mut visit: impl FnMut(usize, &T)) {
     const UNROLLED: usize = 6;
     for slot in 0..UNROLLED {
         let Some(item) = items.get(slot) else { return };
-        visit(slot as u32, item);
+        visit(slot, item);
     }
-    (UNROLLED..items.len()).for_each(|slot| visit(slot as u32, &items[slot]));
+    (UNROLLED..items.len()).for_each(|slot| visit(slot, &items[slot]));
 }
 
-/// Invariant: each bank has `size` words and its first is zero. The size never shrinks.
+const MIN_SIZE: u32 = 64;
+
+/// Invariant: each bank has `size` words and its first is zero. The size starts at [`MIN_SIZE`],
+/// and never shrinks.
 pub(crate) struct Registers {
     current: *mut Word,
     spare: *mut Word,
@@ -29,7 +32,7 @@ unsafe impl Send for Registers {}
 
 impl Registers {
     pub fn new() -> Self {
-        Self::with_size(64)
+        Self::with_size(MIN_SIZE)
     }
 
     fn with_size(size: u32) -> Self {
@@ -98,8 +101,18 @@ impl Registers {
     }
 
     /// The running entry's first `N` arguments.
+    #[inline(always)]
     pub fn arguments<const N: usize>(&self) -> [Word; N] {
-        std::array::from_fn(|index| self.slots(N as u32)[index])
+        const { assert!(N < MIN_SIZE as usize) };
+        // SAFETY: by the type's invariant.
+        unsafe { self.current.add(FIRST as usize).cast::<[Word; N]>().read() }
+    }
+
+    #[inline(always)]
+    pub fn set_arguments<const N: usize>(&mut self, arguments: [Word; N]) {
+        const { assert!(N < MIN_SIZE as usize) };
+        // SAFETY: by the type's invariant.
+        unsafe { (self.current.add(FIRST as usize).cast::<[Word; N]>()).write(arguments) }
     }
 
     /// # Safety
@@ -126,6 +139,18 @@ impl Registers {
         Word(unsafe { self.get_unchecked(operand.reg) }.0 + operand.add)
     }
 
+    /// Sets the registers from `first` on.
+    ///
+    /// # Safety
+    /// They must have been reserved.
+    #[inline(always)]
+    pub unsafe fn fill_unchecked(&mut self, first: Reg, words: &[Word]) {
+        debug_assert!(first as usize + words.len() <= self.size as usize);
+        let first = self.current.wrapping_add(first as usize);
+        // SAFETY: by the caller's promise.
+        each_slot(words, |slot, &word| unsafe { first.add(slot).write(word) });
+    }
+
     /// Makes these the arguments.
     ///
     /// # Safety
@@ -139,7 +164,7 @@ impl Registers {
             // SAFETY: by the caller's promise.
             unsafe {
                 let argument = Word(current.add(reg as usize).read().0 + add);
-                spare.add((FIRST + slot) as usize).write(argument)
+                spare.add(FIRST as usize + slot).write(argument)
             }
         });
         (self.current, self.spare) = (spare, current);

@@ -109,7 +109,20 @@ impl Machine {
                 Action::Control(control) => policy.control(self, entry, control),
             };
             let flow = match step {
-                Step::Run(block) => self.run_block(policy, block),
+                Step::Run(block) => match self.run_block(policy, block) {
+                    // What `proceed` would do, without first telling the flows apart again.
+                    Flow::Goto(next) if !self.is_due(until) => {
+                        match policy.arrive(self, next, false) {
+                            Continue(true) => {
+                                entry = next;
+                                continue;
+                            }
+                            Continue(false) => Flow::Fail,
+                            Break(stop) => return stop,
+                        }
+                    }
+                    flow => flow,
+                },
                 Step::Go(flow) => flow,
                 Step::Stop(stop) => return stop,
             };
@@ -120,24 +133,10 @@ impl Machine {
         }
     }
 
+    /// Whether a look around is due. Waking a goal sounds the alarm too.
     #[inline(always)]
-    pub fn run_block<'c>(&mut self, policy: &mut impl Policy<'c>, block: &'c Block) -> Flow<'c> {
-        match self.run(block) {
-            Ok(()) => self.leave_block(policy, block),
-            Err(suspensions) => {
-                policy.suspend_in_vain(suspensions);
-                Flow::Fail
-            }
-        }
-    }
-
-    /// Where a block leads whose ops have passed.
-    #[inline(always)]
-    pub fn leave_block<'c>(&mut self, policy: &mut impl Policy<'c>, block: &'c Block) -> Flow<'c> {
-        if !policy.suspend(block.suspensions) {
-            return Flow::Fail;
-        }
-        (self.exit(policy.links(), block)).map_or(Flow::Return, Flow::Goto)
+    fn is_due(&self, until: u64) -> bool {
+        self.steps >= until || self.heap.is_due()
     }
 
     /// The entry of the next step.
@@ -149,8 +148,7 @@ impl Machine {
         until: u64,
     ) -> ControlFlow<P::Stop, &'c Entry> {
         loop {
-            // Waking a goal sounds the alarm.
-            let is_due = self.steps >= until || self.heap.is_due();
+            let is_due = self.is_due(until);
             if is_due {
                 flow = self.divert(flow);
             }

@@ -4,6 +4,7 @@ use super::bindings::meta;
 use super::visits::Visits;
 use super::{Binding, Machine};
 use kanrel_ir::Equality;
+use kanrel_ir::term::Constructor;
 use kanrel_ir::term::word::Word;
 
 /// Buffers kept between operations, so that none allocates.
@@ -158,8 +159,10 @@ impl Machine {
                 }
             } else if left.is_struct() && right.is_struct() {
                 let (one, other) = (left.address(), right.address());
-                let constructor = self.heap.constructor(left);
-                if constructor != self.heap.constructor(right) {
+                let ([header, first], [other_header, other_first]) =
+                    (self.heap.words(left.0), self.heap.words(right.0));
+                let constructor = Constructor::from_header(header);
+                if header != other_header {
                     break false;
                 } else if !constructor.is_structural() {
                     if matches!(
@@ -174,7 +177,7 @@ impl Machine {
                             .pairs
                             .push([self.heap.get(one, field), self.heap.get(other, field)]);
                     }
-                    (left, right) = (self.heap.get(one, 1), self.heap.get(other, 1));
+                    (left, right) = (first, other_first);
                     continue;
                 }
             } else {

@@ -3,7 +3,7 @@
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{Predicate, TheoryId};
 
-use super::{Attributes, Residuals, Theory};
+use super::{Attributes, Operands, Residuals, Theory};
 use crate::answer::Answer;
 use crate::code::Statement;
 use crate::machine::Machine;
@@ -19,8 +19,8 @@ pub(super) struct Parity;
 impl Theory for Parity {
     const ID: TheoryId = TheoryId(TheoryId::INTEGERS.0 + 1);
 
-    fn state(machine: &mut Machine, statement: &Statement) -> bool {
-        require_even(machine, machine.registers.read(statement.operands[0]))
+    fn state(machine: &mut Machine, _: &Statement, [term, ..]: Operands) -> bool {
+        require_even(machine, term)
     }
 
     fn wake(machine: &mut Machine, _: Word, _: Attributes, value: Word) -> bool {

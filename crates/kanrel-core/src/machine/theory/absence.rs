@@ -6,7 +6,7 @@
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{Predicate, TheoryId};
 
-use super::{Attributes, Residuals, Theory};
+use super::{Attributes, Operands, Residuals, Theory};
 use crate::answer::Answer;
 use crate::code::Statement;
 use crate::machine::Machine;
@@ -19,12 +19,8 @@ impl Theory for Absence {
     const ID: TheoryId = TheoryId::ABSENCE;
 
     #[inline(always)]
-    fn state(machine: &mut Machine, statement: &Statement) -> bool {
-        let [needle, haystack, _] = statement.operands;
-        machine.absent(
-            machine.registers.read(needle),
-            machine.registers.read(haystack),
-        )
+    fn state(machine: &mut Machine, _: &Statement, [needle, haystack, _]: Operands) -> bool {
+        machine.absent(needle, haystack)
     }
 
     #[inline(always)]

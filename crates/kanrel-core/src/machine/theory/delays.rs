@@ -6,7 +6,7 @@
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{Error, ErrorKind, IfStuck, Predicate, TheoryId};
 
-use super::{Attributes, Registry, Residuals, Theory};
+use super::{Attributes, Operands, Registry, Residuals, Theory};
 use crate::answer::Answer;
 use crate::code::{Action, Delay, Entry, FIRST, Service, Statement, Until};
 use crate::machine::visits::Visits;
@@ -26,7 +26,7 @@ pub(super) struct Delays;
 impl Theory for Delays {
     const ID: TheoryId = TheoryId::DELAYS;
 
-    fn state(machine: &mut Machine, _: &Statement) -> bool {
+    fn state(machine: &mut Machine, _: &Statement, _: Operands) -> bool {
         machine.refuse_waiting()
     }
 

@@ -9,7 +9,7 @@ use kanrel_ir::term::{Type, Var};
 use kanrel_ir::{Constraint, Location, Predicate, Program, TheoryId};
 use rustc_hash::FxHashMap;
 
-use super::{Attributes, Registry, Residuals, Theory};
+use super::{Attributes, Operands, Registry, Residuals, Theory};
 use crate::answer::Answer;
 use crate::code::{Entry, Prepared, Statement};
 use crate::machine::{Flow, Machine};
@@ -36,9 +36,7 @@ impl Theory for Disequality {
     }
 
     #[inline(always)]
-    fn state(machine: &mut Machine, statement: &Statement) -> bool {
-        let [left, right, _] = statement.operands;
-        let (left, right) = (machine.registers.read(left), machine.registers.read(right));
+    fn state(machine: &mut Machine, statement: &Statement, [left, right, _]: Operands) -> bool {
         match statement.prepared.numbers {
             [0, ..] => machine.differ(left, right),
             [_, ty, _] => machine.differ_finite(left, right, Word::int(ty)),
@@ -90,7 +88,7 @@ impl Theory for Disequality {
 
     /// Fails if a finite type has no value left. A final answer is checked as it is copied out.
     fn settle<'c>(machine: &mut Machine, _: &'c Entry, is_final: bool) -> Option<Flow<'c>> {
-        if is_final || !machine.has_finite_disequalities() {
+        if Self::is_settled(machine, is_final) {
             return None;
         }
         match machine.copy_answer_out(Word::NIL, false) {
@@ -99,8 +97,9 @@ impl Theory for Disequality {
         }
     }
 
-    fn is_settled(_: &Machine) -> bool {
-        true
+    #[inline(always)]
+    fn is_settled(machine: &Machine, is_final: bool) -> bool {
+        is_final || !machine.has_finite_disequalities()
     }
 }
 

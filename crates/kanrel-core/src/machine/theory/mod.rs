@@ -73,6 +73,9 @@ const COUNT: usize = {
     count
 };
 
+/// The values of a statement's operands.
+type Operands = [Word; Statement::OPERANDS];
+
 /// A kind of constraint.
 ///
 /// Its lasting state is terms and records in the heap, under its attributes and its registry. So
@@ -85,8 +88,8 @@ trait Theory {
         Prepared::default()
     }
 
-    /// States a constraint. False fails the branch.
-    fn state(machine: &mut Machine, statement: &Statement) -> bool;
+    /// States a constraint of these terms. False fails the branch.
+    fn state(machine: &mut Machine, statement: &Statement, terms: Operands) -> bool;
 
     /// Checks its attribute `own`, among those of a variable that has just been bound. `value` was
     /// walked before the first theory woke.
@@ -112,8 +115,9 @@ trait Theory {
         None
     }
 
-    /// Whether it surely has no such step before a final answer.
-    fn is_settled(machine: &Machine) -> bool {
+    /// Whether it surely has no such step.
+    #[inline(always)]
+    fn is_settled(machine: &Machine, _is_final: bool) -> bool {
         machine.attributes(Registry::of(Self::ID).0) == Word::NULL
     }
 
@@ -176,8 +180,8 @@ pub(super) fn prepare(
 }
 
 #[inline(always)]
-pub(super) fn state(machine: &mut Machine, statement: &Statement) -> bool {
-    with_theory!(statement.predicate.theory, T => T::state(machine, statement))
+pub(super) fn state(machine: &mut Machine, statement: &Statement, terms: Operands) -> bool {
+    with_theory!(statement.predicate.theory, T => T::state(machine, statement, terms))
 }
 
 pub(super) fn restate(
@@ -238,6 +242,9 @@ impl Machine {
 
     /// The later theories go first, since they are built on the earlier.
     pub(super) fn settle<'c>(&mut self, entry: &'c Entry, is_final: bool) -> Flow<'c> {
+        if self.is_settled(is_final) {
+            return Flow::Return;
+        }
         let settle = |id| with_theory!(TheoryId(id), T => T::settle(self, entry, is_final));
         (0..COUNT as u8)
             .rev()
@@ -245,8 +252,12 @@ impl Machine {
             .unwrap_or(Flow::Return)
     }
 
-    pub(super) fn is_settled(&self) -> bool {
-        (0..COUNT as u8).all(|id| with_theory!(TheoryId(id), T => T::is_settled(self)))
+    #[inline(always)]
+    pub(super) fn is_settled(&self, is_final: bool) -> bool {
+        each_theory!(T => if !T::is_settled(self, is_final) {
+            return false;
+        });
+        true
     }
 
     /// Has a theory [draw](Theory::draw) a value.

@@ -4,7 +4,7 @@ use kanrel_ir::term::Class;
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{Predicate, TheoryId};
 
-use super::{Attributes, Residuals, Theory};
+use super::{Attributes, Operands, Residuals, Theory};
 use crate::answer::Answer;
 use crate::code::Statement;
 use crate::machine::Machine;
@@ -15,8 +15,7 @@ impl Theory for Types {
     const ID: TheoryId = TheoryId::TYPES;
 
     #[inline(always)]
-    fn state(machine: &mut Machine, statement: &Statement) -> bool {
-        let term = machine.registers.read(statement.operands[0]);
+    fn state(machine: &mut Machine, statement: &Statement, [term, ..]: Operands) -> bool {
         machine.has_class(term, Word::int(statement.predicate.number.into()))
     }
 

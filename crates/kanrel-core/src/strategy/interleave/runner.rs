@@ -98,20 +98,21 @@ impl Runner {
         (self.suspensions, self.demanded) = (leaf.suspensions, demand.suspensions);
         (self.is_sequential, machine.depth) = (demand.context().is_sequential, leaf.depth);
         let frame = machine.switch_to(leaf.branch());
+        let mut ending = Ending::Plain;
         let mut turn = Turn {
             heap: machine.heap.top,
             begun: (leaf.clause != 0).then_some((leaf.clause, frame)),
             has_turn: std::mem::take(&mut self.has_turn),
             enough: demand.suspensions + self.slack,
             floor: demand.context().floor,
-            ending: Ending::Plain,
+            ending: &mut ending,
             runner: self,
             tree,
             links,
         };
         let entry = machine.resume(links, frame);
         let mut stream = machine.follow(&mut turn, entry, poll_at);
-        let ending = turn.ending;
+
         while let Some(failure) = self.failures.pop() {
             stream.suspensions += self.suspensions - failure.since;
             self.suspensions = failure.since;
@@ -215,7 +216,7 @@ struct Turn<'a, 'c> {
     /// The suspensions after which it stops.
     enough: u32,
     floor: u32,
-    ending: Ending,
+    ending: &'a mut Ending,
 }
 
 impl Turn<'_, '_> {
@@ -264,8 +265,7 @@ impl<'c> Policy<'c> for Turn<'_, 'c> {
     ) -> Step<'c, Stream> {
         let waiting = self.wait(machine, entry);
         Step::Stop(
-            waiting
-                .unwrap_or_else(|| Runner::control(machine, self.tree, control, &mut self.ending)),
+            waiting.unwrap_or_else(|| Runner::control(machine, self.tree, control, self.ending)),
         )
     }
 

@@ -28,7 +28,7 @@ use kanrel_ir::{Constraint, Location, Predicate, Program, TheoryId};
 use self::code::{LABELLING, PICK, Width};
 use self::interval::LIMIT;
 use self::propagator::{Kind, Propagator};
-use super::{Attributes, Registry, Residuals, Theory};
+use super::{Attributes, Operands, Registry, Residuals, Theory};
 use crate::answer::Answer;
 use crate::code::{Code, Entry, Prepared, Statement};
 use crate::machine::{Flow, Machine};
@@ -46,8 +46,8 @@ impl Theory for Integers {
     }
 
     #[inline(always)]
-    fn state(machine: &mut Machine, statement: &Statement) -> bool {
-        machine.run_integer(statement)
+    fn state(machine: &mut Machine, statement: &Statement, [x, y, _]: Operands) -> bool {
+        machine.run_integer(statement, machine.walk(x), machine.walk(y))
     }
 
     #[inline(always)]
@@ -99,12 +99,8 @@ impl Theory for Integers {
 
 impl Machine {
     #[inline(never)]
-    fn run_integer(&mut self, op: &Statement) -> bool {
-        let [x, y, z] = op.operands;
-        let (x, y) = (
-            self.walk(self.registers.read(x)),
-            self.walk(self.registers.read(y)),
-        );
+    fn run_integer(&mut self, op: &Statement, x: Word, y: Word) -> bool {
+        let z = op.operands[2];
         if x.tag() == Word::INT && y.tag() == Word::INT {
             let (x, y) = (x.as_int(), y.as_int());
             // Only the number can differ, so this is one jump.
@@ -133,7 +129,7 @@ impl Machine {
         self.state_integer(op, x, y)
     }
 
-    #[inline]
+    #[inline(never)]
     fn equals_atom(&mut self, term: Word, atom: Word) -> bool {
         let term = self.walk(term);
         term == atom || term.is_var() && self.bind(term, atom)
