@@ -122,7 +122,8 @@ impl Machine {
     /// Undoes the trail down to `mark`.
     #[inline(always)]
     pub fn undo(&mut self, mark: usize) {
-        while self.trail.len() > mark
+        debug_assert!(mark <= self.trail.len());
+        while self.trail.len() != mark
             && let Some(Binding { var, value }) = self.trail.pop()
         {
             *self.heap.cell(var) = value;

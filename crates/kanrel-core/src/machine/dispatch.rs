@@ -29,9 +29,16 @@ impl Machine {
         unsafe { self.exit(policy, block) }
     }
 
-    /// Where a block leads whose ops have passed.
+    /// Where the block leads whose ops have passed, if any did.
     #[inline(always)]
-    pub fn leave_block<'c>(&mut self, policy: &mut impl Policy<'c>, block: &'c Block) -> Flow<'c> {
+    pub fn leave_block<'c>(
+        &mut self,
+        policy: &mut impl Policy<'c>,
+        passed: Option<&'c Block>,
+    ) -> Flow<'c> {
+        let Some(block) = passed else {
+            return Flow::Fail;
+        };
         self.registers.reserve(block.registers());
         // SAFETY: they were just reserved.
         unsafe { self.exit(policy, block) }
@@ -109,9 +116,7 @@ impl Machine {
                         self.unifications += 1;
                         let term = self.walk(self.registers.get_unchecked(reg));
                         if term.is_pair() {
-                            let [head, tail] = self.heap.split(term);
-                            self.registers.set_unchecked(first, head);
-                            self.registers.set_unchecked(first + 1, tail);
+                            self.registers.fill_unchecked(first, &self.heap.split(term));
                             continue;
                         }
                         next = next.wrapping_add(skip as usize);

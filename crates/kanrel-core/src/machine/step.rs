@@ -136,7 +136,11 @@ impl Machine {
     /// Whether a look around is due. Waking a goal sounds the alarm too.
     #[inline(always)]
     fn is_due(&self, until: u64) -> bool {
-        self.steps >= until || self.heap.is_due()
+        if self.steps < until && !self.heap.is_due() {
+            return false;
+        }
+        std::hint::cold_path();
+        true
     }
 
     /// The entry of the next step.

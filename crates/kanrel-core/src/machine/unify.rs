@@ -1,5 +1,7 @@
 //! Unification of two arbitrary terms, and the occurs check.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use super::bindings::meta;
 use super::visits::Visits;
 use super::{Binding, Machine};
@@ -24,14 +26,33 @@ pub(super) struct Scratch {
 impl Machine {
     #[inline(always)]
     pub fn unify(&mut self, left: Word, right: Word) -> bool {
-        let (left, right) = (self.walk(left), self.walk(right));
-        if left == right {
-            true
-        } else if left.is_var() || right.is_var() {
-            self.unify_var(left, right)
-        } else {
-            !left.is_immediate() && !right.is_immediate() && self.unify_compound(left, right)
+        match self.unify_tops(left, right) {
+            Break(holds) => holds,
+            Continue([left, right]) => self.unify_compound(left, right),
         }
+    }
+
+    /// Unifies two terms, unless both are compound. Those it gives back, walked.
+    #[inline(always)]
+    fn unify_tops(&mut self, left: Word, right: Word) -> ControlFlow<bool, [Word; 2]> {
+        // Each arm walks `right` for itself, so that what each walk found is never tested again.
+        let (var, value) = match self.walk(left) {
+            left if left.is_var() => match self.walk(right) {
+                right if !right.is_var() => (left, right),
+                right if left == right => return Break(true),
+                right => {
+                    let (var, value) = self.orient(left, right);
+                    return Break(self.bind(var, value));
+                }
+            },
+            left => match self.walk(right) {
+                right if right.is_var() => (right, left),
+                right if left == right => return Break(true),
+                right if left.is_immediate() || right.is_immediate() => return Break(false),
+                right => return Continue([left, right]),
+            },
+        };
+        Break(!self.occurs(var, value) && self.bind(var, value))
     }
 
     /// Of two different terms, at least one a variable: which to bind to which.
@@ -66,18 +87,14 @@ impl Machine {
                 (one, other, parts) = (one + 4, other + 4, constructor.arity() as u32);
             }
             for part in 0..parts {
-                left = self.walk(self.heap.get(one, part));
-                right = self.walk(self.heap.get(other, part));
-                let holds = if left == right {
-                    true
-                } else if left.is_var() || right.is_var() {
-                    self.unify_var(left, right)
-                } else if left.is_immediate() || right.is_immediate() {
-                    false
-                } else if part + 1 == parts {
-                    continue 'spine;
-                } else {
-                    self.unify_nested(left, right)
+                let tops = [one, other].map(|parts| self.heap.get(parts, part));
+                let holds = match self.unify_tops(tops[0], tops[1]) {
+                    Break(holds) => holds,
+                    Continue(last) if part + 1 == parts => {
+                        [left, right] = last;
+                        continue 'spine;
+                    }
+                    Continue([left, right]) => self.unify_nested(left, right),
                 };
                 if !holds {
                     return false;
@@ -86,13 +103,6 @@ impl Machine {
             return true;
         }
         self.unify_nested(left, right)
-    }
-
-    /// For two different walked terms, at least one a variable.
-    #[inline(always)]
-    fn unify_var(&mut self, left: Word, right: Word) -> bool {
-        let (var, value) = self.orient(left, right);
-        !self.occurs(var, value) && self.bind(var, value)
     }
 
     #[inline(never)]

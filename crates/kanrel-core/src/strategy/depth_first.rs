@@ -386,11 +386,14 @@ impl<'c, const BOUNDED: bool> Policy<'c> for Backtracking<'_, 'c, BOUNDED> {
         choice: &'c Choice,
     ) -> Step<'c, Self::Stop> {
         let clauses = machine.candidates(choice.all, &choice.full_index);
-        if clauses.is_power_of_two() && !BOUNDED {
-            return Step::Run(choice.first(clauses));
+        if clauses & clauses.wrapping_sub(1) == 0 && !BOUNDED {
+            return match clauses {
+                0 => Step::Go(Flow::Fail),
+                only => Step::Run(choice.first(only)),
+            };
         }
         let block = (self.search).pick::<BOUNDED>(machine, entry, choice, Word::NULL, clauses);
-        Step::Go(block.map_or(Flow::Fail, |block| machine.leave_block(self, block)))
+        Step::Go(machine.leave_block(self, block))
     }
 
     #[inline(always)]
@@ -432,7 +435,7 @@ impl<'c, const BOUNDED: bool> Policy<'c> for Backtracking<'_, 'c, BOUNDED> {
         };
         machine.steps += 1;
         let block = search.pick::<BOUNDED>(machine, entry, choice, point.frame, point.clauses);
-        Continue(block.map_or(Flow::Fail, |block| machine.leave_block(self, block)))
+        Continue(machine.leave_block(self, block))
     }
 
     #[inline(always)]

@@ -37,6 +37,10 @@ impl Theory for Absence {
         }
     }
 
+    fn is_settled(_: &Machine, _: bool) -> bool {
+        true
+    }
+
     fn restate(machine: &mut Machine, _: Predicate, terms: &[Word], _: &Answer) -> bool {
         machine.absent(terms[0], terms[1])
     }

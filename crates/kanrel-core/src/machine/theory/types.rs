@@ -32,6 +32,10 @@ impl Theory for Types {
         );
     }
 
+    fn is_settled(_: &Machine, _: bool) -> bool {
+        true
+    }
+
     fn restate(machine: &mut Machine, predicate: Predicate, terms: &[Word], _: &Answer) -> bool {
         machine.has_class(terms[0], Word::int(predicate.number.into()))
     }
