@@ -36,7 +36,8 @@ pub(crate) struct Index {
 
 /// Which clauses can match the constructor in one register.
 pub(crate) struct Switch {
-    pub reg: Reg,
+    /// Later arguments are not indexed, so that reading this one needs no check.
+    pub reg: u8,
     /// For an atom, keyed by its word, and for a structure, by its header.
     pub constructors: Cases,
     /// For a pair whose head is unknown.
@@ -101,7 +102,7 @@ fn index(
     least: usize,
     counts: impl Fn(&Block, u32) -> bool,
 ) -> Index {
-    let mut columns: std::collections::BTreeMap<Reg, Vec<Option<Demand>>> = Default::default();
+    let mut columns: std::collections::BTreeMap<u8, Vec<Option<Demand>>> = Default::default();
     for (clause, block) in blocks.iter().enumerate() {
         for (at, op) in block.ops().iter().enumerate() {
             let (reg, demand) = match *op {
@@ -117,7 +118,10 @@ fn index(
                 },
                 _ => continue,
             };
-            if reg < FIRST + slots as Reg && counts(block, block.suspensions_before()[at]) {
+            if reg < FIRST + slots as Reg
+                && counts(block, block.suspensions_before()[at])
+                && let Ok(reg) = u8::try_from(reg)
+            {
                 columns
                     .entry(reg)
                     .or_insert_with(|| vec![None; blocks.len()])[clause]
@@ -139,7 +143,7 @@ fn index(
     }
 }
 
-fn switch(reg: Reg, column: &[Option<Demand>]) -> Switch {
+fn switch(reg: u8, column: &[Option<Demand>]) -> Switch {
     let (mut constructors, mut heads) = (Vec::new(), Vec::new());
     let (mut open, mut pairs, mut any_head) = (0, 0, 0);
     let add =

@@ -9,6 +9,7 @@ use std::alloc::{self, Layout};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
+use std::sync::{Mutex, MutexGuard};
 
 const ALIGN: usize = 16;
 /// The bytes past its capacity that a buffer has too, for an access that starts just before that.
@@ -16,8 +17,16 @@ pub(super) const SLACK: usize = 64;
 /// What a `u32` can address, or else a quarter of the address space.
 pub(super) const MAX_CAPACITY: usize = 1 << if usize::BITS > 32 { 32 } else { 30 };
 
-/// Up to here a buffer grows fourfold, since each time it is cleared and copied.
-const SMALL: usize = 1 << 20;
+/// The capacities through which a buffer grows at first. From there on it doubles.
+const SMALL: [usize; 4] = [16 << 10, 64 << 10, 256 << 10, 1 << 20];
+
+/// The place for one unused buffer of a small capacity, so that the next query need not clear one.
+fn spare(capacity: usize) -> Option<MutexGuard<'static, Option<Buffer>>> {
+    static SPARE: [Mutex<Option<Buffer>>; SMALL.len()] = [const { Mutex::new(None) }; _];
+    SPARE[SMALL.iter().position(|&small| small == capacity)?]
+        .try_lock()
+        .ok()
+}
 
 /// Invariant: `capacity` is a power of two and at least `limit`, and `base` points at
 /// `capacity + SLACK` initialised bytes that nothing else uses.
@@ -99,11 +108,19 @@ impl Buffer {
     #[cold]
     #[inline(never)]
     pub fn grow(&mut self, needed: u64) -> bool {
-        let capacity = (needed + needed / 15 + 1).next_power_of_two();
-        let larger = (capacity <= MAX_CAPACITY as u64 && !self.is_exhausted)
-            .then(|| (capacity as usize).max(self.capacity.saturating_mul(4).min(SMALL)))
-            .map(|capacity| capacity.max(self.capacity))
-            .and_then(|capacity| Self::reserved(capacity).or_else(|| Self::allocated(capacity)));
+        let wanted = (needed + needed / 15 + 1).next_power_of_two();
+        let larger = (wanted <= MAX_CAPACITY as u64 && !self.is_exhausted)
+            .then(|| (wanted as usize).max(self.capacity))
+            .map(|wanted| {
+                SMALL
+                    .into_iter()
+                    .find(|&small| small >= wanted)
+                    .unwrap_or(wanted)
+            })
+            .and_then(|capacity| {
+                let unused = spare(capacity).and_then(|mut spare| spare.take());
+                (unused.or_else(|| Self::reserved(capacity))).or_else(|| Self::allocated(capacity))
+            });
         match larger {
             Some(larger) => {
                 // SAFETY: both buffers have at least this many bytes, and they are distinct.
@@ -123,9 +140,13 @@ impl Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        if self.reservation.is_none() {
+        match spare(self.capacity) {
+            Some(mut spare) if spare.is_none() => {
+                *spare = Some(Self::with(self.base, self.capacity, None))
+            }
+            _ if self.reservation.is_some() => {}
             // SAFETY: the bytes were allocated with this layout.
-            unsafe { alloc::dealloc(self.base(), layout(self.capacity)) }
+            _ => unsafe { alloc::dealloc(self.base(), layout(self.capacity)) },
         }
     }
 }
@@ -219,14 +240,21 @@ impl<T: Copy> Slab<T> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, item: T) {
-        let needed = (self.len + 1) * size_of::<T>();
+    pub fn extend<const N: usize>(&mut self, items: [T; N]) {
+        let needed = (self.len + N) * size_of::<T>();
         if needed > self.buffer.limit() && !self.buffer.grow(needed as u64) {
             self.buffer.overflow();
         }
         // SAFETY: there is room, and the buffer is aligned for `T`.
-        unsafe { self.buffer.base().cast::<T>().add(self.len).write(item) };
-        self.len += 1;
+        unsafe {
+            self.buffer
+                .base()
+                .cast::<T>()
+                .add(self.len)
+                .cast::<[T; N]>()
+                .write(items)
+        };
+        self.len += N;
     }
 }
 

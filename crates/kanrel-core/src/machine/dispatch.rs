@@ -316,10 +316,10 @@ impl Machine {
 
     #[inline(always)]
     fn switch(&mut self, switch: &Switch) -> Mask {
-        let mut term = self.registers.get(switch.reg);
+        let mut term = *self.registers.low(switch.reg);
         if term.is_var() {
             term = self.walk(term);
-            self.registers.set(switch.reg, term);
+            *self.registers.low(switch.reg) = term;
             if term.is_var() {
                 return Mask::MAX;
             }

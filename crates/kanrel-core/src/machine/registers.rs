@@ -16,7 +16,7 @@ pub(super) fn each_slot<T>(items: &[T], mut visit: impl FnMut(usize, &T)) {
     (UNROLLED..items.len()).for_each(|slot| visit(slot, &items[slot]));
 }
 
-const MIN_SIZE: u32 = 64;
+const MIN_SIZE: u32 = 1 << u8::BITS;
 
 /// Invariant: each bank has `size` words and its first is zero. The size starts at [`MIN_SIZE`],
 /// and never shrinks.
@@ -80,6 +80,13 @@ impl Registers {
     #[inline(always)]
     pub fn set(&mut self, reg: Reg, word: Word) {
         self.bank_mut()[reg as usize] = word;
+    }
+
+    /// One of the registers that are always there.
+    #[inline(always)]
+    pub fn low(&mut self, reg: u8) -> &mut Word {
+        // SAFETY: by the type's invariant.
+        unsafe { self.bank_mut().get_unchecked_mut(usize::from(reg)) }
     }
 
     #[inline(always)]

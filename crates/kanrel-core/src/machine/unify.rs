@@ -205,30 +205,26 @@ impl Machine {
     /// Whether an unbound variable occurs inside a walked term.
     #[inline(always)]
     pub(super) fn occurs(&mut self, var: Word, term: Word) -> bool {
-        !term.is_ground()
-            && !term.is_var()
-            && self.heap.meta(var) & meta::CONTAINED != 0
-            && self.search(var, term)
+        term.is_open() && self.heap.meta(var) & meta::CONTAINED != 0 && self.search(var, term)
     }
 
     #[inline(never)]
     fn search(&mut self, var: Word, mut term: Word) -> bool {
         let (base, mut visits) = (self.scratch.terms.len(), Visits::new(&self.heap));
         let found = 'search: loop {
-            let is_open = |part: Word| !part.is_ground() && !part.is_var();
             if !visits.is_new(term, term) {
             } else if term.is_pair() {
                 let [head, tail] = self.heap.split(term);
                 let (head, tail) = (self.walk(head), self.walk(tail));
                 if head == var || tail == var {
                     break true;
-                } else if is_open(head) {
-                    if is_open(tail) {
+                } else if head.is_open() {
+                    if tail.is_open() {
                         self.scratch.terms.push(tail);
                     }
                     term = head;
                     continue;
-                } else if is_open(tail) {
+                } else if tail.is_open() {
                     term = tail;
                     continue;
                 }
@@ -238,7 +234,7 @@ impl Machine {
                     let part = self.walk(self.heap.get(first, index));
                     if part == var {
                         break 'search true;
-                    } else if is_open(part) {
+                    } else if part.is_open() {
                         self.scratch.terms.push(part);
                     }
                 }

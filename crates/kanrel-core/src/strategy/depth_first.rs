@@ -386,11 +386,8 @@ impl<'c, const BOUNDED: bool> Policy<'c> for Backtracking<'_, 'c, BOUNDED> {
         choice: &'c Choice,
     ) -> Step<'c, Self::Stop> {
         let clauses = machine.candidates(choice.all, &choice.full_index);
-        if clauses & clauses.wrapping_sub(1) == 0 && !BOUNDED {
-            return match clauses {
-                0 => Step::Go(Flow::Fail),
-                only => Step::Run(choice.first(only)),
-            };
+        if clauses.is_power_of_two() && !BOUNDED {
+            return Step::Run(choice.first(clauses));
         }
         let block = (self.search).pick::<BOUNDED>(machine, entry, choice, Word::NULL, clauses);
         Step::Go(machine.leave_block(self, block))

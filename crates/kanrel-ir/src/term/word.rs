@@ -99,6 +99,11 @@ impl Word {
         self.0 & 3 == Self::STRUCT
     }
 
+    /// Whether the word is a pair or structure that may hold a variable.
+    pub const fn is_open(self) -> bool {
+        self.0.wrapping_sub(Self::PAIR) & 7 <= Self::STRUCT - Self::PAIR
+    }
+
     pub const fn is_record(self) -> bool {
         self.tag() == Self::RECORD
     }

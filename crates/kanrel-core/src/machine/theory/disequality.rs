@@ -154,13 +154,15 @@ impl Machine {
     }
 
     /// Takes a watcher off a list, and gives its walked sides.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_disequality(&self, watchers: &mut Word) -> Option<[Word; 2]> {
         let [watcher, rest] = watchers.is_pair().then(|| self.heap.split(*watchers))?;
         *watchers = rest;
-        Some(self.heap.split(watcher).map(|side| self.walk(side)))
+        let [one, other] = self.heap.split(watcher);
+Some([self.walk(one), self.walk(other)])
     }
 
+    #[inline(always)]
     fn watch(&mut self, var: Word, watcher: Word) {
         self.add_watcher(var, Disequality::ID, watcher);
     }

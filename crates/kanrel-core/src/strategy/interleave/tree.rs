@@ -61,8 +61,7 @@ impl std::ops::IndexMut<Place> for Tree {
 impl Tree {
     pub fn new(root: Stream) -> Self {
         let mut streams = Slab::new();
-        streams.push(root);
-        streams.push(Stream::end(0));
+        streams.extend([root, Stream::end(0)]);
         Self {
             streams,
             free: Vec::new(),
@@ -103,10 +102,9 @@ impl Tree {
     }
 
     #[inline(always)]
-    fn grow(&mut self, [first, second]: [Stream; 2]) -> u32 {
+    fn grow(&mut self, children: [Stream; 2]) -> u32 {
         let link = self.streams.len() / 2;
-        self.streams.push(first);
-        self.streams.push(second);
+        self.streams.extend(children);
         if link.is_multiple_of(64) {
             self.written.push(0);
         }

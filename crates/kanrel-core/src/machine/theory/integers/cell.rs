@@ -83,13 +83,18 @@ impl Number {
 
 impl Machine {
     /// The value of a walked term that is an integer.
-    #[inline]
+    #[inline(always)]
     pub(super) fn integer(&self, term: Word) -> Option<i128> {
         if term.tag() == Word::INT {
             return Some(term.as_int().into());
         }
-        match term.is_atom_of(AtomKind::Number).then(|| self.atom(term)) {
-            Some(atom) if let AtomView::Int(value) = atom.view() => Some(value),
+        term.is_atom_of(AtomKind::Number)
+            .then(|| self.large_integer(term))?
+    }
+
+    fn large_integer(&self, number: Word) -> Option<i128> {
+        match self.atom(number).view() {
+            AtomView::Int(value) => Some(value),
             _ => None,
         }
     }
