@@ -42,6 +42,8 @@ impl Machine {
             Ok(encoder.atom(term, || self.atom(term)))
         } else if term.is_var() {
             encoder.hole(term)
+        } else if let Some(cell) = self.resident_cell(term, E::ORIGIN) {
+            Ok(cell)
         } else {
             let mut nodes = 0;
             let cell = self.encode_compound(term, encoder, &mut nodes);

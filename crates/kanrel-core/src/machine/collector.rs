@@ -179,7 +179,7 @@ impl Machine {
     }
 
     /// Sets the alarm for the next collection, once the strategy has looked around.
-    #[inline]
+    #[inline(always)]
     pub fn rearm(&mut self) {
         self.heap.alarm = self.generations.next_collection;
         if let Some(larger) = self.links.enlarged() {

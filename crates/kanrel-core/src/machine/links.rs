@@ -55,8 +55,12 @@ impl Links {
     #[inline]
     pub fn enlarged(&self) -> Option<Arc<Self>> {
         let highest = self.highest.load(Ordering::Relaxed);
-        (highest >= self.slots.len())
-            .then(|| Self::with(&self.program, 2 * highest, self.held().clone()))
+        (highest >= self.slots.len()).then(|| self.resized(2 * highest))
+    }
+
+    #[cold]
+    fn resized(&self, slots: usize) -> Arc<Self> {
+        Self::with(&self.program, slots, self.held().clone())
     }
 
     pub fn program(&self) -> &Program {

@@ -46,7 +46,7 @@ pub(crate) use heap::Heap;
 pub(crate) use links::Links;
 pub(crate) use parcel::Parcel;
 pub(crate) use paused::Paused;
-pub(crate) use step::{Flow, Policy, Step};
+pub(crate) use step::{Arrival, Flow, Policy, Step};
 pub(crate) use tables::{Reader, Tables};
 pub(crate) use trie::EMPTY as EMPTY_STORE;
 

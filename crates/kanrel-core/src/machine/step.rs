@@ -31,6 +31,13 @@ pub(crate) enum Step<'c, Stop> {
     Stop(Stop),
 }
 
+/// What becomes of a branch in front of an entry.
+pub(crate) enum Arrival {
+    Enter,
+    Fail,
+    Stop,
+}
+
 /// What a search decides along a branch: all that concerns other branches, and when to leave it.
 pub(crate) trait Policy<'c> {
     /// Why the loop returned.
@@ -81,14 +88,11 @@ pub(crate) trait Policy<'c> {
         Continue(())
     }
 
-    /// The branch is about to enter an entry, unless this fails it with false. It must stop if a
-    /// look around is due.
-    fn arrive(
-        &mut self,
-        machine: &mut Machine,
-        entry: &'c Entry,
-        is_due: bool,
-    ) -> ControlFlow<Self::Stop, bool>;
+    /// The branch is about to enter an entry. It must stop if a look around is due.
+    fn arrive(&mut self, entry: &'c Entry, is_due: bool) -> Arrival;
+
+    /// The branch stops in front of an entry.
+    fn stop(&mut self, machine: &mut Machine, entry: &'c Entry) -> Self::Stop;
 }
 
 impl Machine {
@@ -111,16 +115,14 @@ impl Machine {
             let flow = match step {
                 Step::Run(block) => match self.run_block(policy, block) {
                     // What `proceed` would do, without first telling the flows apart again.
-                    Flow::Goto(next) if !self.is_due(until) => {
-                        match policy.arrive(self, next, false) {
-                            Continue(true) => {
-                                entry = next;
-                                continue;
-                            }
-                            Continue(false) => Flow::Fail,
-                            Break(stop) => return stop,
+                    Flow::Goto(next) if !self.is_due(until) => match policy.arrive(next, false) {
+                        Arrival::Enter => {
+                            entry = next;
+                            continue;
                         }
-                    }
+                        Arrival::Fail => Flow::Fail,
+                        Arrival::Stop => return policy.stop(self, next),
+                    },
                     flow => flow,
                 },
                 Step::Go(flow) => flow,
@@ -167,9 +169,10 @@ impl Machine {
                     continue;
                 }
             };
-            match policy.arrive(self, entry, is_due)? {
-                true => return Continue(entry),
-                false => flow = Flow::Fail,
+            match policy.arrive(entry, is_due) {
+                Arrival::Enter => return Continue(entry),
+                Arrival::Fail => flow = Flow::Fail,
+                Arrival::Stop => return Break(policy.stop(self, entry)),
             }
         }
     }

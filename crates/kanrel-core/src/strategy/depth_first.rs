@@ -7,7 +7,7 @@ use super::random::Dice;
 use super::{Driver, Stop};
 use crate::Answer;
 use crate::code::{Action, BUILT_IN, Block, Choice, Control, Entry, FIRST, Mask};
-use crate::machine::{Flow, Heap, Links, Machine, Policy, Query, Root, Roots, Step};
+use crate::machine::{Arrival, Flow, Heap, Links, Machine, Policy, Query, Root, Roots, Step};
 use crate::meter::{Collectable, Meter, cannot_grow};
 use kanrel_ir::Commit;
 use kanrel_ir::term::word::Word;
@@ -436,16 +436,19 @@ impl<'c, const BOUNDED: bool> Policy<'c> for Backtracking<'_, 'c, BOUNDED> {
     }
 
     #[inline(always)]
-    fn arrive(
-        &mut self,
-        _: &mut Machine,
-        entry: &'c Entry,
-        is_due: bool,
-    ) -> ControlFlow<Self::Stop, bool> {
-        match is_due {
-            true => Break(Some(entry)),
-            false => Continue(self.suspend(entry.suspensions)),
+    fn arrive(&mut self, entry: &'c Entry, is_due: bool) -> Arrival {
+        if is_due {
+            Arrival::Stop
+        } else if self.suspend(entry.suspensions) {
+            Arrival::Enter
+        } else {
+            Arrival::Fail
         }
+    }
+
+    #[inline(always)]
+    fn stop(&mut self, _: &mut Machine, entry: &'c Entry) -> Self::Stop {
+        Some(entry)
     }
 }
 

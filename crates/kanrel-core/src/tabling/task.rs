@@ -11,7 +11,7 @@ use super::answers::{Stored, row_of};
 use super::branches::BranchId;
 use super::space::{Space, TableId};
 use crate::code::{Action, BUILT_IN, Choice, Control, Entry, FIRST, FactStep, Service, TableStep};
-use crate::machine::{EMPTY_STORE, Flow, Holes, Links, Machine, Origin, Policy, Step};
+use crate::machine::{Arrival, EMPTY_STORE, Flow, Holes, Links, Machine, Origin, Policy, Step};
 use crate::residue;
 
 pub(super) struct Runner<'a, 'c> {
@@ -297,17 +297,17 @@ impl<'c> Policy<'c> for Runner<'_, 'c> {
     }
 
     #[inline(always)]
-    fn arrive(
-        &mut self,
-        machine: &mut Machine,
-        entry: &'c Entry,
-        is_due: bool,
-    ) -> ControlFlow<Self::Stop, bool> {
-        if !is_due {
-            return Continue(true);
+    fn arrive(&mut self, _: &'c Entry, is_due: bool) -> Arrival {
+        if is_due {
+            Arrival::Stop
+        } else {
+            Arrival::Enter
         }
+    }
+
+    fn stop(&mut self, machine: &mut Machine, entry: &'c Entry) -> Self::Stop {
         let branch = self.space.branches.park(machine, entry);
         self.postpone(Work::Go(branch));
-        Break(Ok(()))
+        Ok(())
     }
 }

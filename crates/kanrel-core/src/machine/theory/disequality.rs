@@ -159,7 +159,7 @@ impl Machine {
         let [watcher, rest] = watchers.is_pair().then(|| self.heap.split(*watchers))?;
         *watchers = rest;
         let [one, other] = self.heap.split(watcher);
-Some([self.walk(one), self.walk(other)])
+        Some([self.walk(one), self.walk(other)])
     }
 
     #[inline(always)]

@@ -31,6 +31,13 @@ impl Runner {
     ) -> Step<'c, Stream> {
         let first = begun.map_or(0, |(clause, _)| clause);
         let mut clauses = machine.candidates(choice.all & Mask::MAX << first, &choice.timed_index);
+        if clauses.is_power_of_two() && begun.is_none() {
+            let only = &choice.clauses[clauses.trailing_zeros() as usize];
+            self.suspensions += only.suspensions_before;
+            let after = choice.suspensions - only.suspensions_before - only.suspensions;
+            self.merge_failure(after, machine.depth);
+            return Step::Run(&only.block);
+        }
         let (trail, trail_below) = (machine.trail.len(), machine.trail_below);
         let (continuation, depth) = (machine.continuation, machine.depth);
         // `counted` is how much of the excluded clauses' suspensions has gone into `before` or a survivor.

@@ -10,7 +10,7 @@ use super::choose::Survivor;
 use super::stream::{Kind, Stream};
 use super::tree::{Context, Tree};
 use crate::code::{BUILT_IN, Choice, Control, Entry, Service};
-use crate::machine::{Flow, Links, Machine, Policy, Step};
+use crate::machine::{Arrival, Flow, Links, Machine, Policy, Step};
 
 /// A branch that is in the registers anyway runs this many suspensions more than it was asked for.
 const SLACK: u32 = 4;
@@ -319,16 +319,16 @@ impl<'c> Policy<'c> for Turn<'_, 'c> {
     }
 
     #[inline(always)]
-    fn arrive(
-        &mut self,
-        machine: &mut Machine,
-        entry: &'c Entry,
-        is_due: bool,
-    ) -> ControlFlow<Stream, bool> {
+    fn arrive(&mut self, entry: &'c Entry, is_due: bool) -> Arrival {
         self.runner.suspensions += entry.suspensions;
-        if is_due || self.runner.suspensions >= self.enough {
-            return Break(Stream::paused(Kind::Leaf, machine.park(entry), machine));
+        match is_due || self.runner.suspensions >= self.enough {
+            true => Arrival::Stop,
+            false => Arrival::Enter,
         }
-        Continue(true)
+    }
+
+    #[inline(always)]
+    fn stop(&mut self, machine: &mut Machine, entry: &'c Entry) -> Stream {
+        Stream::paused(Kind::Leaf, machine.park(entry), machine)
     }
 }
