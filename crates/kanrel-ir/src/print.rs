@@ -88,12 +88,8 @@ impl<'a, N> Printer<'a, '_, N> {
 
     /// Opens a list, and defers the rest of it.
     pub fn list(&mut self, brackets: &'static Brackets, head: N, tail: N) -> fmt::Result {
-        self.item(brackets.open, head, Piece::Tail(tail, brackets))
-    }
-
-    fn item(&mut self, before: &str, node: N, after: Piece<'a, N>) -> fmt::Result {
-        self.pending.extend([after, Piece::Node(node)]);
-        self.write_str(before)
+        (self.pending).extend([Piece::Tail(tail, brackets), Piece::Node(head)]);
+        self.write_str(brackets.open)
     }
 
     /// Writes `open`, and defers the fields and `close`. A field with a name is `name: field`.
@@ -151,17 +147,26 @@ pub fn write<'a, T: Notation<'a>>(
     };
     notation.spell(root, &mut printer)?;
     while let Some(piece) = printer.pending.pop() {
-        match piece {
-            Piece::Text(text) => printer.write_str(text),
-            Piece::Node(node) => notation.spell(node, &mut printer),
+        let (before, node, after) = match piece {
+            Piece::Text(text) => (text, None, None),
+            Piece::Node(node) => ("", Some(node), None),
             Piece::Tail(tail, list) => match notation.link(tail) {
-                Link::End => printer.write_str(list.close),
+                Link::End => (list.close, None, None),
                 Link::Pair(head, tail) => {
-                    printer.item(list.separator, head, Piece::Tail(tail, list))
+                    (list.separator, Some(head), Some(Piece::Tail(tail, list)))
                 }
-                Link::Dotted(tail) => printer.item(list.dot, tail, Piece::Text(list.dotted_close)),
+                Link::Dotted(tail) => (list.dot, Some(tail), Some(Piece::Text(list.dotted_close))),
             },
-        }?;
+        };
+        if let Some(after) = after {
+            printer.pending.push(after);
+        }
+        if !before.is_empty() {
+            printer.write_str(before)?;
+        }
+        if let Some(node) = node {
+            notation.spell(node, &mut printer)?;
+        }
     }
     Ok(())
 }

@@ -18,7 +18,7 @@ pub(super) const SLACK: usize = 64;
 pub(super) const MAX_CAPACITY: usize = 1 << if usize::BITS > 32 { 32 } else { 30 };
 
 /// The capacities through which a buffer grows at first. From there on it doubles.
-const SMALL: [usize; 4] = [16 << 10, 64 << 10, 256 << 10, 1 << 20];
+const SMALL: [usize; 5] = [4 << 10, 16 << 10, 64 << 10, 256 << 10, 1 << 20];
 
 /// The place for one unused buffer of a small capacity, so that the next query need not clear one.
 fn spare(capacity: usize) -> Option<MutexGuard<'static, Option<Buffer>>> {
@@ -44,6 +44,7 @@ pub(super) struct Buffer {
 unsafe impl Send for Buffer {}
 
 impl Buffer {
+    /// Its bytes may be left over from another buffer.
     pub fn new(capacity: usize) -> Self {
         let capacity = capacity.next_power_of_two();
         Self::allocated(capacity).unwrap_or_else(|| alloc::handle_alloc_error(layout(capacity)))
@@ -60,6 +61,9 @@ impl Buffer {
     }
 
     fn allocated(capacity: usize) -> Option<Self> {
+        if let Some(unused) = spare(capacity).and_then(|mut spare| spare.take()) {
+            return Some(unused);
+        }
         // SAFETY: the layout is not empty.
         let base = NonNull::new(unsafe { alloc::alloc_zeroed(layout(capacity)) })?;
         Some(Self::with(base, capacity, None))
@@ -117,10 +121,7 @@ impl Buffer {
                     .find(|&small| small >= wanted)
                     .unwrap_or(wanted)
             })
-            .and_then(|capacity| {
-                let unused = spare(capacity).and_then(|mut spare| spare.take());
-                (unused.or_else(|| Self::reserved(capacity))).or_else(|| Self::allocated(capacity))
-            });
+            .and_then(|capacity| Self::reserved(capacity).or_else(|| Self::allocated(capacity)));
         match larger {
             Some(larger) => {
                 // SAFETY: both buffers have at least this many bytes, and they are distinct.

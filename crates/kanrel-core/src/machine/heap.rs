@@ -51,6 +51,7 @@ impl Heap {
             alarm: 0,
         };
         heap.fit_masks();
+        heap.put(0, [Word(0); 2]);
         heap
     }
 

@@ -182,7 +182,7 @@ fn needs_bars(name: &str) -> bool {
     matches!(name, "" | ".")
         || name.starts_with('#') && !name.starts_with("#:") && !name.starts_with("#%")
         || name.contains(|c: char| is_delimiter(c) || c.is_control() || matches!(c, '|' | '\\'))
-        || number::parse(name, 10).is_some()
+        || !name.starts_with(char::is_alphabetic) && number::parse(name, 10).is_some()
 }
 
 fn write_quoted(text: &str, quote: char, out: &mut dyn Write) -> fmt::Result {
