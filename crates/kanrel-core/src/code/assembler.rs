@@ -65,8 +65,8 @@ impl EntryId {
 
 pub(crate) struct Code {
     /// Where a call starts. It has the index zero.
-    pub root: Arc<Entry>,
-    pub entries: Box<[Arc<Entry>]>,
+    pub root: Entry,
+    pub others: Box<[Arc<Entry>]>,
 }
 
 pub(crate) struct Assembler {
@@ -107,9 +107,7 @@ impl Assembler {
 
     pub fn finish(self, mut root: Entry) -> Code {
         root.id = EntryId::new(self.id, 0);
-        let root = Arc::new(root);
-        let entries = [Arc::clone(&root)].into_iter();
-        let entries = entries.chain(self.entries.into_inner()).collect();
-        Code { root, entries }
+        let others = self.entries.into_inner().into();
+        Code { root, others }
     }
 }

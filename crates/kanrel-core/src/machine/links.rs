@@ -69,7 +69,9 @@ impl Links {
 
     #[inline(always)]
     pub fn entry(&self, id: EntryId) -> &Entry {
-        &self.code(id.code()).entries[id.index()]
+        let code = self.code(id.code());
+ debug_assert!(id.index() <= code.others.len());
+        (code.others.get(id.index().wrapping_sub(1))).map_or(&code.root, |entry| entry)
     }
 
     #[inline(always)]
