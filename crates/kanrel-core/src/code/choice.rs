@@ -88,10 +88,14 @@ impl Choice {
         }
     }
 
-    /// The block of the first of these clauses.
+    /// The first of these clauses.
     #[inline(always)]
-    pub fn first(&self, clauses: Mask) -> &Block {
-        &self.clauses[clauses.trailing_zeros() as usize].block
+    pub fn first(&self, clauses: Mask) -> &Clause {
+        match &*self.clauses {
+            // All that follows waits for this address, and most choices have two clauses.
+            [first, second] => std::hint::select_unpredictable(clauses & 1 != 0, first, second),
+            all => &all[clauses.trailing_zeros() as usize],
+        }
     }
 }
 

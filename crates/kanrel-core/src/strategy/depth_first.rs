@@ -222,7 +222,7 @@ impl DepthFirst {
             (machine.trail.len(), machine.heap.top, machine.continuation);
         let trail_below = machine.trail_below;
         while clauses != 0 {
-            let block = choice.first(clauses);
+            let block = &choice.first(clauses).block;
             clauses &= clauses - 1;
             machine.trail_below = if clauses == 0 { trail_below } else { heap };
             if machine.run(block).is_ok() {
@@ -387,7 +387,7 @@ impl<'c, const BOUNDED: bool> Policy<'c> for Backtracking<'_, 'c, BOUNDED> {
     ) -> Step<'c, Self::Stop> {
         let clauses = machine.candidates(choice.all, &choice.full_index);
         if clauses.is_power_of_two() && !BOUNDED {
-            return Step::Run(choice.first(clauses));
+            return Step::Run(&choice.first(clauses).block);
         }
         let block = (self.search).pick::<BOUNDED>(machine, entry, choice, Word::NULL, clauses);
         Step::Go(machine.leave_block(self, block))

@@ -67,7 +67,7 @@ impl<'c> Runner<'_, 'c> {
                 let Action::Choose(choice) = &entry.action else {
                     unreachable!("clauses go with the frame of their choice")
                 };
-                machine.run_block(self, choice.first(clauses))
+                machine.run_block(self, &choice.first(clauses).block)
             }
             Work::Rows(branch, cursor) => {
                 let facts =
@@ -229,7 +229,7 @@ impl<'c> Policy<'c> for Runner<'_, 'c> {
     ) -> Step<'c, Self::Stop> {
         match machine.candidates(choice.all, &choice.full_index) {
             0 => Step::Go(Flow::Fail),
-            only if only.is_power_of_two() => Step::Run(choice.first(only)),
+            only if only.is_power_of_two() => Step::Run(&choice.first(only).block),
             clauses => {
                 let branch = self.space.branches.park(machine, entry);
                 self.postpone(Work::Clauses(branch, clauses));

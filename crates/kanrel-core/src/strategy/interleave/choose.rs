@@ -32,7 +32,7 @@ impl Runner {
         let first = begun.map_or(0, |(clause, _)| clause);
         let mut clauses = machine.candidates(choice.all & Mask::MAX << first, &choice.timed_index);
         if clauses.is_power_of_two() && begun.is_none() {
-            let only = &choice.clauses[clauses.trailing_zeros() as usize];
+            let only = choice.first(clauses);
             self.suspensions += only.suspensions_before;
             let after = choice.suspensions - only.suspensions_before - only.suspensions;
             self.merge_failure(after, machine.depth);
