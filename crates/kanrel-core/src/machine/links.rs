@@ -70,7 +70,7 @@ impl Links {
     #[inline(always)]
     pub fn entry(&self, id: EntryId) -> &Entry {
         let code = self.code(id.code());
- debug_assert!(id.index() <= code.others.len());
+        debug_assert!(id.index() <= code.others.len());
         (code.others.get(id.index().wrapping_sub(1))).map_or(&code.root, |entry| entry)
     }
 
