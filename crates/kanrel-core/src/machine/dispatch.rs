@@ -86,7 +86,8 @@ impl Machine {
 
     /// # Safety
     /// The block's registers must have been reserved.
-    #[inline(always)]
+    // Each copy is large, and one that is not optimised only slows the build.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn run_ops(&mut self, block: &Block) -> Result<(), u32> {
         let cells = match block.cells {
             0 => 0,

@@ -254,8 +254,8 @@ impl DepthFirst {
     ) -> Option<&'c Block> {
         let picked =
             (self.dice.as_mut()?).pick(machine, entry, choice, clauses, self.choices.len());
-        let block = &choice.clauses.get(picked.trailing_zeros() as usize)?.block;
-        if clauses != picked {
+
+        if clauses != picked && picked != 0 {
             let frame = if frame == Word::NULL {
                 machine.park(entry)
             } else {
@@ -263,7 +263,7 @@ impl DepthFirst {
             };
             self.remember(machine, frame, clauses & !picked, machine.trail.len());
         }
-        machine.run(block).is_ok().then_some(block)
+        self.choose(machine, entry, choice, frame, picked)
     }
 
     #[inline(never)]

@@ -103,6 +103,7 @@ impl Solver {
             owner: task.owner,
             until: self.machine.steps + QUANTUM,
             is_sequential: self.is_sequential,
+            begun: 0,
         };
         runner.run(&mut self.machine, task.work)
     }

@@ -10,7 +10,7 @@ use super::agenda::{Task, Work};
 use super::answers::{Stored, row_of};
 use super::branches::BranchId;
 use super::space::{Space, TableId};
-use crate::code::{Action, BUILT_IN, Choice, Control, Entry, FIRST, FactStep, Service, TableStep};
+use crate::code::{BUILT_IN, Choice, Control, Entry, FIRST, FactStep, Mask, Service, TableStep};
 use crate::machine::{Arrival, EMPTY_STORE, Flow, Holes, Links, Machine, Origin, Policy, Step};
 use crate::residue;
 
@@ -25,6 +25,8 @@ pub(super) struct Runner<'a, 'c> {
     pub until: u64,
     /// Whether conditions are searched depth-first.
     pub is_sequential: bool,
+    /// The clauses that are left, if the branch starts inside a choice. It takes the first.
+    pub begun: Mask,
 }
 
 impl<'c> Runner<'_, 'c> {
@@ -64,10 +66,9 @@ impl<'c> Runner<'_, 'c> {
                     branch,
                     (rest != 0).then_some(Work::Clauses(branch, rest)),
                 );
-                let Action::Choose(choice) = &entry.action else {
-                    unreachable!("clauses go with the frame of their choice")
-                };
-                machine.run_block(self, &choice.first(clauses).block)
+                // The choice counts this step again.
+                (self.begun, machine.steps) = (clauses, machine.steps - 1);
+                return self.follow(machine, entry);
             }
             Work::Rows(branch, cursor) => {
                 let facts =
@@ -227,6 +228,9 @@ impl<'c> Policy<'c> for Runner<'_, 'c> {
         entry: &'c Entry,
         choice: &'c Choice,
     ) -> Step<'c, Self::Stop> {
+        if self.begun != 0 {
+            return Step::Run(&choice.first(std::mem::take(&mut self.begun)).block);
+        }
         match machine.candidates(choice.all, &choice.full_index) {
             0 => Step::Go(Flow::Fail),
             only if only.is_power_of_two() => Step::Run(&choice.first(only).block),
