@@ -23,6 +23,7 @@ impl Columns {
     }
 
     /// The same, less one.
+    #[inline]
     pub fn without(self, column: usize) -> Self {
         Self(self.0 & !1u64.unbounded_shl(column.min(64) as u32))
     }

@@ -106,16 +106,19 @@ impl Facts {
     }
 
     /// The number of its columns.
+    #[inline]
     pub fn arity(&self) -> usize {
         self.0.0.arity
     }
 
     /// The number of its rows.
+    #[inline]
     pub fn len(&self) -> usize {
         self.0.0.len as usize
     }
 
     /// Whether it has no rows.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
@@ -138,11 +141,13 @@ impl Facts {
     }
 
     /// Where its cells are stored.
+    #[inline]
     pub fn canon(&self) -> &Canon {
         &self.0.0.canon
     }
 
     /// The columns in which equal values are always the same cell.
+    #[inline]
     pub fn indexable(&self) -> Columns {
         self.0.0.indexable
     }
@@ -153,6 +158,7 @@ impl Facts {
         &self.0.0.cells[row as usize * self.arity()..][..self.arity()]
     }
 
+    #[inline]
     fn indexes(&self) -> &Indexes {
         &self.0.1
     }

@@ -61,6 +61,7 @@ pub struct Terms {
 
 impl Terms {
     /// An empty arena with room for this many terms.
+    #[inline]
     pub fn with_capacity(terms: usize) -> Self {
         Self {
             nodes: Vec::with_capacity(terms),

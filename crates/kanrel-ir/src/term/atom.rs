@@ -183,10 +183,12 @@ impl Atom {
     }
 
     /// The class that the atom belongs to, if any.
+    #[inline]
     pub fn class(&self) -> Option<Class> {
         Class::of(self.word())
     }
 
+    #[inline]
     pub(crate) const fn nullary(constructor: Constructor) -> Self {
         Self(Repr::Immediate(constructor.atom()))
     }

@@ -18,11 +18,13 @@ impl Cell {
     pub const NIL: Self = Self(Word::NIL);
 
     /// The hole with this number.
+    #[inline]
     pub fn hole(number: u32) -> Self {
         Self(Word(number << 3 | Word::VAR))
     }
 
     /// A hole's number, or where a compound's parts start.
+    #[inline]
     pub fn index(self) -> usize {
         self.0.0 as usize >> 3
     }
@@ -156,6 +158,7 @@ impl Canon {
     }
 
     /// Its memory.
+    #[inline]
     pub fn bytes(&self) -> usize {
         4 * self.parts.len() + 6 * self.compounds.capacity() + 128 * self.atoms.len()
     }

@@ -58,11 +58,13 @@ impl Constructor {
     }
 
     /// The number of its fields.
+    #[inline]
     pub const fn arity(self) -> usize {
         (self.0.0 >> 3) as usize & Self::MAX_ARITY
     }
 
     /// Whether two of its terms are equal exactly when their fields are.
+    #[inline]
     pub const fn is_structural(self) -> bool {
         self.0.0 & Self::SPECIAL == 0
     }
@@ -74,11 +76,13 @@ impl Constructor {
     }
 
     /// The first word of its structures.
+    #[inline]
     pub const fn header(self) -> Word {
         self.0
     }
 
     /// The constructor of a structure with this first word.
+    #[inline]
     pub const fn from_header(header: Word) -> Self {
         Self(header)
     }
@@ -87,6 +91,7 @@ impl Constructor {
         Word::atom(AtomKind::Constructor, self.0.0 >> 13)
     }
 
+    #[inline]
     pub(super) const fn from_atom(atom: Word) -> Self {
         Self(Word(atom.atom_index() << 13 | Word::INT))
     }

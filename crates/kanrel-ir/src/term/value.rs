@@ -28,11 +28,13 @@ impl Value {
     }
 
     /// The arena.
+    #[inline]
     pub fn terms(&self) -> &Terms {
         &self.terms
     }
 
     /// The term's id in the arena.
+    #[inline]
     pub fn root(&self) -> TermId {
         self.root
     }

@@ -2,6 +2,7 @@
 
 // The tags and their tests are explained with the type.
 #![allow(missing_docs)]
+// Every method is `#[inline]`, since a profile may optimise the engine and not this crate.
 
 /// A term, or a pointer to one of the machine's own records.
 ///
@@ -44,14 +45,17 @@ impl Word {
     /// The most atoms of one kind that can exist at a time.
     pub const MAX_ATOMS: u32 = 1 << 26;
 
+    #[inline]
     pub const fn tag(self) -> u32 {
         self.0 & 7
     }
 
+    #[inline]
     pub const fn is_ground(self) -> bool {
         self.0 & Self::GROUND != 0
     }
 
+    #[inline]
     pub const fn int(value: i32) -> Self {
         Self((value << 3) as u32 | Self::INT)
     }
@@ -63,23 +67,28 @@ impl Word {
             .then(|| Self::int(value as i32))
     }
 
+    #[inline]
     pub const fn as_int(self) -> i32 {
         self.0 as i32 >> 3
     }
 
+    #[inline]
     pub const fn atom(kind: AtomKind, index: u32) -> Self {
         Self(index << 6 | (kind as u32) << 3 | Self::ATOM)
     }
 
+    #[inline]
     pub const fn is_atom_of(self, kind: AtomKind) -> bool {
         self.0 & 63 == Self::atom(kind, 0).0
     }
 
+    #[inline]
     pub const fn atom_index(self) -> u32 {
         self.0 >> 6
     }
 
     /// Whether the word names an entry of the interner, which someone must keep alive.
+    #[inline]
     pub const fn is_interned(self) -> bool {
         let kind = self.0 >> 3 & 7;
         self.tag() == Self::ATOM
@@ -87,33 +96,40 @@ impl Word {
             && kind <= AtomKind::Other as u32
     }
 
+    #[inline]
     pub const fn is_var(self) -> bool {
         self.tag() == Self::VAR
     }
 
+    #[inline]
     pub const fn is_pair(self) -> bool {
         self.0 & 3 == Self::PAIR
     }
 
+    #[inline]
     pub const fn is_struct(self) -> bool {
         self.0 & 3 == Self::STRUCT
     }
 
     /// Whether the word is a pair or structure that may hold a variable.
+    #[inline]
     pub const fn is_open(self) -> bool {
         self.0.wrapping_sub(Self::PAIR) & 7 <= Self::STRUCT - Self::PAIR
     }
 
+    #[inline]
     pub const fn is_record(self) -> bool {
         self.tag() == Self::RECORD
     }
 
     /// Whether the word is an integer or another atom, and so points nowhere.
+    #[inline]
     pub const fn is_immediate(self) -> bool {
         (1 << Self::INT | 1 << Self::ATOM) >> self.tag() & 1 != 0
     }
 
     /// Where a pointer points.
+    #[inline]
     pub const fn address(self) -> u32 {
         self.0 & !7
     }
