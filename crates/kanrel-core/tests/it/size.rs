@@ -153,6 +153,31 @@ fn a_relation_can_be_wide() {
 }
 
 #[test]
+fn any_argument_can_decide_a_choice_that_is_parked() {
+    for last in [6, 7, 8, 14, 15, 16, 253, 254, 255, 256, 300] {
+        let names: String = (0..last).map(|n| format!(" x{n}")).collect();
+        let numbers: String = (0..last).map(|n| format!(" {n}")).collect();
+        let source = format!(
+            "(rel pick ({names} key q)
+               (any (all (== key 1) (== q (list {names})))
+                    (all (== key 2) (== q 0))
+                    (all (== key 1) (== q (list 0 (list {names}))))))
+             (rel query (q)
+               (fresh (found)
+                 (pick {numbers} 1 found)
+                 (any (all (== found (list {numbers})) (== q 1))
+                      (all (== found (list 0 (list {numbers}))) (== q 2)))))"
+        );
+        for options in every_search() {
+            let search = Search::new(query(&source), options);
+            let mut found = Vec::from_iter(search.map(|answer| show(&answer.unwrap())));
+            found.sort();
+            assert_eq!(found, ["1", "2"], "{last}");
+        }
+    }
+}
+
+#[test]
 fn goals_can_nest_deeply() {
     let wrappers: [fn(GoalId, GoalId) -> Goal; 4] = [
         |inner, _| Goal::Fresh(vec![], inner),
