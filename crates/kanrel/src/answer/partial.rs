@@ -9,9 +9,10 @@ use kanrel_ir::term::{TermId, Value, Var, View};
 
 use crate::Logic;
 
+use crate::build::Field;
 use crate::logic::constructors::variant_named;
 use crate::logic::decode::{Filler, constructor_of, decode, decode_filling};
-use crate::logic::{Field, type_of};
+use crate::logic::type_of;
 use crate::program::shown;
 
 /// A value of `T` that may have holes: an [`Answer`](super::Answer)'s, or a part of it.

@@ -6,10 +6,44 @@ use kanrel_ir::term::{TermId, Type, Variant, View};
 use kanrel_ir::{self as ir, Equality, Error};
 
 use crate::logic::constructors::variant_named;
-use crate::logic::{Field, type_of};
+use crate::logic::ignored::Ignored;
+use crate::logic::type_of;
 use crate::program::PROGRAM;
 use crate::stage::{self, AnyTerm, Stager, TermHandle};
 use crate::{Logic, Term};
+
+/// A field of a variant or struct. [`derive(Logic)`](macro@crate::Logic) implements it.
+///
+/// `NAME` is the field's position, or the [`key`] of its name. `VARIANT` is the key of the
+/// variant's name. A struct takes any, and a tuple takes 0. `F` is the field's type inside a
+/// relation, where `Box`, `Rc` and `Arc` are left out.
+#[diagnostic::on_unimplemented(
+    message = "a term of `{Self}` has no such field",
+    label = "unknown field",
+    note = "the type needs `#[derive(Logic)]`, and the fields of an enum are reached with `match`"
+)]
+pub trait Field<const VARIANT: u64, const NAME: u64, F> {
+    /// Its position among the fields.
+    const POSITION: usize;
+}
+
+impl<T: Logic, const VARIANT: u64> Field<VARIANT, 0, T> for Ignored<T> {
+    const POSITION: usize = 0;
+}
+
+macro_rules! tuple_fields {
+    ($arity:literal; $($T:ident $index:tt)*) => {
+        tuple_fields!([$($T)*] $($T $index)*);
+    };
+    ([$($All:ident)*]) => {};
+    ([$($All:ident)*] $T:ident $index:tt $($rest:tt)*) => {
+        impl<$($All: Logic),*> Field<0, $index, $T> for ($($All,)*) {
+            const POSITION: usize = $index;
+        }
+        tuple_fields!([$($All)*] $($rest)*);
+    };
+}
+for_each_tuple!(tuple_fields);
 
 /// The number that stands for a name in [`Field`]: its 64-bit FNV-1a hash.
 pub const fn key(name: &str) -> u64 {

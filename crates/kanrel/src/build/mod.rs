@@ -44,12 +44,10 @@ mod remark;
 
 pub use closure::{apply, closure};
 pub use condition::Condition;
-pub use construct::{Construct, field, key};
+pub use construct::{Construct, Field, field, key};
 pub use goals::{all, any, defined, eq, evaluate, fail, fresh, named, ne, succeed, var};
 pub use matching::{Arm, Match, destructure};
 pub use negation::not;
 pub use pattern::{Destructure, Pattern};
 pub use relation::Relation;
 pub use remark::Text;
-
-pub use crate::logic::Field;

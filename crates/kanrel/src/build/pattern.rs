@@ -5,8 +5,9 @@ use std::marker::PhantomData;
 use kanrel_ir::term::{Atom, Type};
 use kanrel_ir::{Error, matching};
 
+use super::Field;
 use super::construct::find_variant;
-use crate::logic::{Field, type_of};
+use crate::logic::type_of;
 use crate::program::PROGRAM;
 use crate::stage::{AnyTerm, Stager, with_stager};
 use crate::{Logic, Term};

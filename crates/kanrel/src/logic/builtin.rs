@@ -9,7 +9,7 @@ use kanrel_ir::term::{Atom, AtomView, Constructor, Pointer, Shape, TermId, TypeI
 use super::constructors::{add_constructor, describe_enum, describe_struct};
 use super::decode::{Decoded, Decoder, Obstacle};
 use super::encode::Encoder;
-use super::{Field, Logic, type_of};
+use super::{Logic, type_of};
 
 kanrel_macros::foreign_logic! {
     enum Option<T> { None, Some(T) }
@@ -197,14 +197,6 @@ macro_rules! tuple {
                 Ok(())
             }
         }
-        tuple!(@fields [$($T)*] $($T $index)*);
-    };
-    (@fields [$($All:ident)*]) => {};
-    (@fields [$($All:ident)*] $T:ident $index:tt $($rest:tt)*) => {
-        impl<$($All: Logic),*> Field<0, $index, $T> for ($($All,)*) {
-            const POSITION: usize = $index;
-        }
-        tuple!(@fields [$($All)*] $($rest)*);
     };
 }
 for_each_tuple!(tuple);

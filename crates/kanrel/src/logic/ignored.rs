@@ -8,7 +8,7 @@ use kanrel_ir::{ConstructorInfo, Equality};
 use super::constructors::{add_constructor, describe_struct};
 use super::decode::{Decoded, Decoder};
 use super::encode::Encoder;
-use super::{Field, Logic, type_of};
+use super::{Logic, type_of};
 
 /// A value that answers keep but unification ignores, such as a source span.
 ///
@@ -64,8 +64,4 @@ impl<T: Logic> Logic for Ignored<T> {
         decoder.part::<T>(fields[0]);
         Ok(())
     }
-}
-
-impl<T: Logic, const VARIANT: u64> Field<VARIANT, 0, T> for Ignored<T> {
-    const POSITION: usize = 0;
 }

@@ -44,21 +44,6 @@ pub trait Numeral: Logic {
     fn from_literal(literal: u128) -> Self;
 }
 
-/// A field of a variant or struct. [`derive(Logic)`](macro@crate::Logic) implements it.
-///
-/// `NAME` is the field's position, or the [`key`](crate::build::key) of its name. `VARIANT` is the key of the
-/// variant's name. A struct takes any, and a tuple takes 0. `F` is the field's type inside a
-/// relation, where `Box`, `Rc` and `Arc` are left out.
-#[diagnostic::on_unimplemented(
-    message = "a term of `{Self}` has no such field",
-    label = "unknown field",
-    note = "the type needs `#[derive(Logic)]`, and the fields of an enum are reached with `match`"
-)]
-pub trait Field<const VARIANT: u64, const NAME: u64, F> {
-    /// Its position among the fields.
-    const POSITION: usize;
-}
-
 /// A Rust type as a type of the program.
 pub(crate) fn type_of<T: Logic>() -> Type {
     registered(TypeId::of::<T>(), type_name::<T>(), T::describe)
