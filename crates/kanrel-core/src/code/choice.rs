@@ -1,6 +1,7 @@
 //! Choices, whose clauses are indexed on the constructors of their arguments.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use kanrel_ir::term::word::Word;
 
@@ -108,7 +109,7 @@ fn index(
     least: usize,
     counts: impl Fn(&Block, u32) -> bool,
 ) -> Index {
-    let mut columns: Vec<(u8, Vec<Option<Demand>>)> = Vec::new();
+    let mut columns: BTreeMap<u8, Vec<Option<Demand>>> = BTreeMap::new();
     for (clause, block) in blocks.iter().enumerate() {
         for (at, op) in block.ops().iter().enumerate() {
             let (reg, demand) = match *op {
@@ -128,21 +129,19 @@ fn index(
                 && counts(block, block.suspensions_before()[at])
                 && let Ok(reg) = u8::try_from(reg)
             {
-                let at = columns.partition_point(|column| column.0 < reg);
-                if columns.get(at).is_none_or(|column| column.0 != reg) {
-                    columns.insert(at, (reg, vec![None; blocks.len()]));
-                }
-                columns[at].1[clause].get_or_insert(demand);
+                let column = columns
+                    .entry(reg)
+                    .or_insert_with(|| vec![None; blocks.len()]);
+                column[clause].get_or_insert(demand);
             }
         }
     }
     let tested = |column: &[Option<Demand>]| column.iter().flatten().count();
+    let mut columns = Vec::from_iter(columns);
     columns.retain(|(_, column)| tested(column) >= least);
-    let most_tested = std::iter::from_fn(|| {
-        let at = (0..columns.len()).min_by_key(|&at| Reverse(tested(&columns[at].1)))?;
-        Some(columns.remove(at))
-    });
-    let mut switches = (most_tested.take(MAX_SWITCHES)).map(|(reg, column)| switch(reg, &column));
+    columns.sort_by_key(|(_, column)| Reverse(tested(column)));
+    let mut switches =
+        (columns.iter().take(MAX_SWITCHES)).map(|(reg, column)| switch(*reg, column));
     Index {
         first: switches.next(),
         others: switches.collect(),

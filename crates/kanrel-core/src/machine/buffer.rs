@@ -141,11 +141,13 @@ impl Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
+        if self.reservation.is_some() {
+            return;
+        }
         match spare(self.capacity) {
             Some(mut spare) if spare.is_none() => {
                 *spare = Some(Self::with(self.base, self.capacity, None))
             }
-            _ if self.reservation.is_some() => {}
             // SAFETY: the bytes were allocated with this layout.
             _ => unsafe { alloc::dealloc(self.base(), layout(self.capacity)) },
         }

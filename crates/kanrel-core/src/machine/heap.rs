@@ -51,6 +51,7 @@ impl Heap {
             alarm: 0,
         };
         heap.fit_masks();
+        // An empty trie slot points at the scratch granule, which a used buffer has written.
         heap.put(0, [Word(0); 2]);
         heap
     }

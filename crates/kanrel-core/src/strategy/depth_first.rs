@@ -254,7 +254,6 @@ impl DepthFirst {
     ) -> Option<&'c Block> {
         let picked =
             (self.dice.as_mut()?).pick(machine, entry, choice, clauses, self.choices.len());
-
         if clauses != picked && picked != 0 {
             let frame = if frame == Word::NULL {
                 machine.park(entry)

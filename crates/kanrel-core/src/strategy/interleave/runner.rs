@@ -112,7 +112,6 @@ impl Runner {
         };
         let entry = machine.resume(links, frame);
         let mut stream = machine.follow(&mut turn, entry, poll_at);
-
         while let Some(failure) = self.failures.pop() {
             stream.suspensions += self.suspensions - failure.since;
             self.suspensions = failure.since;
@@ -216,6 +215,7 @@ struct Turn<'a, 'c> {
     /// The suspensions after which it stops.
     enough: u32,
     floor: u32,
+    /// Borrowed, so that passing it to a call does not force the whole turn into memory.
     ending: &'a mut Ending,
 }
 
