@@ -59,6 +59,8 @@ enum Order {
     DepthFirst,
     /// Depth-first in rounds: complete, with the shallowest answers first
     IterativeDeepening,
+    /// The engine orders the goals: it ends if any order of them would
+    Auto,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -77,6 +79,7 @@ impl Settings {
             Order::Interleaving => Strategy::Interleaving,
             Order::DepthFirst => Strategy::DepthFirst,
             Order::IterativeDeepening => Strategy::IterativeDeepening,
+            Order::Auto => Strategy::Auto,
         };
         options.waiting = match self.waiting {
             Stragglers::Run => Waiting::Run,

@@ -34,6 +34,13 @@ pub struct Residual {
     pub location: Option<Location>,
 }
 
+impl Answer {
+    /// About the memory that it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        128 + 20 * self.value.terms().len()
+    }
+}
+
 impl Residual {
     pub(crate) fn new(predicate: Predicate, terms: impl IntoIterator<Item = TermId>) -> Self {
         Self {

@@ -85,6 +85,16 @@ impl Budget {
         }
     }
 
+    /// The same limits for a machine that works for this one, and that must stop at its step `end`.
+    pub(crate) fn until_step(&self, end: u64) -> Self {
+        Self {
+            max_steps: Some(end),
+            pause_at: None,
+            granted_at: (0, self.granted_at.1),
+            ..self.clone()
+        }
+    }
+
     /// Starts counting time.
     pub fn resume(&mut self) {
         self.resumed_at.get_or_insert_with(|| self.clock.now());

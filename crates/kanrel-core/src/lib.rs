@@ -25,5 +25,5 @@ mod tabling;
 pub use answer::{Answer, Residual};
 pub use budget::{Budget, CancelHandle, Clock};
 pub use kanrel_ir as ir;
-pub use options::{OneThread, Options, Sampling, Stats, Strategy, Waiting};
+pub use options::{Contender, OneThread, Options, Sampling, Stats, Strategy, Waiting};
 pub use search::Search;

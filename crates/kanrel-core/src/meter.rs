@@ -21,7 +21,7 @@ impl Meter {
         Limit::Memory(Self::memory_limit(machine)).into()
     }
 
-    fn memory_limit(machine: &Machine) -> usize {
+    pub fn memory_limit(machine: &Machine) -> usize {
         (machine.budget.max_memory).map_or(Heap::MAX_LIVE, |most| most.min(Heap::MAX_LIVE))
     }
 

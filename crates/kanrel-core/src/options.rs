@@ -16,6 +16,24 @@ pub enum Strategy {
     /// Depth-first in rounds. Complete: answers behind fewer choices and `fresh` blocks
     /// come first, each once.
     IterativeDeepening,
+    /// The engine chooses the order of the conjuncts. Complete, and it ends if any order would.
+    /// Arithmetic that overflows fails, and constrained integers are labelled over their types.
+    Auto,
+}
+
+/// One of the orders that [`Strategy::Auto`] runs side by side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Contender {
+    /// That of the program.
+    Written,
+    /// The goal with the best known argument goes next.
+    BestKnown,
+    /// The goal that has waited longest does.
+    Oldest,
+}
+
+impl Contender {
+    pub(crate) const COUNT: usize = 3;
 }
 
 /// What becomes of goals that are still waiting when an answer is ready.
@@ -64,6 +82,11 @@ pub struct Options {
     /// Collects garbage at every step. Very slow: for testing the collector.
     #[cfg(feature = "stress")]
     pub collect_always: bool,
+    /// Under [`Strategy::Auto`], the one contender to run, in place of a race.
+    pub contender: Option<Contender>,
+    /// The work that the written order does before the others join a race, so that a small query pays
+    /// for no analysis. A step is some twenty units.
+    pub head_start: u64,
 }
 
 impl Default for Options {
@@ -79,6 +102,8 @@ impl Default for Options {
             nursery: 768 << 10,
             #[cfg(feature = "stress")]
             collect_always: false,
+            contender: None,
+            head_start: 1 << 15,
         }
     }
 }

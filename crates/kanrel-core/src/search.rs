@@ -1,13 +1,14 @@
 //! A running query.
 
 use kanrel_ir::{BodyBuilder, Error, ErrorKind, Limit, Relation, VarInfo};
+use kanrel_passes::order::{self, Order};
 
 use crate::answer::Answer;
 use crate::code::Variant;
 use crate::log::Log;
 use crate::machine::{Machine, Query};
 use crate::meter::Meter;
-use crate::options::{OneThread, Options, Stats, Strategy};
+use crate::options::{Contender, OneThread, Options, Stats, Strategy};
 use crate::strategy::{self, Driver};
 use crate::tabling::Tabling;
 
@@ -20,6 +21,7 @@ pub struct Search {
     state: State,
     /// The log of an observed search. The machine has it while it runs.
     log: Option<Box<Log>>,
+    order: Order,
 }
 
 enum State {
@@ -43,11 +45,12 @@ impl Search {
             meter: Meter::default(),
             state: State::New(query),
             log: None,
+            order: Order::Written,
         }
     }
 
     /// The same search on one thread, which also keeps a log of at most `max_bytes`.
-    pub fn observed(query: Relation, options: Options, max_bytes: usize) -> Self {
+    pub fn observed(query: Relation, mut options: Options, max_bytes: usize) -> Self {
         // The probed variant of a bare call starts a branch of the log, then runs the query's.
         let (signature, mut body) = (query.signature().clone(), BodyBuilder::default());
         let (parameters, arguments) = (0..signature.arity)
@@ -58,10 +61,19 @@ impl Search {
         let caller = query
             .program()
             .define(signature, body.finish(parameters, root));
+        // A report on a race would show each branch several times. So it has one contender.
+        if options.strategy == Strategy::Auto && options.sampling.is_none() {
+            options.contender = Some(Contender::BestKnown);
+        }
         Self {
             log: Some(Box::new(Log::new(max_bytes))),
             ..Self::new(caller, options)
         }
+    }
+
+    /// Who orders the conjuncts of a search that is no race, once it has started.
+    pub fn order(&self) -> Order {
+        self.order
     }
 
     /// What an observed search has logged so far.
@@ -83,20 +95,23 @@ impl Search {
         let (options, stats) = (&mut self.options, &mut self.meter.stats);
         stats.threads = 1;
         if options.jobs > 1 {
-            if options.strategy != Strategy::Interleaving || options.sampling.is_some() {
+            if !matches!(options.strategy, Strategy::Interleaving | Strategy::Auto)
+                || options.sampling.is_some()
+            {
                 stats.one_thread = Some(OneThread::Strategy);
             } else if self.log.is_some() {
                 (stats.one_thread, options.jobs) = (Some(OneThread::Observed), 1);
             }
         }
-        let mut machine = Machine::new(query.program(), options);
-        machine.tables = Some(Box::new(Tabling::new(options)));
-        let variant = if self.log.is_some() {
-            Variant::Probed
-        } else {
-            Variant::Plain
+        if options.contender.is_some_and(|it| it != Contender::Written) {
+            self.order = order::verdict(&query).order;
+        }
+        let variant = Variant {
+            order: self.order,
+            is_probed: self.log.is_some(),
         };
-        let driver = strategy::start(&mut machine, Query(query, variant), options);
+        let mut machine = Machine::new(query.program(), options);
+        let driver = strategy::start(&mut machine, Query(query, variant), options, Tabling::boxed);
         Box::new(Running { machine, driver })
     }
 }

@@ -15,6 +15,7 @@ pub struct Error(Arc<Details>);
 struct Details {
     kind: ErrorKind,
     message: String,
+    help: Option<&'static str>,
     location: Option<Location>,
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
@@ -64,6 +65,7 @@ impl Error {
         Self(Arc::new(Details {
             kind,
             message: message.into(),
+            help: None,
             location: None,
             source: None,
         }))
@@ -90,12 +92,20 @@ impl Error {
         self
     }
 
+    /// Adds what to try, which is displayed after the message.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_help(mut self, help: &'static str) -> Self {
+        Arc::make_mut(&mut self.0).help = Some(help);
+        self
+    }
+
     /// What kind of error this is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
 
-    /// The message, without the location.
+    /// The message, without the location or any advice.
     pub fn message(&self) -> &str {
         &self.0.message
     }
@@ -145,7 +155,8 @@ impl fmt::Display for Error {
         match self.location() {
             Some(location) => write!(f, "{location}: {}", self.message()),
             None => f.write_str(self.message()),
-        }
+        }?;
+        self.0.help.map_or(Ok(()), |help| write!(f, "; {help}"))
     }
 }
 

@@ -9,6 +9,7 @@
 pub mod enumeration;
 pub mod facts;
 pub mod graph;
+pub mod interval;
 pub mod matching;
 pub mod print;
 pub mod stack;

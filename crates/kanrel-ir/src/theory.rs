@@ -161,4 +161,9 @@ theories! {
         /// The first term is not the second, a known integer: what labelling leaves for later.
         EXCLUDE("exclude", None, Some(2))
     }
+    /// The [movable](crate::Placement::Movable) goals that the engine has put off.
+    SELECTION "selection" {
+        /// Runs them all, so that what follows sees what it would in the written order.
+        DRAIN("drain", None, Some(0), branches)
+    }
 }

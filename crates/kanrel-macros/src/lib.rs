@@ -51,6 +51,14 @@ pub fn query(input: TokenStream) -> TokenStream {
 }
 
 #[proc_macro]
+pub fn solve(input: TokenStream) -> TokenStream {
+    expression(input, |input| {
+        let query = Translator::default().query(&syn::parse2(input)?);
+        Ok(quote!(::kanrel::Query::strategy(#query, ::kanrel::Strategy::Auto)))
+    })
+}
+
+#[proc_macro]
 pub fn goal(input: TokenStream) -> TokenStream {
     expression(input, |input| {
         let statements = Block::parse_within.parse2(input)?;

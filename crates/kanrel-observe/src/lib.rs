@@ -22,6 +22,7 @@ mod summary;
 mod trace;
 
 pub use explain::{Call, Explanation, Failure, Growth, Operand, PathStep, Place};
+pub use kanrel_ir::Reason;
 pub use operator::Operator;
 pub use profile::{ClauseProfile, Counts, Profile, RelationProfile};
 pub use recorder::{DEFAULT_MAX_BYTES, DEFAULT_STEPS, Recorder};

@@ -114,6 +114,8 @@ impl Recorder {
                 omission: None,
             },
             relations: Relations::default(),
+            order: self.search.order(),
+            reordered: Default::default(),
         }
     }
 }

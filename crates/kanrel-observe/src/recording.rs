@@ -1,8 +1,13 @@
 //! What a report is made from.
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
 use kanrel_core::Budget;
 use kanrel_core::log::Log;
-use kanrel_ir::{Error, ErrorKind, Relation, Relations};
+use kanrel_ir::{Body, Error, ErrorKind, Relation, RelationId, Relations};
+use kanrel_passes::order::{self, Order};
+use rustc_hash::FxHashMap;
 
 use crate::style::Printer;
 use crate::summary::{Omission, Summary};
@@ -18,6 +23,16 @@ pub(crate) struct Recording<'a> {
     pub search: Summary,
     /// The relations that replay has reached.
     pub relations: Relations,
+    /// Who ordered the query's conjuncts.
+    pub order: Order,
+    pub reordered: Reordered,
+}
+
+/// The bodies that the engine has ordered, of the relations that replay has reached.
+#[derive(Default)]
+pub(crate) struct Reordered {
+    bodies: boxcar::Vec<Arc<Body>>,
+    positions: RefCell<FxHashMap<RelationId, usize>>,
 }
 
 /// How much of a log a report covers.
@@ -28,6 +43,21 @@ pub(crate) struct Coverage {
 }
 
 impl Recording<'_> {
+    /// The body that ran for a relation that was called in this order.
+    pub fn body<'a>(&'a self, relation: &'a Relation, order: Order) -> Result<&'a Body, Error> {
+        if order == Order::Written {
+            return Ok(relation.body()?);
+        }
+        let Reordered { bodies, positions } = &self.reordered;
+        let known = positions.borrow().get(&relation.id()).copied();
+        let position = match known {
+            Some(position) => position,
+            None => bodies.push(order::body(relation, order)?),
+        };
+        positions.borrow_mut().insert(relation.id(), position);
+        Ok(&bodies[position])
+    }
+
     pub fn max_bytes(&self) -> usize {
         self.budget.max_memory.unwrap_or(usize::MAX)
     }

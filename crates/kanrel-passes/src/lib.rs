@@ -5,4 +5,5 @@
 
 #[cfg(feature = "modes")]
 pub mod modes;
+pub mod order;
 pub mod probes;

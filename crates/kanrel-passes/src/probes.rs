@@ -3,14 +3,14 @@
 //! A probe never fails and never suspends, so it changes no order. A clause's probe comes after
 //! its opening tests, so that indexing still works and a clause that fails there costs nothing.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use kanrel_ir::term::{TermId, Var, View};
+use kanrel_ir::term::{TermId, Var};
 use kanrel_ir::{
-    Body, BodyBuilder, Event, Goal, GoalId, Location, Probe, ProbeAction, Relation, VarInfo, stack,
+    Body, BodyBuilder, Callee, Event, Goal, GoalId, Placement, Probe, ProbeAction, VarInfo, stack,
 };
-use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
+
+use crate::order::Order;
 
 /// Sharing can make a body stand for so many more goals that the compiler refuses it.
 const MAX_EXPANSION: usize = 1 << 21;
@@ -26,9 +26,24 @@ pub enum Opening {
     Other,
 }
 
-/// A tabled relation is called as it is. With probes it would fill a second table, in another order.
-pub fn is_tabled(relation: &Relation) -> bool {
-    (relation.body()).is_ok_and(|body| matches!(body.goal(body.root()), Goal::Tabled(_)))
+/// Whether a call in this order runs its relation without probes. With them a tabled one would fill
+/// a second table, in another order. Where the engine orders the goals, it may put that one off.
+pub fn is_opaque(callee: &Callee, order: Order) -> bool {
+    let is_tabled = |body: Arc<Body>| matches!(body.goal(body.root()), Goal::Tabled(_));
+    order == Order::Written && callee.body().is_ok_and(is_tabled)
+}
+
+/// Whether the engine may put a goal off. It then logs for itself when the goal runs.
+pub fn is_movable(body: &BodyBuilder, id: GoalId) -> bool {
+    matches!(body.placement(id), Some(Placement::Movable(_)))
+}
+
+/// The order inside a goal, given that around it.
+pub fn order_in(body: &BodyBuilder, id: GoalId, outer: Order) -> Order {
+    match body.placement(id) {
+        Some(Placement::Written) => Order::Written,
+        _ => outer,
+    }
 }
 
 /// The opening of each goal of a body, by index.
@@ -41,7 +56,7 @@ pub fn openings(body: &Body) -> Vec<Opening> {
                 .find(|&opening| opening != Opening::Tests)
                 .unwrap_or(Opening::Tests),
             goal if goal.is_test() => Opening::Tests,
-            Goal::Any(_) => Opening::Choice,
+            Goal::Any(_) if !is_movable(body, id) => Opening::Choice,
             _ => Opening::Other,
         });
     }
@@ -51,9 +66,10 @@ pub fn openings(body: &Body) -> Vec<Opening> {
 /// A body with probes, unless it is too large. The original's goals and terms are valid in it.
 ///
 /// Outside its tabled goals, it is meant to run the probed variants of all that it calls.
-pub fn probed(body: &Body) -> Option<Body> {
+pub fn probed(body: &Body, order: Order) -> Option<Body> {
     let mut prober = Prober {
         body,
+        order,
         openings: openings(body),
         probed: BodyBuilder::clone(body),
         goals_left: 8 * body.goal_count() + MAX_EXPANSION,
@@ -66,44 +82,10 @@ pub fn probed(body: &Body) -> Option<Body> {
     (prober.goals_left > 0).then(|| prober.probed.finish(body.parameters().to_vec(), root))
 }
 
-/// The terms that a goal without probes inside can bind: its own, and its subgoals' free variables.
-pub fn operands(body: &Body, id: GoalId) -> SmallVec<[TermId; 4]> {
-    let (mut operands, mut pending) = (body.goal(id).terms(), body.goal(id).subgoals());
-    let (mut free, mut inner, mut seen) = (
-        BTreeMap::new(),
-        FxHashSet::<Var>::default(),
-        FxHashSet::default(),
-    );
-    while let Some(id) = pending.pop() {
-        let goal = body.goal(id);
-        pending.extend(
-            goal.subgoals()
-                .into_iter()
-                .filter(|&goal| seen.insert(goal)),
-        );
-        if let Goal::Fresh(vars, _) = goal {
-            inner.extend(vars);
-        }
-        for term in goal
-            .terms()
-            .into_iter()
-            .flat_map(|term| body.terms.bottom_up(term))
-        {
-            if let View::Var(var) = body.terms.view(term) {
-                free.insert(var, term);
-            }
-        }
-    }
-    operands.extend(
-        free.into_iter()
-            .filter(|(var, _)| !inner.contains(var))
-            .map(|(_, term)| term),
-    );
-    operands
-}
-
 struct Prober<'a> {
     body: &'a Body,
+    /// That of the goal in hand.
+    order: Order,
     openings: Vec<Opening>,
     probed: BodyBuilder,
     goals_left: usize,
@@ -112,6 +94,21 @@ struct Prober<'a> {
 impl Prober<'_> {
     fn all(&mut self, goals: impl Into<Vec<GoalId>>) -> GoalId {
         self.probed.add(Goal::All(goals.into()), None)
+    }
+
+    /// Adds what a goal has become.
+    fn add_like(&mut self, id: GoalId, goal: Goal) -> GoalId {
+        let (location, placement) = (self.body.location(id), self.body.placement(id));
+        self.probed
+            .add_placed(goal, location.cloned(), placement.cloned())
+    }
+
+    fn inside<R>(&mut self, id: GoalId, work: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = self.order;
+        self.order = order_in(self.body, id, outer);
+        let result = stack::with_room(|| work(self));
+        self.order = outer;
+        result
     }
 
     fn probe(&mut self, action: ProbeAction, input: Option<TermId>, output: Option<Var>) -> GoalId {
@@ -158,8 +155,10 @@ impl Prober<'_> {
                 let has_only_tests = |goal: &&GoalId| self.openings[goal.index()] == Opening::Tests;
                 let mut probed: Vec<_> = goals.iter().take_while(has_only_tests).copied().collect();
                 let rest = &goals[probed.len()..];
-                probed.push(stack::with_room(|| self.clause(rest[0], position)));
-                probed.extend(self.goals(&rest[1..]));
+                self.inside(id, |this| {
+                    probed.push(this.clause(rest[0], position));
+                    probed.extend(this.goals(&rest[1..]));
+                });
                 Goal::All(probed)
             }
             _ => {
@@ -167,7 +166,7 @@ impl Prober<'_> {
                 return self.after(action, goal);
             }
         };
-        self.probed.add(goal, self.body.location(id).cloned())
+        self.add_like(id, goal)
     }
 
     fn goal(&mut self, id: GoalId) -> GoalId {
@@ -175,10 +174,10 @@ impl Prober<'_> {
         if self.goals_left == 0 || self.openings[id.index()] == Opening::Tests {
             return id;
         }
-        stack::with_room(|| self.with_probes(id, self.body.location(id).cloned()))
+        self.inside(id, |this| this.with_probes(id))
     }
 
-    fn with_probes(&mut self, id: GoalId, location: Option<Location>) -> GoalId {
+    fn with_probes(&mut self, id: GoalId) -> GoalId {
         let step = ProbeAction::Log(Event::Step);
         let mut goal = self.body.goal(id).clone();
         let (mut before, mut after) = (Vec::new(), None);
@@ -191,7 +190,7 @@ impl Prober<'_> {
                     *clause = self.clause(*clause, position);
                 }
             }
-            Goal::Call(callee, _) if !callee.relation().is_ok_and(|it| is_tabled(&it)) => {}
+            Goal::Call(callee, _) if !is_opaque(callee, self.order) => {}
             Goal::Apply(..) => {}
             Goal::If {
                 condition,
@@ -222,14 +221,15 @@ impl Prober<'_> {
                 let deliver = self.probed.add(Goal::Unify(list, copies), None);
                 after = Some(self.all([copy, deliver]));
             }
+            Goal::Host { .. } | Goal::Facts(..) | Goal::Tabled(_) if is_movable(self.body, id) => {}
             // The machine logs the reply.
             Goal::Host { .. } => before = vec![self.probe(step, None, None)],
             _ => {
                 before = vec![self.probe(step, None, None)];
-                after = Some(self.copy(&operands(self.body, id)));
+                after = Some(self.copy(&self.body.operands(id)));
             }
         }
-        let goal = self.probed.add(goal, location);
+        let goal = self.add_like(id, goal);
         if before.is_empty() {
             return goal;
         }

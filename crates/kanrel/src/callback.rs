@@ -5,7 +5,7 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use kanrel_ir::term::Value;
-use kanrel_ir::{self as ir, Callback, Error, ErrorKind, Reply};
+use kanrel_ir::{self as ir, Callback, Error, ErrorKind, Purity, Reply};
 
 use crate::logic::decode::{decode, with_room_for};
 use crate::logic::encode::to_value;
@@ -17,12 +17,17 @@ type Code = Box<dyn Fn(&Value) -> Result<Reply, Error> + Send + Sync>;
 
 struct Named {
     name: &'static str,
+    purity: Purity,
     code: Code,
 }
 
 impl Callback for Named {
     fn name(&self) -> &str {
         self.name
+    }
+
+    fn purity(&self) -> Purity {
+        self.purity
     }
 
     fn call(&self, input: &Value) -> Result<Reply, Error> {
@@ -57,7 +62,13 @@ impl<T: Logic> Term<T> {
         F: Fn(T) -> bool + Send + Sync + 'static,
     {
         let code = on_value(move |value| Ok(verdict(predicate(value))));
-        waiting(name_of::<F>("test"), self.erase(), [self.erase(); 2], code)
+        waiting(
+            name_of::<F>("test"),
+            Purity::Function,
+            self.erase(),
+            [self.erase(); 2],
+            code,
+        )
     }
 
     /// The term that `function` computes.
@@ -67,7 +78,7 @@ impl<T: Logic> Term<T> {
         F: Fn(T) -> U + Send + Sync + 'static,
     {
         let code = on_value(move |value| Ok(Reply::Unify(to_value(&function(value)))));
-        self.produce(name_of::<F>("compute"), code)
+        self.produce(name_of::<F>("compute"), Purity::Function, code)
     }
 
     /// [`compute`](Self::compute) for a function that can fail. Its error ends the query, and is
@@ -83,7 +94,7 @@ impl<T: Logic> Term<T> {
             Ok(result) => Ok(Reply::Unify(to_value(&result))),
             Err(cause) => Err(failure(name, cause.into())),
         });
-        self.produce(name, code)
+        self.produce(name, Purity::Function, code)
     }
 
     /// A term that takes each value of an iterator in turn. The iterator may be endless: it is
@@ -100,7 +111,7 @@ impl<T: Logic> Term<T> {
                 .map(|value| Ok(to_value(&value)));
             Ok(Reply::Each(Box::new(values)))
         });
-        self.produce(name_of::<F>("each"), code)
+        self.produce(name_of::<F>("each"), Purity::Generator, code)
     }
 
     /// A goal that is built during the search, from this term's value.
@@ -134,6 +145,7 @@ impl<T: Logic> Term<T> {
         };
         waiting(
             name,
+            Purity::Function,
             self.erase(),
             [(self, others).join().erase(); 2],
             Box::new(code),
@@ -141,9 +153,9 @@ impl<T: Logic> Term<T> {
     }
 
     #[track_caller]
-    fn produce<U: Logic>(self, name: &'static str, code: Code) -> Term<U> {
+    fn produce<U: Logic>(self, name: &'static str, purity: Purity, code: Code) -> Term<U> {
         let (input, result) = (self.erase(), Term::var(None));
-        result.defined_by(waiting(name, input, [input, result.erase()], code))
+        result.defined_by(waiting(name, purity, input, [input, result.erase()], code))
     }
 }
 
@@ -182,8 +194,13 @@ fn with_parameters(value: &Value) -> TermHandle {
 
 /// Runs `code` now, on whatever is known of its input.
 #[track_caller]
-pub(crate) fn immediate(name: &'static str, [input, output]: [AnyTerm; 2], code: Code) -> Goal {
-    let callback = Arc::new(Named { name, code });
+pub(crate) fn immediate(
+    name: &'static str,
+    purity: Purity,
+    [input, output]: [AnyTerm; 2],
+    code: Code,
+) -> Goal {
+    let callback = Arc::new(Named { name, purity, code });
     stage::leaf(|stager| ir::Goal::Host {
         callback,
         input: stager.term(input),
@@ -193,6 +210,16 @@ pub(crate) fn immediate(name: &'static str, [input, output]: [AnyTerm; 2], code:
 
 /// Runs `code` once `awaited` is ground.
 #[track_caller]
-fn waiting(name: &'static str, awaited: AnyTerm, terms: [AnyTerm; 2], code: Code) -> Goal {
-    stage::once_ground(name, &[awaited, terms[0]], immediate(name, terms, code))
+fn waiting(
+    name: &'static str,
+    purity: Purity,
+    awaited: AnyTerm,
+    terms: [AnyTerm; 2],
+    code: Code,
+) -> Goal {
+    stage::once_ground(
+        name,
+        &[awaited, terms[0]],
+        immediate(name, purity, terms, code),
+    )
 }

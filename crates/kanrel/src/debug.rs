@@ -24,7 +24,7 @@ use kanrel_ir::Error;
 use kanrel_ir::term::TermId;
 pub use kanrel_observe::{
     Call, Cause, CauseKind, ClauseProfile, Counts, DEFAULT_MAX_BYTES, Explanation, Failure, Growth,
-    Node, NodeKind, Omission, Operand, Operator, PathStep, Place, Profile, RelationProfile,
+    Node, NodeKind, Omission, Operand, Operator, PathStep, Place, Profile, Reason, RelationProfile,
     Snapshot, Statement, Summary, Trace,
 };
 use kanrel_observe::{DEFAULT_STEPS, Recorder, RustStyle};

@@ -2,7 +2,7 @@
 
 use kanrel_ir::enumeration::Instances;
 use kanrel_ir::term::{Type, Value};
-use kanrel_ir::{Error, Reply};
+use kanrel_ir::{Error, Purity, Reply};
 
 use crate::binary::{Bit, has_leading_zero};
 use crate::callback::immediate;
@@ -34,6 +34,7 @@ pub fn enumerate<T: Logic>(term: Term<T>) -> Goal {
     let ty = type_of::<T>();
     immediate(
         "enumerate",
+        Purity::Generator,
         [term.erase(); 2],
         Box::new(move |value| instances(value, ty)),
     )

@@ -31,7 +31,7 @@
 //! ```
 
 use kanrel_ir::term::View;
-use kanrel_ir::{self as ir, Commit};
+use kanrel_ir::{self as ir, Commit, Purity};
 
 use crate::build::{fail, succeed};
 use crate::callback::{immediate, verdict};
@@ -115,6 +115,7 @@ pub fn collect<T: Logic>(template: Term<T>, goal: Goal, list: Term<Vec<T>>) -> G
 pub fn is_ground<T: Logic>(term: Term<T>) -> Goal {
     immediate(
         "is_ground",
+        Purity::Impure,
         [term.erase(); 2],
         Box::new(|value| Ok(verdict(value.terms().is_ground(value.root())))),
     )
@@ -125,6 +126,7 @@ pub fn is_ground<T: Logic>(term: Term<T>) -> Goal {
 pub fn is_bound<T: Logic>(term: Term<T>) -> Goal {
     immediate(
         "is_bound",
+        Purity::Impure,
         [term.erase(); 2],
         Box::new(|value| Ok(verdict(!matches!(value.view(), View::Var(_))))),
     )

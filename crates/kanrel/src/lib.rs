@@ -37,7 +37,7 @@
 //! |---|---|
 //! | learn it from the start | the [`guide`] |
 //! | write a relation | [`#[relation]`](macro@relation) for the syntax, [`derive(Logic)`](macro@Logic) for your types |
-//! | ask, and read the answers | [`query!`], [`Query`], [`Answer`], [`Partial`] |
+//! | ask, and read the answers | [`solve!`], [`query!`], [`Query`], [`Answer`], [`Partial`] |
 //! | use ready-made relations | [`list`], [`set`], [`map`], [`peano`], [`binary`], [`fd`], [`Facts`] |
 //! | call Rust code | [`Term::test`], [`Term::compute`], [`Term::each`] |
 //! | steer the search | [`Strategy`], [`lazy`], [`impure`] |
@@ -123,7 +123,7 @@ pub use integer::Integer;
 pub use logic::ignored::Ignored;
 pub use logic::opaque::Opaque;
 pub use logic::{Logic, Numeral};
-pub use macros::{Logic, goal, match_partial, matche, message, note, query, relation, term};
+pub use macros::{Logic, goal, match_partial, matche, message, note, query, relation, solve, term};
 pub use operators::{Arithmetic, Ordered};
 pub use query::Query;
 pub use stage::Goal;
@@ -132,7 +132,7 @@ pub use to_term::ToTerm;
 
 /// What nearly every program needs: `use kanrel::prelude::*;`.
 pub mod prelude {
-    pub use crate::macros::{goal, matche, message, note, query, relation, term};
+    pub use crate::macros::{goal, matche, message, note, query, relation, solve, term};
 
     pub use crate::invertible;
     pub use crate::list;

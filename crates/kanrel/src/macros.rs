@@ -113,6 +113,33 @@ pub use kanrel_macros::relation;
 /// ```
 pub use kanrel_macros::query;
 
+/// A [`query!`] in which the engine chooses the order of the conjuncts: `solve!(|x, y: Type| goal)`.
+///
+/// If any order of them would end, so does this. So a relation can be written as its function
+/// would be, and still run backwards. It is short for
+/// [`query!(..).strategy(Strategy::Auto)`](crate::Strategy::Auto).
+///
+/// ```
+/// use kanrel::prelude::*;
+///
+/// #[invertible]
+/// fn reversed(items: &[char]) -> Vec<char> {
+///     match items {
+///         [] => vec![],
+///         [first, rest @ ..] => [reversed(rest), vec![*first]].concat(),
+///     }
+/// }
+///
+/// let mut found = solve!(|items| reversed::relation(items) == ['a', 'b', 'c']);
+/// assert_eq!(found.values()?, [['c', 'b', 'a']]);
+/// # Ok::<(), kanrel::Error>(())
+/// ```
+///
+/// The answers are those of the written order, each as often. Their order is the engine's, and the
+/// same in every run. Arithmetic that overflows has no answer, and an integer that is still
+/// constrained takes each value of its type, those nearest zero first.
+pub use kanrel_macros::solve;
+
 /// A goal in the syntax of a [relation](macro@relation), in an ordinary function.
 ///
 /// Such a function can take any Rust values. It runs at each call, while the caller is built, so it

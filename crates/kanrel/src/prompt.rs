@@ -40,7 +40,7 @@ impl<T> Query<T> {
                         ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
                     ) =>
                 {
-                    write!(output, "{error}; go on ? ")?;
+                    write!(output, "{}; go on ? ", error.message())?;
                 }
                 Err(error) => return writeln!(output, "error: {error}"),
             }

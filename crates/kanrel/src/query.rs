@@ -7,13 +7,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use kanrel_core::{CancelHandle, Options, Search, Stats, Strategy, Waiting};
-use kanrel_ir::{self as ir, Error};
+use kanrel_ir::{self as ir, Error, ErrorKind};
 
 use crate::stage::{self, AnyTerm, Draft, Site, body_of, once};
 use crate::term::parameters;
 use crate::{Answer, Goal, Logic, Term, Terms};
 
-/// A question, and a lazy iterator over its answers. [`query!`](crate::query) makes one.
+/// A question, and a lazy iterator over its answers. [`solve!`](crate::solve) and
+/// [`query!`](crate::query) make one.
 ///
 /// Nothing runs before the first answer is asked for. An error ends the iteration, unless it is a
 /// step or time limit: then asking again goes on from where the search stopped.
@@ -209,7 +210,16 @@ impl<T> Iterator for Query<T> {
         let search = self
             .search
             .get_or_insert_with(|| Search::new(self.relation.clone(), self.options.clone()));
-        Some(search.next()?.map(|answer| self.typed(answer)))
+        Some(match search.next()? {
+            Ok(answer) => Ok(self.typed(answer)),
+            Err(error)
+                if matches!(error.kind(), ErrorKind::Limit(_))
+                    && self.options.strategy == Strategy::Interleaving =>
+            {
+                Err(error.with_help("if the order of the goals keeps it from ending, try `solve!`"))
+            }
+            Err(error) => Err(error),
+        })
     }
 }
 

@@ -5,15 +5,44 @@ use std::sync::Arc;
 
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{RelationId, TheoryId};
+use kanrel_passes::order::Order;
 
 use super::{Action, Block, Choice, Control, Entry, Service};
 
 /// Which code of a relation runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Variant {
-    Plain,
-    /// With the probes of an observed search.
-    Probed,
+pub(crate) struct Variant {
+    pub order: Order,
+    /// Whether it has the probes of an observed search.
+    pub is_probed: bool,
+}
+
+impl Variant {
+    pub const PLAIN: Self = Self {
+        order: Order::Written,
+        is_probed: false,
+    };
+    const ORDERS: [Order; 3] = [Order::Written, Order::Free, Order::Wary];
+    const COUNT: u32 = 2 * Self::ORDERS.len() as u32;
+
+    pub fn in_order(self, order: Order) -> Self {
+        Self { order, ..self }
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..Self::COUNT).map(Self::numbered)
+    }
+
+    fn numbered(number: u32) -> Self {
+        Self {
+            order: Self::ORDERS[number as usize / 2],
+            is_probed: number % 2 == 1,
+        }
+    }
+
+    fn number(self) -> u32 {
+        2 * self.order as u32 + u32::from(self.is_probed)
+    }
 }
 
 /// A piece of code: the machine's own, a theory's, or a variant of a relation.
@@ -29,7 +58,7 @@ impl CodeId {
     }
 
     pub fn of(relation: RelationId, variant: Variant) -> Self {
-        Self(Self::FIRST_RELATION + 2 * relation.0 + variant as u32)
+        Self(Self::FIRST_RELATION + Variant::COUNT * relation.0 + variant.number())
     }
 
     pub fn theory(self) -> Option<TheoryId> {
@@ -38,8 +67,10 @@ impl CodeId {
 
     pub fn relation(self) -> Option<(RelationId, Variant)> {
         let number = self.0.checked_sub(Self::FIRST_RELATION)?;
-        let variant = [Variant::Plain, Variant::Probed][number as usize % 2];
-        Some((RelationId(number / 2), variant))
+        Some((
+            RelationId(number / Variant::COUNT),
+            Variant::numbered(number % Variant::COUNT),
+        ))
     }
 }
 

@@ -16,6 +16,7 @@ pub(crate) struct BuiltIn {
     /// Holds the number of an answer that was copied out ahead of its turn.
     pub finished: Arc<Entry>,
     pub raise: Arc<Entry>,
+    pub doubt: Arc<Entry>,
     pub commit_all: Arc<Entry>,
     pub commit_first: Arc<Entry>,
     pub leave: Arc<Entry>,
@@ -24,6 +25,7 @@ pub(crate) struct BuiltIn {
     pub gather: Arc<Entry>,
     pub deliver: Arc<Entry>,
     pub log_copy: Arc<Entry>,
+    pub log_operands: Arc<Entry>,
     /// `[iterator, holes, output, value]`: the output is the value, or else one of the iterator's.
     /// The second has effects.
     pub offer: [Arc<Entry>; 2],
@@ -63,6 +65,7 @@ pub(crate) static BUILT_IN: LazyLock<BuiltIn> = LazyLock::new(|| {
         answer: code.control(1, Control::Answer),
         finished: code.control(1, Control::Answer),
         raise: code.control(1, Control::Raise(None)),
+        doubt: code.service(1, Service::Doubt),
         commit_all: code.control(2, Control::Commit(Commit::All)),
         commit_first: code.control(2, Control::Commit(Commit::First)),
         leave: code.control(1, Control::Leave),
@@ -71,6 +74,7 @@ pub(crate) static BUILT_IN: LazyLock<BuiltIn> = LazyLock::new(|| {
         gather: code.service(2, Service::Gather),
         deliver: code.service(2, Service::Deliver),
         log_copy: code.service(2, Service::LogCopy),
+        log_operands: code.service(1, Service::LogOperands),
         offer: [false, true].map(offer),
         rows: code.either(3, 0, [FactStep::Take, FactStep::Next].map(row)),
         read: code.add(read()),

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use kanrel_ir::{Callback, Commit, Error, Facts, IfStuck, Location, TheoryId, stack};
+use kanrel_ir::interval::Interval;
+use kanrel_ir::{Callback, Commit, Error, Facts, IfStuck, Location, Role, TheoryId, stack};
 
-use super::{Block, Choice, CodeId, EntryId, Variant};
+use super::{Block, Choice, CodeId, EntryId, Reg, Variant};
 
 /// A frame is an entry and its arguments.
 pub(crate) struct Entry {
@@ -38,6 +39,12 @@ pub(crate) enum Service {
     },
     /// `[input, output]`: logs a copy of both.
     LogCopy,
+    /// `[operands]`: logs a copy of the list.
+    LogOperands,
+    /// Takes the arguments of its goal, which the engine may put off.
+    Movable(Box<Movable>),
+    /// `[error]`: raises it, unless the goals that were put off fail.
+    Doubt,
     /// `[one term for each trigger.., variables..]`
     Delay(Delay),
     /// `[since, todo, purpose]`: has the theories finish what was stated since `since` was made.
@@ -59,6 +66,24 @@ pub(crate) struct Host {
     /// A probed one logs its replies.
     pub variant: Variant,
     pub location: Option<Location>,
+}
+
+pub(crate) struct Movable {
+    pub goal: Arc<Entry>,
+    pub hints: Box<[Hint]>,
+    /// As in its [guide](kanrel_ir::Guide).
+    pub is_recursive: bool,
+    pub repeats_calls: bool,
+    /// Whether it logs when it is put off and when it runs.
+    pub is_probed: bool,
+}
+
+/// What the argument in a register [means](kanrel_ir::Hint) to a choice.
+pub(crate) struct Hint {
+    pub reg: Reg,
+    pub role: Role,
+
+    pub range: Option<Interval>,
 }
 
 pub(crate) struct Delay {

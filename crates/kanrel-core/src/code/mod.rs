@@ -17,6 +17,8 @@ pub(crate) use assembler::{Assembler, Code, CodeId, EntryId, Variant};
 pub(crate) use block::{Block, Call, FIRST, Op, Operand, Prepared, Reg, Statement, Target, ZERO};
 pub(crate) use built_in::BUILT_IN;
 pub(crate) use choice::{Choice, Index, Mask, Switch};
-pub(crate) use entry::{Action, Control, Delay, Entry, FactStep, Host, Service, TableStep, Until};
+pub(crate) use entry::{
+    Action, Control, Delay, Entry, FactStep, Hint, Host, Movable, Service, TableStep, Until,
+};
 pub(crate) use image::Image;
 pub(crate) use template::{Part, Slot, Template};

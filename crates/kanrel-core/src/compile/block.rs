@@ -90,8 +90,8 @@ impl BlockBuilder {
 
     pub fn step(&mut self, step: &Step) {
         match *step {
-            Step::Fresh(ref locals) => {
-                self.suspensions += 1;
+            Step::Fresh(ref locals, suspends) => {
+                self.suspensions += u32::from(suspends);
                 for &local in locals {
                     self.places.insert(local, Place::Unborn(self.cells));
                     self.cells += 8;

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::block::{BlockBuilder, Place};
 use super::plan::{Local, Plan, Tail, free_in};
 use crate::code::{
-    Action, Assembler, Block, Call, Choice, Control, Delay, Entry, FIRST, FactStep, Host, Mask, Op,
-    Operand, Service, TableStep, Target, Until,
+    Action, Assembler, Block, Call, Choice, Control, Delay, Entry, FIRST, FactStep, Hint, Host,
+    Mask, Movable, Op, Operand, Service, TableStep, Target, Until,
 };
-use kanrel_ir::{Goal, Trigger, stack};
+use kanrel_ir::{Goal, Role, Trigger, stack};
 
 /// A conjunction with more live variables keeps them in one record, which its frames share.
 const FRAME_SLOTS: usize = 12;
@@ -29,11 +29,11 @@ impl Emitter<'_> {
 
     fn named_entry(&self, names: &Names, plan: &Plan) -> Entry {
         match &plan.tail {
-            Some(Tail {
-                goal: Goal::Any(_),
-                plans,
-                ..
-            }) if plan.steps.is_empty() && plan.groups.is_empty() => self.choose(names, plans),
+            Some(
+                tail @ Tail {
+                    goal: Goal::Any(_), ..
+                },
+            ) if plan.steps.is_empty() && plan.groups.is_empty() => self.choose(names, tail),
             _ => self.run(names.len(), self.block(BlockBuilder::new(names), plan)),
         }
     }
@@ -44,8 +44,8 @@ impl Emitter<'_> {
     }
 
     /// A choice that suspends once. Clauses past the mask's width nest to the right.
-    fn choose(&self, names: &Names, clauses: &[Plan]) -> Entry {
-        let width = Mask::BITS as usize - 1;
+    fn choose(&self, names: &Names, tail: &Tail) -> Entry {
+        let (width, clauses) = (Mask::BITS as usize - 1, &tail.plans[..]);
         let mut later: Option<Entry> = None;
         for chunk in clauses
             .chunks(width)
@@ -56,11 +56,48 @@ impl Emitter<'_> {
                 .iter()
                 .map(|plan| self.block(BlockBuilder::new(names), plan))
                 .collect();
-            blocks.extend(later.map(|entry| Block::of([], Call::local(self.0.add(entry), FIRST))));
+            let rest = later.map(|entry| self.0.add(self.placed(names, tail, entry)));
+            blocks.extend(rest.map(|entry| Block::of([], Call::local(entry, FIRST))));
             let choice = Choice::new(blocks, names.len());
             later = Some(Entry::new(names.len(), Action::Choose(choice)));
         }
-        later.expect("there is at least one chunk").after(1)
+        self.placed(
+            names,
+            tail,
+            later.expect("there is at least one chunk").after(1),
+        )
+    }
+
+    /// The entry of a tail, or if that is movable, one that runs it when the engine chooses.
+    fn placed(&self, names: &Names, tail: &Tail, goal: Entry) -> Entry {
+        let Some(guide) = tail.guide else {
+            return goal;
+        };
+        let hints = guide
+            .hints
+            .iter()
+            .filter(|hint| hint.role != Role::Passed || hint.range.is_some());
+        let hints = hints.filter_map(|&kanrel_ir::Hint { var, role, range }| {
+            let slot = names
+                .iter()
+                .position(|&name| name == Some(tail.source.local(var)))?;
+            Some(Hint {
+                reg: FIRST + slot as u32,
+                role,
+                range,
+            })
+        });
+        let movable = Movable {
+            goal: self.0.add(goal),
+            hints: hints.collect(),
+            is_recursive: guide.is_recursive,
+            repeats_calls: guide.repeats_calls,
+            is_probed: tail.source.variant.is_probed,
+        };
+        Entry::new(
+            names.len(),
+            Action::Service(Service::Movable(Box::new(movable))),
+        )
     }
 
     fn block(&self, mut block: BlockBuilder, plan: &Plan) -> Block {
@@ -184,7 +221,7 @@ impl Emitter<'_> {
         let inner = |plan| self.0.add(self.named_entry(names, plan));
         let (location, variant) = (tail.location.cloned(), tail.source.variant);
         let action = match (tail.goal, tail.plans.as_slice()) {
-            (Goal::Any(_), clauses) => return self.choose(names, clauses),
+            (Goal::Any(_), _) => return self.choose(names, tail),
             (Goal::Constrain(it), _) => {
                 Action::Service(Service::Theory(it.predicate.theory, it.predicate.number))
             }
@@ -242,7 +279,11 @@ impl Emitter<'_> {
             (Goal::Scope(_), [goal]) => Action::Control(Control::Scope(inner(goal))),
             (Goal::Facts(facts, _), _) => {
                 let find = Service::Facts(FactStep::Find(facts.clone()));
-                return Entry::new(names.len(), Action::Service(find)).after(1);
+                return self.placed(
+                    names,
+                    tail,
+                    Entry::new(names.len(), Action::Service(find)).after(1),
+                );
             }
             (Goal::Tabled(_), [goal]) => {
                 Action::Service(Service::Table(TableStep::Call(inner(goal))))
@@ -250,6 +291,6 @@ impl Emitter<'_> {
             (Goal::Cut, _) => Action::Control(Control::Cut),
             _ => unreachable!("the plan holds no other goal as a tail"),
         };
-        Entry::new(names.len(), action)
+        self.placed(names, tail, Entry::new(names.len(), action))
     }
 }

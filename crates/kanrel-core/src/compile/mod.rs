@@ -61,7 +61,7 @@ impl CodeTable {
 
 impl SideTable for CodeTable {
     fn forget(&self, relation: RelationId) {
-        for variant in [Variant::Plain, Variant::Probed] {
+        for variant in Variant::all() {
             // Dropping code can drop more relations, so it waits until the lock is free.
             let index = CodeId::of(relation, variant).0 as usize;
             let code = self.lock().get_mut(index).and_then(Option::take);

@@ -1,12 +1,15 @@
 //! Inlines small relations, and groups conjuncts into the fewest frames that keep the order.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use kanrel_ir::term::{TermId, Terms, Var};
 use kanrel_ir::{
-    Body, Callee, Constraint, Error, Goal, GoalId, Location, Probe, ProbeAction, Program, Relation,
-    Relations, Remark, stack,
+    Body, Callee, Constraint, Error, Goal, GoalId, Guide, Location, Placement, Probe, ProbeAction,
+    Program, Relation, Relations, Remark, stack,
 };
+use kanrel_passes::order::{self, Order};
 use kanrel_passes::probes;
 
 use super::Prepare;
@@ -35,7 +38,20 @@ pub(super) struct Source<'a> {
 pub(super) struct Bodies {
     relations: Relations,
     /// Even an empty one takes a small query's time to drop.
-    probed: std::cell::LazyCell<boxcar::Vec<Body>>,
+    rewritten: std::cell::LazyCell<boxcar::Vec<Arc<Body>>>,
+}
+
+impl Bodies {
+    fn keep(&self, body: Arc<Body>) -> &Body {
+        &self.rewritten[self.rewritten.push(body)]
+    }
+
+    fn in_order<'a>(&'a self, relation: &'a Relation, order: Order) -> Result<&'a Body, Error> {
+        match order {
+            Order::Written => Ok(relation.body()?),
+            _ => Ok(self.keep(order::body(relation, order)?)),
+        }
+    }
 }
 
 impl<'a> Source<'a> {
@@ -48,11 +64,10 @@ impl<'a> Source<'a> {
     }
 
     fn variant_of(self, callee: &Callee) -> Variant {
-        match self.variant {
-            Variant::Probed if !callee.relation().is_ok_and(|it| probes::is_tabled(&it)) => {
-                Variant::Probed
-            }
-            _ => Variant::Plain,
+        let Variant { order, is_probed } = self.variant;
+        Variant {
+            order,
+            is_probed: is_probed && !probes::is_opaque(callee, order),
         }
     }
 
@@ -85,7 +100,8 @@ pub(super) struct Plan<'a> {
 
 /// A goal with at most one answer.
 pub(super) enum Step<'a> {
-    Fresh(Vec<Local>),
+    /// With whether it suspends, which it does only in the written order.
+    Fresh(Vec<Local>, bool),
     /// Passes an argument to an inlined body.
     Let(Local, Source<'a>, TermId),
     Fail,
@@ -103,6 +119,8 @@ pub(super) struct Tail<'a> {
     pub plans: Vec<Plan<'a>>,
     /// The local that holds the mark of this scope, or of this cut's.
     pub mark: Option<Local>,
+    /// If the engine may put it off, what tells when to run it.
+    pub guide: Option<&'a Guide>,
 }
 
 impl Drop for Plan<'_> {
@@ -137,7 +155,7 @@ pub(super) fn of<'a>(
         mark: None,
         goals_left: MAX_EXPANSION,
     };
-    let source = planner.source(relation.body()?, variant);
+    let source = planner.source(bodies.in_order(relation, variant.order)?, variant);
     planner.goals_left += 8 * source.body.goal_count();
     let parameters = planner.introduce(source, source.body.parameters());
     (parameters.and_then(|parameters| Ok((parameters, planner.plan(source, source.body.root())?))))
@@ -157,10 +175,12 @@ struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     fn source(&mut self, plain: &'a Body, variant: Variant) -> Source<'a> {
-        let probed = (variant == Variant::Probed).then(|| probes::probed(plain));
-        let (body, variant) = match (probed.flatten(), &self.bodies.probed) {
-            (Some(body), bodies) => (&bodies[bodies.push(body)], variant),
-            (None, _) => (plain, Variant::Plain),
+        let probed = variant
+            .is_probed
+            .then(|| probes::probed(plain, variant.order));
+        let (body, variant) = match probed.flatten() {
+            Some(body) => (self.bodies.keep(Arc::new(body)), variant),
+            None => (plain, Variant::PLAIN.in_order(variant.order)),
         };
         let base = self.in_scope.len();
         self.in_scope.resize(base + body.var_count(), false);
@@ -257,14 +277,21 @@ impl<'a> Planner<'a> {
                 plan.steps
                     .push(Step::Constrain(source, constraint, prepared));
             }
-            Goal::All(goals) => goals
-                .iter()
-                .try_for_each(|&goal| self.conjoin(plan, source, goal))?,
+            Goal::All(goals) => {
+                let variant = source.variant.in_order(probes::order_in(
+                    source.body,
+                    id,
+                    source.variant.order,
+                ));
+                (goals.iter())
+                    .try_for_each(|&goal| self.conjoin(plan, Source { variant, ..source }, goal))?;
+            }
             Goal::Fresh(vars, goal) => {
                 let locals = self.introduce(source, vars)?;
-                plan.suspends = true;
+                let suspends = source.variant.order == Order::Written;
+                plan.suspends |= suspends;
                 plan.introduced.extend(&locals);
-                plan.steps.push(Step::Fresh(locals.clone()));
+                plan.steps.push(Step::Fresh(locals.clone(), suspends));
                 self.conjoin(plan, source, *goal)?;
                 self.retire(&locals);
             }
@@ -274,7 +301,9 @@ impl<'a> Planner<'a> {
             Goal::Call(callee, arguments) if arguments.len() != callee.signature().arity => {
                 return Err(callee.signature().wrong_arity(arguments.len()));
             }
-            Goal::Call(callee, arguments) if let Some(body) = self.inlinable(callee) => {
+            Goal::Call(callee, arguments)
+                if let Some(body) = self.inlinable(callee, source.variant.order) =>
+            {
                 let inner = self.source(body, source.variant_of(callee));
                 let parameters = self.introduce(inner, body.parameters())?;
                 plan.introduced.extend(&parameters);
@@ -313,7 +342,7 @@ impl<'a> Planner<'a> {
         };
         // A table is filled once, for all who read it, so no probe runs inside one.
         let variant = if matches!(goal, Goal::Tabled(_)) {
-            Variant::Plain
+            Variant::PLAIN.in_order(source.variant.order)
         } else {
             source.variant
         };
@@ -334,6 +363,10 @@ impl<'a> Planner<'a> {
             location: source.body.location(id),
             plans,
             mark,
+            guide: match source.body.placement(id) {
+                Some(Placement::Movable(guide)) => Some(guide),
+                _ => None,
+            },
         })
     }
 
@@ -355,19 +388,15 @@ impl<'a> Planner<'a> {
 
     /// The callee's body, if it is small and makes no choice itself. Inlining decides when woken
     /// goals run, so probes do not count.
-    fn inlinable(&self, callee: &'a Callee) -> Option<&'a Body> {
+    fn inlinable(&self, callee: &'a Callee, order: Order) -> Option<&'a Body> {
         if self.inlining.len() > INLINE_DEPTH
             || self.inlining.contains(&callee)
             || self.goals_left < MAX_EXPANSION / 2
         {
             return None;
         }
-        let body = self
-            .bodies
-            .relations
-            .get(callee)
-            .and_then(Relation::body)
-            .ok();
+        let relation = self.bodies.relations.get(callee).ok()?;
+        let body = self.bodies.in_order(relation, order).ok();
         let body = body.filter(|body| body.terms.len() <= 16 * INLINE_GOALS)?;
         let mut pending = vec![body.root()];
         for _ in 0..=INLINE_GOALS {

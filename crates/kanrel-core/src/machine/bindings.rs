@@ -160,11 +160,13 @@ impl Machine {
     #[inline]
     pub fn commit(&mut self) {
         let unshared = self.heap.top;
+        self.effort += 12 * self.trail.len() as u64;
         // A cell's first entry on the trail holds its lasting content. Read the news before that.
         for index in 0..self.trail.len() {
             let var = self.trail[index].var;
             if var.0 < self.own {
                 let value = *self.heap.cell(var);
+
                 self.store = self.insert(self.store, var, value, unshared);
             }
         }

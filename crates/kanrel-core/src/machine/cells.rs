@@ -25,15 +25,34 @@ pub(crate) trait Encoder {
 /// Whose cells are copied.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Origin {
-    Facts,
     /// The query's tables, whose ground terms become [residents](super::residents).
     Tables,
+    Other,
 }
 
 /// The variables behind a term's holes, by number.
 pub(crate) type Holes = SmallVec<[Word; 8]>;
 
 impl Machine {
+    /// The cells of some terms and the variables behind their holes, unless `canon` is full.
+    #[inline]
+    pub fn intern<const IS_TABLES: bool>(
+        &mut self,
+        canon: &mut Canon,
+        terms: &[Word],
+    ) -> Option<(SmallVec<[Cell; 8]>, Holes)> {
+        let mut interner = Interner::<IS_TABLES> {
+            canon,
+            holes: Holes::new(),
+            numbers: FxHashMap::default(),
+        };
+        let mut cells = SmallVec::new();
+        for &term in terms {
+            cells.push(self.encode(term, &mut interner).ok()?);
+        }
+        Some((cells, interner.holes))
+    }
+
     /// The cell of a term's current value.
     #[inline]
     pub fn encode<E: Encoder>(&mut self, term: Word, encoder: &mut E) -> Result<Cell, E::Miss> {
@@ -170,5 +189,49 @@ impl Machine {
     /// A large copy counts as several steps, so that the limits are looked at as often as ever.
     fn charge_copy(&mut self, nodes: u32) {
         self.steps += u64::from(nodes / 16);
+        self.effort += 2 * u64::from(nodes);
+    }
+}
+
+/// A store has no room for another term.
+struct Full;
+
+struct Interner<'a, const IS_TABLES: bool> {
+    canon: &'a mut Canon,
+    holes: Holes,
+    /// The numbers of the holes after the first few.
+    numbers: FxHashMap<Word, u32>,
+}
+
+impl<const IS_TABLES: bool> Encoder for Interner<'_, IS_TABLES> {
+    type Miss = Full;
+    const ORIGIN: Origin = if IS_TABLES {
+        Origin::Tables
+    } else {
+        Origin::Other
+    };
+
+    #[inline]
+    fn atom(&mut self, word: Word, atom: impl FnOnce() -> Atom) -> Cell {
+        self.canon.atom(word, atom)
+    }
+
+    fn hole(&mut self, var: Word) -> Result<Cell, Full> {
+        const FEW: usize = 8;
+        let next = self.holes.len() as u32;
+        let number = match self.holes.iter().take(FEW).position(|&hole| hole == var) {
+            Some(number) => number as u32,
+            None if self.holes.len() < FEW => next,
+            None => *self.numbers.entry(var).or_insert(next),
+        };
+        if number == next {
+            self.holes.push(var);
+        }
+        Ok(Cell::hole(number))
+    }
+
+    #[inline]
+    fn compound(&mut self, tag: u32, parts: &[Cell]) -> Result<Cell, Full> {
+        self.canon.add(tag, parts).ok_or(Full)
     }
 }

@@ -166,6 +166,7 @@ impl Machine {
         generations.marks = marks;
         generations.collections += 1;
         let (kept, seen) = (top - from, old_top - from);
+        self.effort += u64::from(kept / 8);
         if is_full {
             generations.kept = top;
         } else if kept > seen / 4 && !generations.stress.is_on() {

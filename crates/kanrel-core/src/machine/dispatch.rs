@@ -59,6 +59,20 @@ impl Machine {
         Flow::Goto(policy.links().target(&call.target))
     }
 
+    /// Runs a clause that never suspends, and gives where it leads.
+    #[inline(always)]
+    pub(super) fn take_clause<'c>(&mut self, links: &'c Links, block: &'c Block) -> Flow<'c> {
+        if self.run(block).is_err() {
+            return Flow::Fail;
+        }
+        let Some(call) = block.exit() else {
+            return Flow::Return;
+        };
+        // SAFETY: `run` has reserved the block's registers, which cover those of its exit.
+        unsafe { self.registers.pass(&call.arguments) };
+        Flow::Goto(links.target(&call.target))
+    }
+
     /// A frame for the exit of a block whose ops have passed, and the suspensions of its entry.
     #[inline(always)]
     pub fn park_exit(&mut self, links: &Links, block: &Block) -> Option<(Word, u32)> {

@@ -21,7 +21,7 @@ enum Miss {
 
 impl Encoder for Finder<'_> {
     type Miss = Miss;
-    const ORIGIN: Origin = Origin::Facts;
+    const ORIGIN: Origin = Origin::Other;
 
     fn atom(&mut self, word: Word, _: impl FnOnce() -> Atom) -> Cell {
         Cell(word)
@@ -103,7 +103,7 @@ impl Machine {
         let matched = facts.matched(cursor);
         for (column, &cell) in facts.cells(cursor.row).iter().enumerate() {
             if !matched.contains(column) {
-                let value = self.decode(facts.canon(), cell, &mut Holes::new(), Origin::Facts);
+                let value = self.decode(facts.canon(), cell, &mut Holes::new(), Origin::Other);
                 self.unifications += 1;
                 if !self.unify(self.registers.get(FIRST + column as u32), value) {
                     return Flow::Fail;

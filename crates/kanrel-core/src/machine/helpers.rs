@@ -43,7 +43,7 @@ impl Machine {
         if callee.signature().arity != arguments.len() {
             return self.schedule_raise(callee.signature().wrong_arity(arguments.len()));
         }
-        let root = EntryId::new(CodeId::of(callee.id(), Variant::Plain), 0);
+        let root = EntryId::new(CodeId::of(callee.id(), Variant::PLAIN), 0);
         let frame = self
             .heap
             .frame_of(root, Word::NULL, arguments, |&word| word);

@@ -24,10 +24,6 @@ struct Alternatives {
 /// The answers that a `Collect` has gathered.
 type Bag = Mutex<Vec<Answer>>;
 
-fn bytes(answer: &Answer) -> usize {
-    128 + 20 * answer.value.terms().len()
-}
-
 /// Runs a callback's code, turning a panic into an error.
 fn guarded<R>(
     callback: &dyn Callback,
@@ -46,13 +42,22 @@ impl Machine {
     /// Sends the branch to where it ends the search with an error, when its turn comes.
     pub fn raise(&mut self, error: Error) -> Flow<'static> {
         let error = self.hold(error);
-        self.enter(&BUILT_IN.raise, &[error])
+        self.enter(self.raising(), &[error])
+    }
+
+    /// Where a branch goes with an error.
+    fn raising(&self) -> &'static Entry {
+        if self.selector.is_on() {
+            &BUILT_IN.doubt
+        } else {
+            &BUILT_IN.raise
+        }
     }
 
     /// The same from inside a block, which goes on as if its op had passed.
     pub(super) fn schedule_raise(&mut self, error: Error) {
         let error = self.hold(error);
-        let frame = self.heap.frame(&BUILT_IN.raise, Word::NULL, &[error]);
+        let frame = self.heap.frame(self.raising(), Word::NULL, &[error]);
         self.schedule(frame, frame);
     }
 
@@ -109,19 +114,26 @@ impl Machine {
         let relation = relation.filter(|it| it.program() == self.program())?;
         let id = relation.id();
         self.pins.closures.insert(code, id);
-        self.adopt(relation, Variant::Plain);
+        self.hold_relation(relation);
         Some(id)
     }
 
     pub(super) fn call_host<'c>(&mut self, links: &'c Links, host: &Host) -> Flow<'c> {
         let (callback, location) = (&host.callback, &host.location);
+        if self.refuses_effects && callback.has_effects() {
+            self.has_refused_effect = true;
+            let error = self.hold(Error::program("another machine runs the effects"));
+            return self.enter(&BUILT_IN.raise, &[error]);
+        }
         let [input, output] = self.registers.arguments();
         let (input, holes) = self.copy_out(input);
         let reply = guarded(&**callback, || callback.call(&input));
         self.note_host_call(input.terms().len());
-        let variant = match &reply {
-            Ok(reply) if host.variant == Variant::Probed => self.record_reply(reply),
-            _ => Variant::Plain,
+        let is_probed =
+            host.variant.is_probed && reply.as_ref().is_ok_and(|reply| self.record_reply(reply));
+        let variant = Variant {
+            is_probed,
+            ..host.variant
         };
         let run = |machine: &mut Self, relation: Relation, arguments: &[Word]| {
             let error = if relation.signature().arity != arguments.len() {
@@ -164,6 +176,7 @@ impl Machine {
 
     /// A callback may take any time, so the clock is read after every few.
     fn note_host_call(&mut self, size: usize) {
+        self.effort += 32 + 2 * size as u64;
         self.host_work += 64 + size;
         if self.host_work > 1024 {
             self.host_work = 0;
@@ -236,7 +249,7 @@ impl Machine {
             Err(error) => return self.raise(error),
             Ok(None) => {}
             Ok(Some(answer)) => {
-                self.pins.gathered += bytes(&answer);
+                self.pins.gathered += answer.bytes();
                 self.note_host_call(answer.value.terms().len());
                 self.held::<Bag>(bag)
                     .lock()
@@ -258,7 +271,7 @@ impl Machine {
         self.pins.gathered = self
             .pins
             .gathered
-            .saturating_sub(answers.iter().map(bytes).sum());
+            .saturating_sub(answers.iter().map(Answer::bytes).sum());
         let copies: Vec<Word> = answers
             .iter()
             .filter_map(|answer| self.copy_answer_in(answer))

@@ -37,7 +37,7 @@ mod visits;
 
 pub(crate) use bindings::Binding;
 pub(crate) use buffer::Slab;
-pub(crate) use cells::{Encoder, Holes, Origin};
+pub(crate) use cells::{Holes, Origin};
 pub(crate) use collector::{Root, Roots};
 pub(crate) use extent::Extent;
 pub(crate) use finished::Finished;
@@ -48,6 +48,7 @@ pub(crate) use parcel::Parcel;
 pub(crate) use paused::Paused;
 pub(crate) use step::{Arrival, Flow, Policy, Step};
 pub(crate) use tables::{Reader, Tables};
+pub(crate) use theory::{Memo, Recollection};
 pub(crate) use trie::EMPTY as EMPTY_STORE;
 
 use std::sync::Arc;
@@ -57,7 +58,7 @@ use kanrel_ir::term::word::Word;
 
 use crate::budget::Budget;
 use crate::log::Log;
-use crate::options::{Options, Waiting};
+use crate::options::{Contender, Options, Waiting};
 
 /// Invariant: every word in a register, on the trail or reachable from a strategy's roots is a
 /// well-formed term or record of `heap`.
@@ -81,6 +82,9 @@ pub(crate) struct Machine {
 
     pub steps: u64,
     pub unifications: u64,
+    /// Work that those two miss, in units of about half a unification.
+    pub effort: u64,
+
     pub generations: collector::Generations,
     /// The code that its frames name. Whoever runs steps borrows entries from a clone of it, and
     /// takes a new one after each look around.
@@ -94,6 +98,14 @@ pub(crate) struct Machine {
     waiting: Waiting,
     /// Whether the search is random, and so has a say in labelling.
     is_sampling: bool,
+    /// Whether the engine orders the conjuncts, on this machine or a rival. Overflows then fail.
+    is_auto: bool,
+    pub selector: theory::Selector,
+    /// Whether a callback with effects ends it, since a rival runs those.
+    pub refuses_effects: bool,
+    pub has_refused_effect: bool,
+    /// Whether a split may have invented structure. Only a rival in the written order looks.
+    pub has_guessed: bool,
     /// The limits of the search, as they were when it last resumed.
     pub budget: Budget,
     /// What callbacks have cost since the clock was last read.
@@ -130,6 +142,13 @@ impl Machine {
             pins: pins::Pins::default(),
             waiting: options.waiting,
             is_sampling: options.sampling.is_some(),
+            is_auto: options.contender.is_some(),
+            selector: theory::Selector::new(options),
+            refuses_effects: false,
+            has_refused_effect: false,
+            has_guessed: options.contender != Some(Contender::Written),
+            effort: 0,
+
             budget: options.budget.clone(),
             host_work: 0,
             last_answer_size: 8,
@@ -155,6 +174,7 @@ impl Machine {
             + size_of_val(self.trail.as_slice())
             + self.pins.bytes()
             + self.tables.as_ref().map_or(0, |tables| tables.bytes())
+            + self.selector.memo.as_ref().map_or(0, |memo| memo.bytes())
             + self.residents.bytes()
     }
 }

@@ -32,6 +32,14 @@ impl Paused {
         heap.get(self.0, Self::FRAME)
     }
 
+    /// Whether it has constrained a variable, or bound one to a term that has holes.
+    pub fn has_invented(self, heap: &Heap) -> bool {
+        let values = (2..self.granules(heap)).map(|granule| heap.get(self.0 + 8 * granule, 1));
+        values
+            .into_iter()
+            .any(|value| value.is_open() || value.is_record())
+    }
+
     /// The trie must be no younger than the generation of the record.
     #[inline(always)]
     pub fn set_store(self, heap: &mut Heap, store: Word) {

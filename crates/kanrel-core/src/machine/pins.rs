@@ -110,9 +110,13 @@ impl Machine {
     /// Pins a relation, and gives the id of its code.
     pub(super) fn adopt(&mut self, relation: Relation, variant: Variant) -> CodeId {
         let code = CodeId::of(relation.id(), variant);
+        self.hold_relation(relation);
+        code
+    }
+
+    pub fn hold_relation(&mut self, relation: Relation) {
         self.pins.relations.insert(relation);
         self.check_pins();
-        code
     }
 
     /// An atom's word, which stays valid for as long as the heap holds it.

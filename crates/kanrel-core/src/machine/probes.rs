@@ -7,7 +7,7 @@ use kanrel_ir::{Event, ProbeAction, RecordId, Reply};
 use super::Machine;
 use super::theory::Registry;
 use crate::answer::Answer;
-use crate::code::{BUILT_IN, Variant};
+use crate::code::BUILT_IN;
 use crate::log::Log;
 
 impl Machine {
@@ -27,10 +27,10 @@ impl Machine {
         }
     }
 
-    /// Logs a callback's reply, before it can wake anything. Gives the variant to run of a relation
-    /// in it: the plain one, if the log has no room to hold that relation.
+    /// Logs a callback's reply, before it can wake anything. Tells whether to run a relation in it
+    /// with probes: not if the log has no room to hold that relation.
     #[inline(never)]
-    pub(super) fn record_reply(&mut self, reply: &Reply) -> Variant {
+    pub(super) fn record_reply(&mut self, reply: &Reply) -> bool {
         let keep = |value: &Value, log: &mut Log| log.keep_copy(value.clone()).map(Event::Value);
         if let Reply::Each(_) = reply {
             self.push(&BUILT_IN.log_copy, self.registers.arguments::<2>());
@@ -45,11 +45,13 @@ impl Machine {
         if let Reply::Call(_, arguments) = reply {
             self.record(|log| keep(arguments, log));
         }
-        if record == Word::PADDING {
-            Variant::Plain
-        } else {
-            Variant::Probed
-        }
+        record != Word::PADDING
+    }
+
+    /// Gives the id of its record.
+    #[inline(never)]
+    pub(super) fn log_event(&mut self, event: Event) -> Word {
+        self.record(|_| Some(event))
     }
 
     /// Notes that the branch has become this answer, or none.

@@ -196,9 +196,15 @@ impl Machine {
                 self.probe(ProbeAction::Copy, both);
                 Flow::Return
             }
+            Service::LogOperands => {
+                self.probe(ProbeAction::Copy, self.registers.arguments::<1>()[0]);
+                Flow::Return
+            }
+            Service::Movable(movable) => self.reach(links, entry, movable),
+            Service::Doubt => self.doubt(),
             Service::Delay(delay) => self.delay(entry, delay),
             Service::Settle { is_final } => self.settle(entry, *is_final),
-            Service::Theory(theory, step) => theory::serve(self, *theory, *step),
+            Service::Theory(theory, step) => theory::serve(self, links, *theory, *step),
             Service::Gather => self.gather(),
             Service::Deliver => self.deliver(),
             Service::Facts(step) => self.serve_facts(links, entry, step),

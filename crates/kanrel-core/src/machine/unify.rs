@@ -261,6 +261,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn account(&mut self, visits: &Visits) {
+        self.effort += u64::from(visits.count);
         if visits.was_long() {
             self.note_long_work();
         }

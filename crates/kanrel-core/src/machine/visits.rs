@@ -9,7 +9,7 @@ use kanrel_ir::term::word::Word;
 /// sharing, and only then starts to remember where it has been.
 pub(super) struct Visits {
     left: u32,
-    count: u32,
+    pub count: u32,
     seen: Option<FxHashSet<(Word, Word)>>,
 }
 

@@ -4,6 +4,7 @@
 mod cases;
 mod clique;
 mod finite;
+mod identity;
 mod matching;
 mod pool;
 mod renumber;
@@ -14,6 +15,8 @@ mod unifier;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use cases::{has_choice, split_on_hidden};
+
+pub(crate) use identity::{Identities, Identity};
 
 use self::pool::Pool;
 use self::unifier::Unifier;

@@ -74,29 +74,43 @@ pub(super) struct DepthFirst {
 
 impl DepthFirst {
     pub fn new(machine: &mut Machine, query: &Query) -> Self {
+        let mut search = Self::idle();
+        search.restart(machine, query);
+        search
+    }
+
+    /// A search of nothing.
+    pub fn idle() -> Self {
         let bound = Bound {
             allowance: UNBOUNDED,
             least_overdraft: None,
             last_step: u64::MAX,
         };
-        let mut search = Self {
+        Self {
             choices: Vec::new(),
             current: Word::NULL,
             oldest_touched: (0, 0),
             bound,
             dice: None,
-        };
-        search.restart(machine, query);
-        search
+        }
     }
 
     /// Drops what is left of the search, and starts it again.
     pub fn restart(&mut self, machine: &mut Machine, query: &Query) {
+        self.restart_with(machine, |machine| machine.start(query));
+    }
+
+    /// The same, at the frame that `start` makes.
+    pub fn restart_with(
+        &mut self,
+        machine: &mut Machine,
+        start: impl FnOnce(&mut Machine) -> Word,
+    ) {
         machine.retract(0, Heap::START);
         self.choices.clear();
         self.oldest_touched = (0, 0);
         self.protect(machine);
-        self.current = machine.start(query);
+        self.current = start(machine);
     }
 
     /// Has the cells trailed that the newest choice point, or the old generation, can see.

@@ -1,5 +1,6 @@
 //! The orders in which branches take their turns on the machine.
 
+mod auto;
 mod deepening;
 mod depth_first;
 mod interleave;
@@ -7,7 +8,7 @@ mod random;
 
 pub(crate) use interleave::{Nested, Progress};
 
-use crate::machine::{Machine, Query};
+use crate::machine::{Machine, Query, Tables};
 use crate::meter::Meter;
 use crate::{Answer, Options, Strategy};
 use kanrel_ir::Error;
@@ -45,11 +46,24 @@ impl From<Error> for Stop {
     }
 }
 
-pub(crate) fn start(machine: &mut Machine, query: Query, options: &Options) -> Box<dyn Driver> {
+/// Makes the tables of one machine.
+pub(crate) type NewTables = fn(&Options) -> Box<dyn Tables>;
+
+pub(crate) fn start(
+    machine: &mut Machine,
+    query: Query,
+    options: &Options,
+    new_tables: NewTables,
+) -> Box<dyn Driver> {
+    machine.tables = Some(new_tables(options));
     if let Some(sampling) = options.sampling {
         return Box::new(random::Sampler::new(machine, query, sampling));
     }
     match options.strategy {
+        Strategy::Auto if options.contender.is_none() => {
+            Box::new(auto::Race::new(query, options, new_tables))
+        }
+        Strategy::Auto => Box::new(auto::alone(machine, &query, options)),
         Strategy::Interleaving => Box::new(interleave::Interleaving::new(machine, &query, options)),
         Strategy::DepthFirst => Box::new(depth_first::DepthFirst::new(machine, &query)),
         Strategy::IterativeDeepening => Box::new(deepening::Deepening::new(machine, query)),

@@ -18,18 +18,19 @@ pub(crate) struct Tabling {
 }
 
 impl Tabling {
-    pub fn new(query: &Options) -> Self {
+    pub fn boxed(query: &Options) -> Box<dyn Tables> {
         let options = Options {
             strategy: query.strategy,
+            contender: query.contender,
             #[cfg(feature = "stress")]
             collect_always: query.collect_always,
             budget: query.budget.clone(),
             ..Options::default()
         };
-        Self {
+        Box::new(Self {
             options,
             solver: None,
-        }
+        })
     }
 
     fn solver(&mut self, machine: &Machine) -> &mut Solver {

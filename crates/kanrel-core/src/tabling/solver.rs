@@ -32,7 +32,7 @@ impl Solver {
             machine: Machine::new(program, options),
             space: Space::default(),
             local: Vec::new(),
-            is_sequential: options.strategy != Strategy::Interleaving,
+            is_sequential: !matches!(options.strategy, Strategy::Interleaving | Strategy::Auto),
         }
     }
 
@@ -77,6 +77,7 @@ impl Solver {
             self.space[agenda].error = Some(error);
         }
         query.steps += self.machine.steps - steps;
+        query.effort += std::mem::take(&mut self.machine.effort);
         query.unifications += self.machine.unifications - unifications;
         if self.machine.heap.is_exhausted() {
             query.heap.exhaust();

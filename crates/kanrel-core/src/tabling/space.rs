@@ -11,8 +11,8 @@ use super::branches::Branches;
 use super::conditions::{ConditionId, Conditions};
 use crate::Answer;
 use crate::code::{Entry, EntryId};
-use crate::machine::{Encoder, Holes, Machine, Origin};
-use kanrel_ir::term::Atom;
+use crate::machine::{Holes, Machine};
+
 use kanrel_ir::term::canon::{Canon, Cell};
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{Relation, Signature};
@@ -132,17 +132,8 @@ impl Space {
     /// The cells of some terms, and the variables behind their holes.
     #[inline]
     pub fn encode(&mut self, machine: &mut Machine, terms: &[Word]) -> Option<(Row, Holes)> {
-        let mut interner = Interner {
-            canon: &mut self.canon,
-            holes: Holes::new(),
-            numbers: FxHashMap::default(),
-        };
-        let mut cells = Row::new();
-        for &term in terms {
-            let cell = machine.encode(term, &mut interner).ok();
-            cells.push(machine.heap.unless_full(cell)?);
-        }
-        Some((cells, interner.holes))
+        let encoded = machine.intern::<true>(&mut self.canon, terms);
+        machine.heap.unless_full(encoded)
     }
 
     #[inline]
@@ -179,44 +170,5 @@ impl Space {
         let agendas = size_of_val(self.agendas.as_slice());
         let branches = self.branches.len() * (2 * size_of::<Task>());
         tables + agendas + branches + self.canon.bytes() + self.conditions.bytes()
-    }
-}
-
-/// The tables have no room for another term.
-struct Full;
-
-struct Interner<'a> {
-    canon: &'a mut Canon,
-    holes: Holes,
-    /// The numbers of the holes after the first few.
-    numbers: FxHashMap<Word, u32>,
-}
-
-impl Encoder for Interner<'_> {
-    type Miss = Full;
-    const ORIGIN: Origin = Origin::Tables;
-
-    #[inline]
-    fn atom(&mut self, word: Word, atom: impl FnOnce() -> Atom) -> Cell {
-        self.canon.atom(word, atom)
-    }
-
-    fn hole(&mut self, var: Word) -> Result<Cell, Full> {
-        const FEW: usize = 8;
-        let next = self.holes.len() as u32;
-        let number = match self.holes.iter().take(FEW).position(|&hole| hole == var) {
-            Some(number) => number as u32,
-            None if self.holes.len() < FEW => next,
-            None => *self.numbers.entry(var).or_insert(next),
-        };
-        if number == next {
-            self.holes.push(var);
-        }
-        Ok(Cell::hole(number))
-    }
-
-    #[inline]
-    fn compound(&mut self, tag: u32, parts: &[Cell]) -> Result<Cell, Full> {
-        self.canon.add(tag, parts).ok_or(Full)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! `KANREL_SEEDS=0..20000` gives every property test those seeds instead of its few hundred.
 
+mod auto;
 mod classics;
 mod delay;
 mod directed;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kanrel_core::{Answer, Options, Search};
+use kanrel_core::{Answer, Options, Search, Strategy};
 use kanrel_ir::term::{Atom, Terms, Value, Var};
 use kanrel_ir::{BodyBuilder, Error, ErrorKind, Goal, Limit, Piece, Relation, Signature, VarInfo};
 use kanrel_observe::{CauseKind, Node, NodeKind, PathStep, Recorder, RustStyle};
@@ -80,11 +80,14 @@ fn renumbered(value: &Value) -> String {
 #[test]
 fn replay_reaches_each_answer_with_its_value_and_each_failure_with_a_cause() {
     let (mut answers, mut failures) = (0, 0);
-    for seed in seeds(240) {
+    for seed in seeds(320) {
         let is_pure = seed % 2 == 0;
         let program = random::program(seed, &[], if is_pure { PURE } else { EVERYTHING });
         let query = noted(notation::build(&program, &[]).unwrap());
-        let mut options = with_strategy(STRATEGIES[seed as usize % 3]);
+        let strategy = *STRATEGIES
+            .get(seed as usize / 2 % 4)
+            .unwrap_or(&Strategy::Auto);
+        let mut options = with_strategy(strategy);
         options.budget.max_steps = Some(300);
         let recorder = record(query, options, 1 << 26);
         let (trace, context) = (recorder.trace(), format!("seed {seed}: {program}"));
@@ -120,7 +123,7 @@ fn replay_reaches_each_answer_with_its_value_and_each_failure_with_a_cause() {
             }
             previous = node;
         }
-        if summary.is_exhausted || seed % 3 != 2 {
+        if summary.is_exhausted || strategy != Strategy::IterativeDeepening {
             assert_eq!(reached, summary.answers, "{context}\n{trace}");
         }
         let profile = recorder.profile();

@@ -20,7 +20,7 @@ static INFO: TheoryInfo = TheoryInfo {
 };
 
 const EVEN: Predicate = Predicate {
-    theory: TheoryId(TheoryId::INTEGERS.0 + 1),
+    theory: TheoryId(TheoryId::SELECTION.0 + 1),
     number: 0,
     branches: false,
 };

@@ -1,4 +1,4 @@
-//! A sixth theory, in one file: a term is an even integer. No other part of the engine knows it.
+//! One more theory, in one file: a term is an even integer. No other part of the engine knows it.
 
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{Predicate, TheoryId};
@@ -17,7 +17,7 @@ const EVEN: Predicate = Predicate {
 pub(super) struct Parity;
 
 impl Theory for Parity {
-    const ID: TheoryId = TheoryId(TheoryId::INTEGERS.0 + 1);
+    const ID: TheoryId = TheoryId(TheoryId::SELECTION.0 + 1);
 
     fn state(machine: &mut Machine, _: &Statement, [term, ..]: Operands) -> bool {
         require_even(machine, term)

@@ -122,6 +122,14 @@ impl Facts {
         ((row as usize) < self.len()).then_some(Cursor { row, ..cursor })
     }
 
+    /// How many rows a look-up like a cursor's reaches, on average.
+    pub fn mean_rows(&self, cursor: Cursor) -> usize {
+        self.len()
+            / self
+                .index_of(cursor)
+                .map_or(1, |index| index.firsts.len().max(1))
+    }
+
     /// The columns on which a cursor's rows are known to agree with its key.
     #[inline]
     pub fn matched(&self, cursor: Cursor) -> Columns {

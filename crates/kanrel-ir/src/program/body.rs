@@ -1,13 +1,15 @@
 //! The body of a relation.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
-use super::{Callee, Goal, GoalId, Piece, Probe, Relation, Remark};
+use super::{Callee, Goal, GoalId, Piece, Placement, Probe, Relation, Remark};
 use crate::error::Error;
 use crate::location::Location;
-use crate::term::{TermId, Terms, Type, Var};
+use crate::term::{TermId, Terms, Type, Var, View};
 
 /// What is known about a variable. The search does not depend on it.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +29,7 @@ pub struct BodyBuilder {
     goals: Vec<(Goal, Option<Location>)>,
     remarks: FxHashMap<GoalId, Remark>,
     probes: FxHashMap<GoalId, Probe>,
+    placements: FxHashMap<GoalId, Placement>,
     /// What it calls, until its relation holds that.
     callees: Vec<Relation>,
 }
@@ -79,6 +82,24 @@ impl BodyBuilder {
         self.probes.get(&id)
     }
 
+    /// Adds a goal with a mark that says when it runs.
+    pub fn add_placed(
+        &mut self,
+        goal: Goal,
+        location: Option<Location>,
+        placement: Option<Placement>,
+    ) -> GoalId {
+        let goal = self.add(goal, location);
+        self.placements
+            .extend(placement.map(|placement| (goal, placement)));
+        goal
+    }
+
+    /// The mark that says when a goal runs.
+    pub fn placement(&self, id: GoalId) -> Option<&Placement> {
+        self.placements.get(&id)
+    }
+
     /// Adds a goal that holds, and that shows `text` in a trace.
     pub fn note(&mut self, text: Vec<Piece>, location: Option<Location>) -> GoalId {
         let note = self.add(Goal::Succeed, location);
@@ -111,6 +132,42 @@ impl BodyBuilder {
     /// A goal that was added.
     pub fn goal(&self, id: GoalId) -> &Goal {
         &self.goals[id.index()].0
+    }
+
+    /// The terms that a goal can bind: its own, and its subgoals' free variables.
+    pub fn operands(&self, id: GoalId) -> SmallVec<[TermId; 4]> {
+        let (mut operands, mut pending) = (self.goal(id).terms(), self.goal(id).subgoals());
+        let (mut free, mut inner, mut seen) = (
+            BTreeMap::new(),
+            FxHashSet::<Var>::default(),
+            FxHashSet::default(),
+        );
+        while let Some(id) = pending.pop() {
+            let goal = self.goal(id);
+            pending.extend(
+                goal.subgoals()
+                    .into_iter()
+                    .filter(|&goal| seen.insert(goal)),
+            );
+            if let Goal::Fresh(vars, _) = goal {
+                inner.extend(vars);
+            }
+            for term in goal
+                .terms()
+                .into_iter()
+                .flat_map(|term| self.terms.bottom_up(term))
+            {
+                if let View::Var(var) = self.terms.view(term) {
+                    free.insert(var, term);
+                }
+            }
+        }
+        operands.extend(
+            free.into_iter()
+                .filter(|(var, _)| !inner.contains(var))
+                .map(|(_, term)| term),
+        );
+        operands
     }
 
     /// Where a goal was written.

@@ -19,8 +19,24 @@ pub trait Callback: Send + Sync {
         false
     }
 
+    /// Whether other goals may pass it.
+    fn purity(&self) -> Purity {
+        Purity::Impure
+    }
+
     /// Looks at the goal's input, whose holes are numbered from zero, left to right.
     fn call(&self, input: &Value) -> Result<Reply, Error>;
+}
+
+/// Whether the answers of a [`Callback`] depend on when it runs, once the goal around it has let it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purity {
+    /// They may.
+    Impure,
+    /// They do not, and it gives no alternatives.
+    Function,
+    /// They do not, and its alternatives may be endless.
+    Generator,
 }
 
 /// A lazy sequence of alternatives.

@@ -3,6 +3,7 @@
 mod body;
 mod callback;
 mod goal;
+mod placement;
 mod probe;
 mod relation;
 mod remark;
@@ -14,9 +15,10 @@ use std::ops::Index;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub use body::{Body, BodyBuilder, VarInfo};
-pub use callback::{Callback, Reply, Values};
+pub use callback::{Callback, Purity, Reply, Values};
 pub use goal::{Commit, Goal, GoalId, IfStuck, Trigger};
-pub use probe::{Event, Probe, ProbeAction, RecordId};
+pub use placement::{Guide, Hint, Placement, Role};
+pub use probe::{Event, Probe, ProbeAction, Reason, RecordId};
 pub use relation::{Callee, Relation, RelationId, Relations, Signature};
 pub use remark::{Piece, Remark};
 

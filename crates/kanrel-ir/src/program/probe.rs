@@ -34,10 +34,14 @@ pub enum ProbeAction {
 pub enum Event {
     /// The goal delayed at this record runs. These sort first.
     Wake(RecordId),
+    /// The engine takes up the goal that it put off at this record.
+    Select(RecordId, Reason),
     /// It passed this clause's opening tests.
     Clause(u32),
     /// It reached the next goal that has a probe.
     Step,
+    /// It reached a movable goal, and the engine put that off.
+    PutOff,
     /// A callback chose this one of the log's relations.
     Reply(u32),
     /// A callback gave this one of the log's copies: its value, or its relation's arguments.
@@ -48,4 +52,41 @@ pub enum Event {
     Answer(u32),
     /// A callback failed it, or as an answer it left a finite type no value.
     Refuted,
+}
+
+/// Why the engine took up a goal that it had put off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// At most one of its clauses or rows is left.
+    Determinate,
+    /// It is a callback or a negation, which does not branch.
+    Test,
+    /// An argument that limits its recursion is known.
+    Bounded,
+    /// An argument that it matches on is known.
+    Known,
+    /// A part of an argument that it matches on is known.
+    PartlyKnown,
+    /// It is the look-up with the fewest rows.
+    FewestRows,
+    /// No goal has more to go on.
+    Guess,
+    /// It has waited longest, and must have its turn.
+    Overdue,
+}
+
+impl std::fmt::Display for Reason {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Determinate => "at most one way is left",
+            Self::Test => "it does not branch",
+            Self::Bounded => "a known argument limits it",
+            Self::Known => "an argument is known",
+            Self::PartlyKnown => "an argument is partly known",
+            Self::FewestRows => "it has the fewest rows",
+            Self::Guess => "no goal has more to go on",
+            Self::Overdue => "it has waited longest",
+        })
+    }
 }

@@ -80,6 +80,11 @@ impl Terms {
         self.nodes.is_empty()
     }
 
+    /// Every term, each after its parts.
+    pub fn ids(&self) -> impl Iterator<Item = TermId> + use<> {
+        (0..self.nodes.len() as u32).map(TermId)
+    }
+
     /// Adds a variable.
     #[inline]
     pub fn var(&mut self, var: Var) -> TermId {

@@ -88,7 +88,10 @@ impl Explanation {
             growth: None,
             style: Arc::clone(&recording.printer.style),
         };
-        if let (0, Ok(query)) = (recording.search.answers, recording.query.body()) {
+        if let (0, Ok(query)) = (
+            recording.search.answers,
+            recording.body(recording.query, recording.order),
+        ) {
             let index = Index::new(recording, usize::MAX);
             let mut ranker = rank::Ranker::new(recording);
             replay(&index, &mut ranker);

@@ -1,7 +1,7 @@
 //! What an observer sees of a replay.
 
-use kanrel_ir::Relation;
 use kanrel_ir::term::Value;
+use kanrel_ir::{Reason, Relation};
 
 use super::store::{Site, Store, Term};
 use super::unify::Fault;
@@ -23,6 +23,8 @@ pub(crate) struct Frame<'a> {
     pub outermost: FrameId,
     /// The outermost call among those.
     pub outermost_call: Option<FrameId>,
+    /// How many goals the branch had put off when it was entered.
+    pub put_off: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -41,6 +43,8 @@ pub(crate) enum FrameKind<'a> {
     },
     Message,
     Wake,
+    /// A goal that was put off runs. Its parent is the frame that it was reached in.
+    Selected(Reason),
     /// The choice points from this height up are within reach of its cuts.
     Scope {
         height: u32,
@@ -61,6 +65,8 @@ pub(crate) struct Position {
     pub frame: FrameId,
     /// How many times the search has really branched on the way here.
     pub splits: u32,
+    /// How many goals it has put off.
+    pub put_off: u32,
     /// The share of the query's conjuncts that is done, if each takes an equal part of its own conjunction.
     pub progress: f64,
 }
@@ -108,6 +114,7 @@ pub(crate) enum Port<'a> {
     Result(Site),
     Note(Site),
     Delay(Site),
+    PutOff(Site),
     /// It takes one of the ways that such a goal offers.
     Alternative {
         position: u32,

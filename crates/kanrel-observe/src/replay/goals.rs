@@ -1,11 +1,11 @@
 //! What each goal does in a replay. It reads records exactly where [`probes`] makes them.
 
 use kanrel_ir::term::Constructor;
-use kanrel_ir::{Callee, Commit, Event, Goal, Relation, Remark, Trigger};
+use kanrel_ir::{Callee, Commit, Event, Goal, Predicate, Relation, Remark};
 use kanrel_passes::probes::{self, Opening};
 
 use super::{
-    Action, Delayed, End, Fault, FrameKind, Observer, Outcome, Port, Replay, Site, Task, Term, Top,
+    Action, End, Fault, FrameKind, Observer, Outcome, Port, Replay, Site, Task, Term, Top,
 };
 
 /// A clause without a record is followed through this many frames, since its calls may be inlined.
@@ -19,7 +19,8 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
         let site = task.site;
         self.branch.store.is_trusted = !self.cursor.ahead.is_empty();
         match task.action {
-            Action::Goal => return self.goal(task),
+            Action::Goal if self.is_movable(site) => return self.reach(task),
+            Action::Goal | Action::Selected => return self.goal(task),
             Action::Conjuncts(position) => self.conjunct(task, position),
             Action::Entered if self.cursor.unrecorded.is_some() => {}
             Action::Entered => _ = self.read(task)?,
@@ -53,60 +54,6 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
         Ok(())
     }
 
-    /// Runs a delayed goal first, if the log has one next and this is the place for it.
-    fn wake(&mut self, task: Task) -> Result<bool, ()> {
-        let index = self.index;
-        let Some(Event::Wake(record)) = self.cursor.ahead.first().map(|&id| index.event(id)) else {
-            return Ok(false);
-        };
-        let record = index.original(record);
-        let Ok(found) = self
-            .delayed
-            .binary_search_by_key(&record, |delayed| delayed.record)
-        else {
-            return self.stop(task.site);
-        };
-        let Delayed {
-            site, is_prompt, ..
-        } = self.delayed[found];
-        // The machine finishes a run of tests before it wakes anything.
-        let is_due = match (task.action, self.branch.store.goal(task.site)) {
-            _ if is_prompt => true,
-            (Action::Conjuncts(_), _) | (Action::Goal, Goal::All(_) | Goal::Fresh(..)) => false,
-            (Action::Goal, goal) if goal.is_test() => false,
-            (Action::Leave(_), _) | (Action::Goal, Goal::Call(..) | Goal::Scope(_)) => {
-                self.is_triggered(site)
-            }
-            _ => true,
-        };
-        if !is_due {
-            return Ok(false);
-        }
-        let wakes =
-            (self.cursor.ahead).partition_point(|&id| matches!(index.event(id), Event::Wake(_)));
-        let &[wake] = self.cursor.ahead else {
-            return self.fork_records(task, wakes);
-        };
-        self.advance(wake);
-        self.push(task);
-        let woken = task.running(site).sharing([task.share[0], 0.0]);
-        if !is_prompt {
-            self.enter(FrameKind::Wake, woken);
-        }
-        let site = site.at(self.branch.store.goal(site).subgoals()[0]);
-        self.push(woken.running(site));
-        Ok(true)
-    }
-
-    fn is_triggered(&self, site: Site) -> bool {
-        let store = &self.branch.store;
-        let has_fired = |trigger: &Trigger| match *trigger {
-            Trigger::Bound(term) => !matches!(store.resolve(site.term(term)).1, Top::Var(_)),
-            Trigger::Ground(term) => store.holes(site.term(term), 1).is_empty(),
-        };
-        matches!(store.goal(site), Goal::Delay { triggers, .. } if triggers.iter().any(has_fired))
-    }
-
     fn conjunct(&mut self, task: Task, position: u32) {
         let (Goal::All(goals) | Goal::If { then: goals, .. }) = self.branch.store.goal(task.site)
         else {
@@ -135,7 +82,9 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
                 if matches!(remark(), Some(Remark::Message(_))) {
                     self.enter(FrameKind::Message, task);
                 }
-                self.conjunct(task, 0);
+                let order =
+                    probes::order_in(self.branch.store.body(site.env), site.goal, task.order);
+                self.conjunct(Task { order, ..task }, 0);
             }
             Goal::Fresh(vars, goal) => {
                 let site = self.branch.store.fresh(site.at(*goal), vars);
@@ -143,7 +92,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             }
             Goal::Call(callee, arguments)
                 if let Ok(relation) = self.branch.store.relation(callee)
-                    && !probes::is_tabled(relation) =>
+                    && !probes::is_opaque(callee, task.order) =>
             {
                 return self.call(task, relation, &site.terms(arguments));
             }
@@ -166,32 +115,19 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             }
             Goal::Cut if self.cursor.unrecorded.is_some() => return self.stop(site),
             Goal::Cut => self.cut(site),
-            Goal::Delay { .. } => {
-                self.read(task)?;
-                let (record, index) = (self.cursor.at, self.index);
-                let is_own = |&next| match index.event(next) {
-                    Event::Wake(id) => index.original(id) == record,
-                    _ => false,
-                };
-                let is_prompt =
-                    self.cursor.ahead.first().is_some_and(is_own) && self.is_triggered(site);
-                self.delayed.push(Delayed {
-                    record,
-                    site,
-                    is_prompt,
-                });
-                if !is_prompt {
-                    self.emit(Port::Delay(site));
-                }
-            }
+            Goal::Delay { .. } => return self.delay(task),
             goal if goal.is_test() => {
                 self.emit(Port::Goal(site));
                 let outcome = self.branch.store.test(site);
                 return self.check(site, outcome);
             }
             goal => {
-                self.read(task)?;
-                self.emit(Port::Goal(site));
+                if !self.is_movable(site) {
+                    self.read(task)?;
+                }
+                if !self.is_drain(site) {
+                    self.emit(Port::Goal(site));
+                }
                 if matches!(goal, Goal::Collect { .. }) {
                     return self.fork_collect(task);
                 }
@@ -199,6 +135,11 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a goal is the engine's own, and no part of the program.
+    fn is_drain(&self, site: Site) -> bool {
+        matches!(self.branch.store.goal(site), Goal::Constrain(it) if it.predicate == Predicate::DRAIN)
     }
 
     fn cut(&mut self, site: Site) {
@@ -232,7 +173,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
     fn call(&mut self, task: Task, relation: &'a Relation, terms: &[Term]) -> Outcome {
         let frames = self.branch.frames.len() as u32;
         let is_far = |clause| frames - clause > UNRECORDED_FRAMES;
-        let body = match relation.body() {
+        let body = match self.recording.body(relation, task.order) {
             _ if self.recording.budget.check_memory(self.bytes()).is_err() => {
                 return self.end(End::LeftOut(task.site));
             }
@@ -269,7 +210,12 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
         let body = self.branch.store.body(task.site.env);
         self.push(task.doing(Action::Goal));
         let opening = || probes::openings(body)[body.root().index()];
-        if *self.openings.entry(relation.id()).or_insert_with(opening) == Opening::Other {
+        if *self
+            .openings
+            .entry((relation.id(), task.order))
+            .or_insert_with(opening)
+            == Opening::Other
+        {
             self.push(task.doing(Action::Entered));
         }
     }
@@ -277,7 +223,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
     /// Takes over what the machine logged of a goal that replay cannot run.
     fn result(&mut self, task: Task) -> Outcome {
         let (site, log) = (task.site, self.recording.log);
-        let goal = self.branch.store.goal(site);
+        let (goal, is_drain) = (self.branch.store.goal(site), self.is_drain(site));
         if self.cursor.ahead.is_empty()
             && self.recording.search.is_exhausted
             && !self.index.is_cut(self.cursor.at)
@@ -310,9 +256,9 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             (Event::Copy(copy), _) => {
                 let terms = match *goal {
                     Goal::Collect { list, .. } => smallvec::smallvec![list],
-                    _ => probes::operands(store.body(site.env), site.goal),
+                    _ => store.body(site.env).operands(site.goal),
                 };
-                if !matches!(goal, Goal::Host { .. }) {
+                if !matches!(goal, Goal::Host { .. }) && !is_drain {
                     store.tally.hidden = Some(site);
                 }
                 let copy = store.import(site, &log.copies[copy as usize], &[]);
@@ -322,7 +268,9 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             _ => Err(Fault::Rejected),
         };
         self.check(site, outcome)?;
-        self.emit(Port::Result(site));
+        if !is_drain {
+            self.emit(Port::Result(site));
+        }
         Ok(())
     }
 }

@@ -11,8 +11,10 @@ mod index;
 mod store;
 mod theory;
 mod unify;
+mod waiting;
 
 use kanrel_ir::{Event, RecordId, RelationId};
+use kanrel_passes::order::Order;
 use kanrel_passes::probes::Opening;
 use rustc_hash::FxHashMap;
 
@@ -32,7 +34,7 @@ const POLL_TASKS: u64 = 64;
 /// Shows every branch to `observer`, and tells how much of the log that covers.
 pub(crate) fn replay(index: &Index, observer: &mut impl Observer) -> Coverage {
     let recording = index.recording;
-    let Ok(body) = recording.query.body() else {
+    let Ok(body) = recording.body(recording.query, recording.order) else {
         return Coverage::default();
     };
     let mut replay = Replay {
@@ -80,6 +82,8 @@ struct Task {
     site: Site,
     /// Its part of the query's progress: where that starts, and how much it is.
     share: [f64; 2],
+    /// Who orders the conjuncts of what it calls.
+    order: Order,
     next: Option<u32>,
 }
 
@@ -104,6 +108,8 @@ impl Task {
 #[derive(Clone, Copy)]
 enum Action {
     Goal,
+    /// The same for a movable goal whose time has come.
+    Selected,
     /// The conjuncts of a conjunction or a condition, from this one on.
     Conjuncts(u32),
     /// Reads the record of a call that has one.
@@ -118,11 +124,13 @@ enum Action {
     Answer,
 }
 
-/// A goal that was delayed.
+/// A goal that was delayed or put off.
 #[derive(Clone, Copy)]
 struct Delayed {
     record: RecordId,
-    site: Site,
+    task: Task,
+    /// The frame that it was reached in.
+    frame: FrameId,
     /// Whether it ran at once, so that there is nothing to tell.
     is_prompt: bool,
 }
@@ -144,7 +152,7 @@ struct Replay<'a, 'o, O: Observer> {
     choices: Vec<ChoicePoint<'a, O::Saved>>,
     alternatives: Vec<Alternative<'a>>,
     candidates: Vec<Candidate>,
-    openings: FxHashMap<RelationId, Opening>,
+    openings: FxHashMap<(RelationId, Order), Opening>,
     coverage: Coverage,
 }
 
@@ -156,6 +164,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             action: Action::Answer,
             site,
             share: [1.0, 0.0],
+            order: self.recording.order,
             next: None,
         };
         self.push(task);
@@ -172,6 +181,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             depth: 0,
             outermost: 0,
             outermost_call: None,
+            put_off: 0,
         });
         let task = task.sharing([0.0, 1.0]);
         self.begin(relation, task);
@@ -233,8 +243,13 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
 
     /// Enters a frame. One with nothing after it ends with its parent, as a tail call does.
     fn enter(&mut self, kind: FrameKind<'a>, task: Task) {
+        self.enter_under(self.branch.position.frame, kind, task);
+    }
+
+    /// The same, for a frame that lies in another than the one that the branch goes back to.
+    fn enter_under(&mut self, parent: FrameId, kind: FrameKind<'a>, task: Task) {
         let id = self.branch.frames.len() as FrameId;
-        let parent = self.branch.position.frame;
+        let current = self.branch.position.frame;
         let is_call = matches!(kind, FrameKind::Call { .. });
         let outer = self.branch.frame(parent);
         let mut frame = Frame {
@@ -245,13 +260,16 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             depth: outer.depth + u32::from(is_call),
             outermost: id,
             outermost_call: is_call.then_some(id),
+            put_off: self.branch.position.put_off,
         };
-        if let Some(Action::Leave(_)) = self.next.map(|next| self.tasks[next as usize].action) {
+        if let Some(Action::Leave(_)) = self.next.map(|next| self.tasks[next as usize].action)
+            && parent == current
+        {
             frame.outermost = outer.outermost;
             frame.outermost_call = outer.outermost_call.or(frame.outermost_call);
         } else {
             let end = task.share[0] + task.share[1];
-            self.push(task.doing(Action::Leave(parent)).sharing([end, 0.0]));
+            self.push(task.doing(Action::Leave(current)).sharing([end, 0.0]));
         }
         self.branch.frames.push(frame);
         self.branch.position.frame = id;

@@ -149,8 +149,21 @@ impl SnapshotBuilder {
             (_, Goal::Collect { .. }) => Operator::Named("collect".into()),
             (_, Goal::Facts(facts, _)) => Operator::Named(facts.name().into()),
             (_, Goal::Tabled(_)) => {
-                terms = probes::operands(store.body(site.env), site.goal);
+                terms = store.body(site.env).operands(site.goal);
                 Operator::Named("tabled".into())
+            }
+            (_, goal @ (Goal::Any(_) | Goal::If { .. }))
+                if probes::is_movable(store.body(site.env), site.goal) =>
+            {
+                terms = store.body(site.env).operands(site.goal);
+                Operator::Named(
+                    if matches!(goal, Goal::Any(_)) {
+                        "choice"
+                    } else {
+                        "not"
+                    }
+                    .into(),
+                )
             }
             (_, Goal::Cut) => Operator::Named("cut".into()),
             _ => Operator::Fail,

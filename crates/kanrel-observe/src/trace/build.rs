@@ -80,6 +80,16 @@ impl Builder {
         self.add(branch, kind, Some(frame.site), statement)
     }
 
+    /// A choice is shown as the call that it is in.
+    fn add_movable(&mut self, branch: &Branch, kind: NodeKind, site: Site) -> u32 {
+        let call = branch.frame(branch.innermost().call);
+        let statement = match branch.store.goal(site) {
+            Goal::Any(_) if call.parent.is_some() => self.snapshots.call(branch, call),
+            _ => Some(self.snapshots.goal(&branch.store, site)),
+        };
+        self.add(branch, kind, Some(site), statement)
+    }
+
     fn enter(&mut self, branch: &Branch) {
         let frame = branch.innermost();
         // The clauses of a choice take the same frame in turn.
@@ -118,6 +128,9 @@ impl Builder {
                 clause
             }
             FrameKind::Wake => self.add_goal(branch, NodeKind::Wake, frame.site),
+            FrameKind::Selected(reason) => {
+                self.add_movable(branch, NodeKind::Choose(reason), frame.site)
+            }
             FrameKind::Message | FrameKind::Scope { .. } => container,
         };
     }
@@ -132,7 +145,10 @@ impl Builder {
                 self.container = data.parent;
             }
         }
-        if let Some(call) = frame.outermost_call {
+        // A call that has put a goal off has not succeeded yet.
+        if let Some(call) = frame.outermost_call
+            && branch.frame(call).put_off == branch.position.put_off
+        {
             let exit = self.add_call(branch, NodeKind::Exit, branch.frame(call));
             self.nodes[exit as usize].call = self.frames[call as usize].call;
         }
@@ -196,6 +212,7 @@ impl Observer for Builder {
             Port::Result(site) => _ = self.add_goal(branch, NodeKind::Exit, site),
             Port::Note(site) => _ = self.add_goal(branch, NodeKind::Note, site),
             Port::Delay(site) => _ = self.add_goal(branch, NodeKind::Delay, site),
+            Port::PutOff(site) => _ = self.add_movable(branch, NodeKind::PutOff, site),
             Port::Alternative { count: 1, .. } => {}
             Port::Alternative { position, count } => {
                 let (position, count) = (position as usize, count as usize);

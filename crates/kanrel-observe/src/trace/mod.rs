@@ -7,7 +7,7 @@ mod write;
 use std::fmt;
 use std::sync::Arc;
 
-use kanrel_ir::Location;
+use kanrel_ir::{Location, Reason};
 
 use self::build::Builder;
 use crate::recording::Recording;
@@ -65,6 +65,10 @@ pub enum NodeKind {
     Delay,
     /// A delayed goal runs.
     Wake,
+    /// The engine puts a goal off, since it could go several ways.
+    PutOff,
+    /// The engine takes up a goal that it had put off, for this reason.
+    Choose(Reason),
     /// The program's own note.
     Note,
     /// The branch is this answer, counted from one.

@@ -27,6 +27,8 @@ impl NodeKind {
             Self::Goal => "goal",
             Self::Delay => "delay",
             Self::Wake => "wake",
+            Self::PutOff => "put off",
+            Self::Choose(_) => "choose",
             Self::Note => "note",
             Self::Answer(_) => "answer",
             Self::Failure => "fail",
@@ -49,6 +51,7 @@ impl Node<'_> {
                 format!("{} of {count}", position + 1)
             }
             (NodeKind::Answer(number), Some(value), _) => format!("{number}: {value}"),
+            (NodeKind::Choose(reason), Some(goal), _) => format!("{goal}, as {reason}"),
             (_, Some(statement), _) => statement.to_string(),
             (.., Some(cause)) => match cause
                 .stated
@@ -90,6 +93,8 @@ impl fmt::Display for Trace {
                     | NodeKind::Failure
                     | NodeKind::Delay
                     | NodeKind::Wake
+                    | NodeKind::PutOff
+                    | NodeKind::Choose(_)
             );
             if let Some(location) = node.location().filter(|_| is_landmark) {
                 let file = location

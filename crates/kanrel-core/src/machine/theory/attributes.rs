@@ -44,7 +44,6 @@ impl Heap {
         Attributes { start, record }
     }
 
-    #[inline(never)]
     fn long_attributes(&mut self, old: Attributes, TheoryId(id): TheoryId, word: Word) -> u32 {
         let mut words = [Word::NIL; LONG_WORDS];
         match old.start[0] {
@@ -88,10 +87,19 @@ impl Machine {
             *own = word;
             self.heap.object(old.start)
         } else {
-            self.heap.long_attributes(old, theory, word)
+            self.change_long(old, theory, word)
         };
         self.heap.flag(var, meta::CONSTRAINED);
         self.write(var, Word(address | Word::RECORD));
+    }
+
+    #[inline(never)]
+    fn change_long(&mut self, old: Attributes, theory: TheoryId, word: Word) -> u32 {
+        // A constraint can decide a choice as well as a value can.
+        if theory != TheoryId::SELECTION {
+            self.wake_movables(old.get(&self.heap, TheoryId::SELECTION));
+        }
+        self.heap.long_attributes(old, theory, word)
     }
 
     /// Adds a watcher to an attribute that is a list.

@@ -12,6 +12,7 @@ mod integers;
 #[path = "../../../tests/theory/parity.rs"]
 mod parity;
 mod registry;
+mod selection;
 mod types;
 
 use fastrand::Rng;
@@ -22,8 +23,9 @@ use kanrel_ir::{Constraint, Error, Location, Predicate, Program, TheoryId};
 use self::attributes::Attributes;
 pub(super) use self::integers::{Agenda, Purpose};
 pub(super) use self::registry::Registry;
+pub(crate) use self::selection::{Memo, Recollection, Selector};
 use super::copier::Copier;
-use super::{Flow, Machine};
+use super::{Flow, Links, Machine};
 use crate::answer::{Answer, Residual};
 use crate::code::{BUILT_IN, Code, Entry, Prepared, Statement};
 
@@ -47,6 +49,10 @@ macro_rules! each_theory {
     }
     {
         type $T = integers::Integers;
+        $body;
+    }
+    {
+        type $T = selection::Selection;
         $body;
     }
     #[cfg(feature = "stress")]
@@ -127,7 +133,7 @@ trait Theory {
     }
 
     /// Runs a predicate that branches, or another [step](crate::code::Service::Theory) of its code.
-    fn serve(machine: &mut Machine, _step: u8) -> Flow<'static> {
+    fn serve<'c>(machine: &mut Machine, _links: &'c Links, _step: u8) -> Flow<'c> {
         machine.raise(Error::program("this constraint cannot branch"))
     }
 
@@ -197,8 +203,13 @@ pub(super) fn code(theory: TheoryId) -> &'static Code {
     with_theory!(theory, T => T::code())
 }
 
-pub(super) fn serve(machine: &mut Machine, theory: TheoryId, step: u8) -> Flow<'static> {
-    with_theory!(theory, T => T::serve(machine, step))
+pub(super) fn serve<'c>(
+    machine: &mut Machine,
+    links: &'c Links,
+    theory: TheoryId,
+    step: u8,
+) -> Flow<'c> {
+    with_theory!(theory, T => T::serve(machine, links, step))
 }
 
 impl Machine {

@@ -167,6 +167,7 @@ impl Advancer {
                     _ => break stream,
                 };
                 self.demands.push(std::mem::replace(&mut demand, share));
+                machine.effort += 10;
             };
             match stream.kind {
                 Kind::Merge => {

@@ -159,6 +159,10 @@ impl Runner {
     /// The merge of the clauses, nested to the right.
     #[inline(always)]
     fn split(&mut self, machine: &mut Machine, tree: &mut Tree, mut merged: Stream) -> Stream {
+        if !machine.has_guessed {
+            let mut branches = self.survivors.iter().filter(|it| it.stream.is_branch());
+            machine.has_guessed = branches.any(|it| it.stream.branch().has_invented(&machine.heap));
+        }
         machine.commit();
         let depth = machine.depth;
         let Machine { heap, store, .. } = machine;

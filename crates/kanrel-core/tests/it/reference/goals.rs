@@ -17,9 +17,9 @@ use super::term::{Term, spend};
 /// A goal of a relation, with values for the variables around it.
 #[derive(Clone)]
 pub struct Place {
-    relation: Relation,
-    goal: GoalId,
-    vars: Rc<HashMap<Var, Term>>,
+    pub(super) relation: Relation,
+    pub(super) goal: GoalId,
+    pub(super) vars: Rc<HashMap<Var, Term>>,
 }
 
 pub fn call(relation: &Relation, arguments: Vec<Term>, order: Order, state: State) -> Stream {
@@ -159,18 +159,18 @@ impl Output {
 }
 
 impl Place {
-    fn goal(&self) -> &Goal {
+    pub(super) fn goal(&self) -> &Goal {
         self.relation.body().unwrap().goal(self.goal)
     }
 
-    fn at(&self, goal: GoalId) -> Self {
+    pub(super) fn at(&self, goal: GoalId) -> Self {
         Self {
             goal,
             ..self.clone()
         }
     }
 
-    fn term(&self, id: TermId) -> Term {
+    pub(super) fn term(&self, id: TermId) -> Term {
         Term::from_ir(&self.relation.body().unwrap().terms, id, &mut |var| {
             self.vars[&var].clone()
         })
@@ -204,7 +204,7 @@ impl Place {
         }
     }
 
-    fn run(&self, order: Order, mut state: State) -> Stream {
+    pub(super) fn run(&self, order: Order, mut state: State) -> Stream {
         if !spend(20) {
             return Stream::Empty;
         }

@@ -2,6 +2,7 @@
 //! It shares no code with the machine.
 
 mod constraints;
+mod fair;
 mod goals;
 mod stream;
 mod term;
@@ -12,6 +13,7 @@ use kanrel_ir::ErrorKind;
 use kanrel_ir::Relation;
 
 pub use self::constraints::show;
+pub use self::fair::evaluate_fairly;
 pub use self::stream::Order;
 pub use self::term::{Term, spend, with_fuel};
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 
 use kanrel_ir::term::{Atom, AtomView, Value, Var, View};
-use kanrel_ir::{BodyBuilder, Callback, Goal, Relation, Reply, Signature, VarInfo};
+use kanrel_ir::{BodyBuilder, Callback, Goal, Purity, Relation, Reply, Signature, VarInfo};
 use kanrel_ir::{Error, ErrorKind};
 
 use super::{PROGRAM, notation};
@@ -20,6 +20,14 @@ impl Callback for Named {
 
     fn has_effects(&self) -> bool {
         self.0.starts_with("log")
+    }
+
+    fn purity(&self) -> Purity {
+        if self.0.starts_with("checked") {
+            Purity::Function
+        } else {
+            Purity::Impure
+        }
     }
 
     fn call(&self, input: &Value) -> Result<Reply, Error> {
@@ -94,11 +102,15 @@ const ORDINARY: &[Named] = &[
             Reply::Succeed
         })
     }),
-    Named("reject-two", |input| match as_int(input) {
+    Named("reject-two", reject_two),
+];
+
+fn reject_two(input: &Value) -> Result<Reply, Error> {
+    match as_int(input) {
         Some(2) => Err(Error::new(ErrorKind::Callback, "two is rejected")),
         _ => Ok(Reply::Succeed),
-    }),
-];
+    }
+}
 
 const SPECIAL: &[Named] = &[
     Named("log", |input| {
@@ -108,6 +120,8 @@ const SPECIAL: &[Named] = &[
     Named("log-each", |_| {
         Ok(Reply::Each(Box::new((0..3).map(int).inspect(log).map(Ok))))
     }),
+    // Pure, so a program must see to it that the input is ground.
+    Named("checked-reject-two", reject_two),
     Named("panic", |_| panic!("on purpose")),
     Named("panic-at-two", |_| {
         let values = (0..).inspect(|&n| assert!(n < 2, "on purpose"));

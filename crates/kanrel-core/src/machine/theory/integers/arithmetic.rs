@@ -3,9 +3,10 @@
 
 use super::cell::{Event, Number};
 use super::code::Width;
-use super::interval::{Interval, LIMIT, is_infinite};
 use super::propagator::{Kind, Propagator};
 use crate::machine::Machine;
+use crate::options::Waiting;
+use kanrel_ir::interval::{Interval, LIMIT, is_infinite};
 use kanrel_ir::term::word::Word;
 
 /// Variables share a cell only this close, so that no chain of offsets overflows.
@@ -15,6 +16,13 @@ impl Machine {
     /// States a constraint, whose first two terms are its operands.
     pub(super) fn state_arithmetic(&mut self, propagator: Propagator) -> bool {
         let (terms, width) = (propagator.terms(&self.heap), propagator.width(&self.heap));
+        if self.is_auto && self.waiting == Waiting::Run {
+            // Where an overflow fails, a type is a domain like any other.
+            let range = Interval::new(width.min(), width.max());
+            if !terms.into_iter().all(|term| self.confine_to(term, range)) {
+                return false;
+            }
+        }
         // A variable that arithmetic has met before is either a result or already held to its type.
         let is_new = [0, 1].map(|operand| self.number(terms[operand]).is_none());
         let Some(event) = self.revise(propagator) else {

@@ -9,11 +9,11 @@ use smallvec::SmallVec;
 
 use super::INTEGERS;
 use super::domain::{Domain, Range};
-use super::interval::Interval;
 use super::propagator::{Kind, Propagator};
 use crate::machine::Machine;
 use crate::machine::heap::Header;
 use kanrel_ir::TheoryId;
+use kanrel_ir::interval::Interval;
 use kanrel_ir::term::word::{AtomKind, Word};
 use kanrel_ir::term::{AtomView, Class};
 

@@ -26,6 +26,9 @@ impl Machine {
     }
 
     pub(super) fn overflow(&mut self, propagator: Propagator, x: i128, y: i128) -> bool {
+        if self.is_auto {
+            return false;
+        }
         let error = self.with_site(propagator.site(&self.heap), |site| {
             let ty = site.ty.map_or("i128", |ty| &self.program()[ty].path);
             let message = format!("{x} {} {y} overflows `{ty}`", site.name);
@@ -36,7 +39,7 @@ impl Machine {
 
     pub(super) fn out_of_range(&mut self) -> bool {
         let message = "solving for an integer overflows `i128`";
-        self.complain(Error::new(ErrorKind::Overflow, message))
+        !self.is_auto && self.complain(Error::new(ErrorKind::Overflow, message))
     }
 
     /// Meets a term that is no `i128`. If it is a number all the same, failure might be a lie.

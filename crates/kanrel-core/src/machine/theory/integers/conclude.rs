@@ -36,7 +36,7 @@ impl Machine {
         // A round of waiting goals is finished first.
         if registered == Word::NIL || round != Word::NIL {
             return None;
-        } else if !(self.heap.items(registered)).any(|var| self.walk(var).is_var()) {
+        } else if !self.has_open_integers() {
             self.clear(INTEGERS);
             return None;
         }

@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 use super::cell::{Event, Number};
 use super::code::{DISTINCT_LATER, Width};
 use super::domain::Range;
-use super::interval::LIMIT;
 use super::propagator::{Kind, Propagator};
 use crate::machine::Machine;
+use kanrel_ir::interval::LIMIT;
 use kanrel_ir::term::word::Word;
 
 /// Values are counted one by one if they all fit a mask of this type.

@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::interval::{Interval, LIMIT, is_infinite};
 use crate::machine::Heap;
 use crate::machine::heap::Header;
+use kanrel_ir::interval::{Interval, LIMIT, is_infinite};
 use kanrel_ir::term::word::{AtomKind, Word};
 
 /// The least and the greatest of some consecutive integers.

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 
 use super::cell::Number;
-use super::interval::Interval;
 use crate::code::FIRST;
 use crate::machine::Machine;
+use kanrel_ir::interval::Interval;
 
 /// From a domain of at most this many, every value is as likely as any other.
 const SMALL: i128 = 64;
@@ -48,7 +48,7 @@ impl Machine {
         self.nearest(number, aim)
     }
 
-    fn nearest(&self, number: &Number, aim: i128) -> i128 {
+    pub(super) fn nearest(&self, number: &Number, aim: i128) -> i128 {
         let ranges = number.domain.ranges(&self.heap);
         let closest = ranges.map(|(min, max)| aim.clamp(min + number.offset, max + number.offset));
         let distance = |value: &i128| (value.abs_diff(aim), *value < aim);

@@ -52,7 +52,13 @@ impl Machine {
             let open: Vec<Word> = seen.filter(|&var| self.walk(var).is_var()).collect();
             vars = (open.iter()).rfold(rest, |rest, &var| self.heap.pair(var, rest));
         }
-        let value = self.integer_term(number.domain.min + number.offset);
+        // The least value of a whole type is the last that anyone wants.
+        let value = if self.is_auto {
+            self.nearest(&number, 0)
+        } else {
+            number.domain.min + number.offset
+        };
+        let value = self.integer_term(value);
         self.enter(&LABELLING.branch, &[var, value, vars])
     }
 

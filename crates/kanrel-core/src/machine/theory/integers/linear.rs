@@ -7,9 +7,9 @@
 use smallvec::SmallVec;
 
 use super::cell::{Event, Number};
-use super::interval::Interval;
 use super::propagator::{Kind, Propagator};
 use crate::machine::Machine;
+use kanrel_ir::interval::Interval;
 use kanrel_ir::term::word::Word;
 
 /// A constraint is written out through at most this many results.

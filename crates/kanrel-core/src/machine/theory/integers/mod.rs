@@ -12,7 +12,6 @@ mod conclude;
 mod distinct;
 mod domain;
 mod draw;
-mod interval;
 mod label;
 mod linear;
 mod propagator;
@@ -26,12 +25,12 @@ use kanrel_ir::term::word::Word;
 use kanrel_ir::{Constraint, Location, Predicate, Program, TheoryId};
 
 use self::code::{LABELLING, PICK, Width};
-use self::interval::LIMIT;
 use self::propagator::{Kind, Propagator};
 use super::{Attributes, Operands, Registry, Residuals, Theory};
 use crate::answer::Answer;
 use crate::code::{Code, Entry, Prepared, Statement};
-use crate::machine::{Flow, Machine};
+use crate::machine::{Flow, Links, Machine};
+use kanrel_ir::interval::{Interval, LIMIT};
 
 /// A variable of each cell.
 const INTEGERS: Registry = Registry::of(Integers::ID);
@@ -82,7 +81,7 @@ impl Theory for Integers {
         &LABELLING.code
     }
 
-    fn serve(machine: &mut Machine, step: u8) -> Flow<'static> {
+    fn serve<'c>(machine: &mut Machine, _: &'c Links, step: u8) -> Flow<'c> {
         let [argument] = machine.registers.arguments();
         if step == PICK {
             return machine.pick(argument);
@@ -191,6 +190,18 @@ impl Machine {
         }
         let propagator = Propagator::new(&mut self.heap, kind, width, [x, y, z], site);
         self.propagate(|machine| machine.state_arithmetic(propagator))
+    }
+
+    /// Requires a term to be an integer in a range.
+    pub(super) fn confine_to(&mut self, term: Word, range: Interval) -> bool {
+        self.propagate(|machine| {
+            (machine.require_number(term)).is_some_and(|number| machine.narrow(&number, range))
+        })
+    }
+
+    /// Whether some integer variable has no value yet.
+    pub fn has_open_integers(&self) -> bool {
+        (self.heap.items(self.registered(INTEGERS))).any(|var| self.walk(var).is_var())
     }
 
     fn within(&mut self, term: Word, mut list: Word, site: Word) -> bool {

@@ -192,6 +192,7 @@ impl Machine {
             }
         }
         (self.agenda.is_running, self.agenda.site) = (false, None);
+        self.effort += 8 * self.agenda.work;
         if std::mem::take(&mut self.agenda.work) > 1 << 8 {
             self.note_long_work();
         }

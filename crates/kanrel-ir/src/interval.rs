@@ -1,20 +1,27 @@
 //! Interval arithmetic. Every result holds at least the true values.
 
 /// Bounds beyond this are weakened to it or to infinity, so no sum of bounds overflows.
-pub(super) const LIMIT: i128 = 1 << 100;
+pub const LIMIT: i128 = 1 << 100;
 
+/// Consecutive integers.
+///
 /// Invariant: each end is within [`LIMIT`], or else is the `i128` that stands for infinity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Interval {
+pub struct Interval {
+    /// The least member.
     pub min: i128,
+    /// The greatest.
     pub max: i128,
 }
 
-pub(super) fn is_infinite(bound: i128) -> bool {
+/// Whether a bound stands for infinity.
+#[inline]
+pub fn is_infinite(bound: i128) -> bool {
     bound == i128::MIN || bound == i128::MAX
 }
 
 impl Interval {
+    /// Every integer.
     pub const ALL: Self = Self {
         min: i128::MIN,
         max: i128::MAX,
@@ -24,6 +31,7 @@ impl Interval {
         max: -LIMIT,
     };
 
+    /// The integers from `min` to `max`.
     #[inline]
     pub fn new(min: i128, max: i128) -> Self {
         Self {
@@ -40,15 +48,37 @@ impl Interval {
         }
     }
 
+    /// One integer.
     #[inline]
     pub fn of(value: i128) -> Self {
         Self::new(value, value)
     }
 
+    /// Whether an integer is a member.
+    #[inline]
     pub fn holds(self, value: i128) -> bool {
         self.min <= value && value <= self.max
     }
 
+    /// Whether it has no member.
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.min > self.max
+    }
+
+    /// The members of both.
+    #[inline]
+    pub fn meet(self, other: Self) -> Self {
+        Self::new(self.min.max(other.min), self.max.min(other.max))
+    }
+
+    /// The members of either, and those between.
+    #[inline]
+    pub fn hull(self, other: Self) -> Self {
+        Self::new(self.min.min(other.min), self.max.max(other.max))
+    }
+
+    /// The sums of a member of each.
     #[inline]
     pub fn plus(self, other: Self) -> Self {
         Self::new(
@@ -57,6 +87,7 @@ impl Interval {
         )
     }
 
+    /// The differences of a member of each.
     #[inline]
     pub fn minus(self, other: Self) -> Self {
         Self::new(
@@ -65,17 +96,22 @@ impl Interval {
         )
     }
 
+    /// The products of a member of each.
+    #[inline]
     pub fn times(self, other: Self) -> Self {
         let [a, b, c, d] = self.corners(other, i128::saturating_mul);
         Self::new(a.min(b).min(c).min(d), a.max(b).max(c).max(d))
     }
 
+    /// The squares of the members.
+    #[inline]
     pub fn squared(self) -> Self {
         let (near, far) = self.magnitudes();
         Self::new(near.saturating_mul(near), far.saturating_mul(far))
     }
 
     /// The members whose squares can lie in `squares`.
+    #[inline]
     pub fn roots_of(self, squares: Self) -> Self {
         if squares.max < 0 {
             return Self::EMPTY;
@@ -95,6 +131,7 @@ impl Interval {
     }
 
     /// The integers that give a member when multiplied by one of `factors`.
+    #[inline]
     pub fn over(self, factors: Self) -> Self {
         if self.holds(0) && factors.holds(0) {
             return Self::ALL;
@@ -103,17 +140,20 @@ impl Interval {
     }
 
     /// What is left when a member is divided by one of `divisors`. It has the member's sign.
+    #[inline]
     pub fn remainders(self, divisors: Self) -> Self {
         let most = divisors.magnitudes().1 - 1;
         Self::new(self.min.min(0).max(-most), self.max.max(0).min(most))
     }
 
     /// The members divided by `divisors`, rounded towards zero.
+    #[inline]
     pub fn quotients(self, divisors: Self) -> Self {
         self.divided(divisors, Rounding::ToZero, Rounding::ToZero)
     }
 
     /// The hull of the quotients by all divisors but zero, each end rounded its own way.
+    #[inline]
     fn divided(self, divisors: Self, low: Rounding, high: Rounding) -> Self {
         let negative = Self::new(divisors.min, divisors.max.min(-1));
         let positive = Self::new(divisors.min.max(1), divisors.max);
@@ -140,6 +180,7 @@ impl Interval {
     }
 
     /// The least and the greatest absolute value.
+    #[inline]
     fn magnitudes(self) -> (i128, i128) {
         let far = self.min.saturating_abs().max(self.max.saturating_abs());
         (0.clamp(self.min, self.max).abs(), far)
@@ -154,6 +195,7 @@ enum Rounding {
 }
 
 /// The quotient of two bounds.
+#[inline]
 fn divide(dividend: i128, divisor: i128, rounding: Rounding) -> i128 {
     if is_infinite(dividend) {
         return dividend.saturating_mul(divisor.signum());

@@ -1,0 +1,329 @@
+//! The search that orders conjuncts for itself: a race between three orders.
+//!
+//! No one order is best. The written one is hard to beat where it was chosen with care, taking the
+//! best known goal ends most queries soonest, and only taking the oldest is fair at a known cost.
+//! So each has a machine, they take turns in laps, and the first to end ends the search. Turns are
+//! measured in work, not in time, which makes the order of the answers the same in every run.
+
+mod memo;
+mod racer;
+mod tally;
+
+use kanrel_ir::{ErrorKind, Limit, Relation};
+use kanrel_passes::order::{self, Order};
+
+pub(super) use self::racer::alone;
+use self::racer::{News, Racer};
+use self::tally::Tally;
+use super::{Driver, NewTables, Stop};
+use crate::code::Variant;
+use crate::machine::{Machine, Query};
+use crate::meter::Meter;
+use crate::options::{Contender, OneThread};
+use crate::residue::{Identities, Identity};
+use crate::{Answer, Options};
+
+/// What each term of the query adds to the head start, since the others must load it too.
+const HEAD_START_PER_TERM: u64 = 64;
+/// A lap is this fraction of the work so far, but at least the head start.
+const LAP_FRACTION: u64 = 16;
+const LEAST_LAP: u64 = 100;
+const MOST_LAP: u64 = 1 << 24;
+/// The work of a lap that is worth a thread, for each step that a search takes alone.
+const PARALLEL_LAP: u64 = 16;
+
+/// Each contender's part of a lap, in hundredths.
+type Shares = [u64; Contender::COUNT];
+const EVEN: Shares = [48, 46, 6];
+/// While the written order runs as a function would, or alone finds answers.
+const FUNCTIONAL: Shares = [88, 10, 2];
+const WRITTEN_LEADS: Shares = [72, 25, 3];
+
+pub(super) struct Race {
+    query: Relation,
+    options: Options,
+    new_tables: NewTables,
+    /// In the order of their turns.
+    racers: Vec<Racer>,
+    turn: usize,
+    has_started_all: bool,
+    /// Whether the racers may run at once.
+    is_parallel: bool,
+    /// The work of all laps, the current one included, and of that one.
+    work: u64,
+    lap: u64,
+    tally: Tally,
+    /// The answers that each contender was first to find in this lap.
+    firsts: [u64; Contender::COUNT],
+    /// The written order's answers that have no identity. They count only if it ends first.
+    withheld: Vec<Answer>,
+    withheld_bytes: usize,
+    is_over: bool,
+    /// What the retired racers leave: their steps, unifications and collections, and their atoms.
+    retired_counts: [u64; 3],
+    retired_identities: Vec<Identities>,
+}
+
+impl Race {
+    pub fn new(Query(query, variant): Query, options: &Options, new_tables: NewTables) -> Self {
+        let terms = query.body().map_or(0, |body| body.terms.len() as u64);
+        let mut written = Racer::new(
+            &Query(query.clone(), variant),
+            Contender::Written,
+            options,
+            new_tables,
+        );
+        written.quota = options.head_start + options.head_start.min(HEAD_START_PER_TERM) * terms;
+
+        Self {
+            query,
+            options: options.clone(),
+            new_tables,
+            work: written.quota,
+            lap: written.quota,
+            racers: vec![written],
+            turn: 0,
+            has_started_all: false,
+            is_parallel: false,
+            tally: Tally::default(),
+            firsts: [0; _],
+            withheld: Vec::new(),
+            withheld_bytes: 0,
+            is_over: false,
+            retired_counts: [0; _],
+            retired_identities: Vec::new(),
+        }
+    }
+
+    fn start_all(&mut self, meter: &mut Meter) {
+        let verdict = order::verdict(&self.query);
+        let query = Query(self.query.clone(), Variant::PLAIN.in_order(verdict.order));
+        self.racers.push(Racer::new(
+            &query,
+            Contender::BestKnown,
+            &self.options,
+            self.new_tables,
+        ));
+        if verdict.order == Order::Written {
+            self.keep_only(Contender::BestKnown);
+            self.tally.retire(Contender::Oldest);
+        } else {
+            self.racers.push(Racer::new(
+                &query,
+                Contender::Oldest,
+                &self.options,
+                self.new_tables,
+            ));
+        }
+        self.has_started_all = true;
+        self.is_parallel = self.options.jobs > 1 && !verdict.has_effects;
+        if self.options.jobs > 1 && verdict.has_effects {
+            meter.stats.one_thread = Some(OneThread::Effects);
+        }
+    }
+
+    fn retire(&mut self, position: usize) {
+        let racer = self.racers.remove(position);
+        self.turn -= usize::from(position < self.turn);
+        self.tally.retire(racer.contender);
+        if racer.contender == Contender::Written {
+            (self.withheld, self.withheld_bytes) = (Vec::new(), 0);
+        }
+        for (total, count) in self.retired_counts.iter_mut().zip(counts(&racer.machine)) {
+            *total += count;
+        }
+        self.retired_identities.push(racer.into_identities());
+    }
+
+    fn keep_only(&mut self, contender: Contender) {
+        while let Some(other) = self
+            .racers
+            .iter()
+            .position(|racer| racer.contender != contender)
+        {
+            self.retire(other);
+        }
+    }
+
+    fn begin_lap(&mut self, machine: &Machine, meter: &mut Meter) {
+        if !self.has_started_all {
+            self.start_all(meter);
+        }
+        // The one that would soon take the others' room gives up its own.
+        let crowded = Meter::memory_limit(machine) / 4 * 3;
+        if self.racers.len() > 1
+            && self.memory() > crowded
+            && let Some(largest) = (0..self.racers.len()).max_by_key(|&at| self.racers[at].memory())
+        {
+            self.retire(largest);
+        }
+        let [by_written, by_others @ ..] = std::mem::take(&mut self.firsts);
+        let shares = match &self.racers[0] {
+            first if first.contender != Contender::Written => EVEN,
+            written if written.is_functional() => FUNCTIONAL,
+            _ if by_written > 2 * by_others.iter().sum::<u64>() => WRITTEN_LEADS,
+            _ => EVEN,
+        };
+        self.lap = (self.work / LAP_FRACTION)
+            .max(self.options.head_start)
+            .clamp(LEAST_LAP, MOST_LAP);
+        (self.work, self.turn) = (self.work + self.lap, 0);
+        for racer in &mut self.racers {
+            racer.quota += self.lap * shares[racer.contender as usize] / 100;
+        }
+    }
+
+    /// Whether to give an answer of the racer in turn.
+    fn admits(&mut self, answer: Answer, identity: Option<Identity>) -> Option<Answer> {
+        let finder = self.racers[self.turn].contender;
+        let is_alone = self.has_started_all && self.racers.len() == 1;
+        match (identity, finder) {
+            (Some(identity), _) if !self.tally.is_new(finder, identity) => return None,
+            (Some(_), _) => self.firsts[finder as usize] += 1,
+            // No other racer could tell that it finds such an answer again.
+            (None, Contender::BestKnown) => self.keep_only(finder),
+            (None, Contender::Written) if !is_alone => {
+                self.withheld_bytes += answer.bytes();
+                self.withheld.push(answer);
+                return None;
+            }
+            (None, Contender::Oldest) if !is_alone => {
+                self.retire(self.turn);
+                return None;
+            }
+            (None, _) => {}
+        }
+        Some(answer)
+    }
+
+    /// Whether a stop of the racer in turn is the search's, and not just that racer's.
+    fn stops_all(&self, stop: &Stop) -> bool {
+        let racer = &self.racers[self.turn];
+        match stop.error.kind() {
+            ErrorKind::Cancelled | ErrorKind::Limit(Limit::Time(_)) => true,
+            _ if self.has_started_all && self.racers.len() == 1 => true,
+            ErrorKind::Limit(Limit::Memory(_)) => false,
+            // Another order may refute the branch, and only one racer runs effects.
+            _ => racer.contender == Contender::BestKnown,
+        }
+    }
+
+    /// Lets the racer in turn run a slice, or all run their turns at once.
+    fn run(&mut self, machine: &Machine, meter: &mut Meter) {
+        let (budget, memory) = (&machine.budget, self.memory());
+        let (taken, steps) = (machine.steps, budget.steps_left(machine.steps));
+        let budget_of = |racer: &Racer| {
+            let mut budget = budget.clone();
+            budget.max_memory = budget
+                .max_memory
+                .map(|most| most.saturating_sub(memory - racer.memory()));
+            budget
+        };
+        let (first, others) = self.racers[self.turn..]
+            .split_first_mut()
+            .expect("one is in turn");
+        if !self.is_parallel
+            || self.lap / PARALLEL_LAP < self.options.parallel_after
+            || steps < self.lap
+            || !others.iter().any(Racer::has_work_left)
+        {
+            return first.run(&budget_of(first), steps);
+        }
+        let finish_turns = |racers: &mut [Racer]| {
+            for racer in racers {
+                let budget = budget_of(racer);
+                while racer.has_work_left() && budget.check(taken).is_ok() {
+                    racer.run(&budget, u64::MAX);
+                }
+            }
+        };
+        std::thread::scope(|scope| {
+            let helper = std::thread::Builder::new().name("kanrel-race".into());
+            match helper.spawn_scoped(scope, || finish_turns(others)) {
+                Ok(_) => meter.stats.threads = 2,
+                Err(_) => {
+                    (self.is_parallel, meter.stats.one_thread) = (false, Some(OneThread::Refused))
+                }
+            }
+            finish_turns(std::slice::from_mut(first));
+        });
+    }
+
+    /// Has the asking machine, which runs nothing, count for the whole search.
+    fn account(&self, machine: &mut Machine, meter: &mut Meter) {
+        let mut totals = self.retired_counts;
+        for racer in &self.racers {
+            totals
+                .iter_mut()
+                .zip(counts(&racer.machine))
+                .for_each(|(total, count)| *total += count);
+        }
+        [
+            machine.steps,
+            machine.unifications,
+            machine.generations.collections,
+        ] = totals;
+        let peaks = self
+            .racers
+            .iter()
+            .map(|racer| racer.meter.stats.peak_memory);
+        meter.stats.peak_memory =
+            peaks.fold(meter.stats.peak_memory.max(self.memory()), usize::max);
+    }
+}
+
+fn counts(machine: &Machine) -> [u64; 3] {
+    [
+        machine.steps,
+        machine.unifications,
+        machine.generations.collections,
+    ]
+}
+
+impl Driver for Race {
+    fn next(&mut self, machine: &mut Machine, meter: &mut Meter) -> Result<Option<Answer>, Stop> {
+        while !self.is_over {
+            let Some(racer) = self.racers.get_mut(self.turn) else {
+                self.begin_lap(machine, meter);
+                continue;
+            };
+            let (contender, has_work_left) = (racer.contender, racer.has_work_left());
+            match racer.report() {
+                Some(News::Answer(answer, identity)) => {
+                    if let Some(answer) = self.admits(answer, identity) {
+                        return Ok(Some(answer));
+                    }
+                }
+                Some(News::End) => {
+                    self.keep_only(contender);
+                    self.withheld.reverse();
+                    self.is_over = true;
+                }
+                Some(News::Stop(stop)) if self.stops_all(&stop) => {
+                    let is_memory = matches!(stop.error.kind(), ErrorKind::Limit(Limit::Memory(_)));
+                    // One that is left alone with an effect has outlived the only one that can run it.
+                    let is_orphan = self.racers[self.turn].machine.has_refused_effect;
+                    return Err(if is_memory || is_orphan {
+                        Meter::out_of_memory(machine).into()
+                    } else {
+                        stop
+                    });
+                }
+                Some(News::Stop(_)) => self.retire(self.turn),
+                None if has_work_left => {
+                    machine.budget.check(machine.steps)?;
+                    self.run(machine, meter);
+                    self.account(machine, meter);
+                }
+                None => self.turn += 1,
+            }
+        }
+        Ok(self.withheld.pop())
+    }
+
+    fn memory(&self) -> usize {
+        self.racers.iter().map(Racer::memory).sum::<usize>()
+            + self.tally.bytes()
+            + self.withheld_bytes
+    }
+}

@@ -1,0 +1,157 @@
+//! One of the searches of a race, on a machine of its own.
+
+use std::collections::VecDeque;
+
+use kanrel_ir::{ErrorKind, Limit};
+
+use super::memo::Recaller;
+use crate::Answer;
+use crate::budget::Budget;
+use crate::machine::{Machine, Query};
+use crate::meter::Meter;
+use crate::options::{Contender, Options};
+use crate::residue::{Identities, Identity};
+use crate::strategy::interleave::Interleaving;
+use crate::strategy::{Driver, NewTables, Stop};
+
+/// The steps between two looks at its work.
+const SLICES: std::ops::Range<u64> = 1 << 3..1 << 12;
+/// Seldom exceeded.
+const WORK_PER_STEP: u64 = 32;
+
+/// The search of the options' contender, on a machine that was made with them.
+pub(in crate::strategy) fn alone(
+    machine: &mut Machine,
+    query: &Query,
+    options: &Options,
+) -> Interleaving {
+    // A report could not show what a memo does.
+    if options.contender == Some(Contender::BestKnown) && !query.1.is_probed {
+        machine.selector.memo = Some(Box::new(Recaller::new(options)));
+    }
+    Interleaving::new(
+        machine,
+        query,
+        &Options {
+            jobs: 1,
+            ..options.clone()
+        },
+    )
+}
+
+pub(super) enum News {
+    Answer(Answer, Option<Identity>),
+    End,
+    Stop(Stop),
+}
+
+pub(super) struct Racer {
+    pub contender: Contender,
+    pub machine: Machine,
+    driver: Interleaving,
+    pub meter: Meter,
+    identities: Identities,
+    /// The step at which its slice ends.
+    slice_end: u64,
+    /// The work after which it has had its share of the lap.
+    pub quota: u64,
+    /// What it has found and not reported.
+    pub news: VecDeque<News>,
+    /// Whether the last of that stops it.
+    is_stopped: bool,
+}
+
+impl Racer {
+    pub fn new(
+        query: &Query,
+        contender: Contender,
+        options: &Options,
+        new_tables: NewTables,
+    ) -> Self {
+        let mut options = options.clone();
+        options.contender = Some(contender);
+        // Garbage counts as memory, and here there are several heaps of it.
+        options.nursery = (options.nursery).min(
+            options
+                .budget
+                .max_memory
+                .map_or(usize::MAX, |most| most / 16),
+        );
+        let mut machine = Machine::new(query.0.program(), &options);
+        machine.tables = Some(new_tables(&options));
+        machine.refuses_effects = contender != Contender::BestKnown;
+
+        Self {
+            contender,
+            driver: alone(&mut machine, query, &options),
+            machine,
+            meter: Meter::default(),
+            identities: Identities::default(),
+            slice_end: 0,
+            quota: 0,
+            news: VecDeque::new(),
+            is_stopped: false,
+        }
+    }
+
+    /// A measure of its time that is the same in every run.
+    pub fn work(&self) -> u64 {
+        4 * self.machine.steps + 2 * self.machine.unifications + self.machine.effort
+    }
+
+    pub fn memory(&self) -> usize {
+        self.machine.memory() + self.driver.memory() + self.identities.bytes()
+    }
+
+    /// Whether it has so far run as a function does: it has few branches, and has invented nothing.
+    pub fn is_functional(&self) -> bool {
+        !self.machine.has_guessed && self.driver.memory() < 16 << 10
+    }
+
+    pub fn has_work_left(&self) -> bool {
+        !self.is_stopped && self.work() < self.quota
+    }
+
+    pub fn report(&mut self) -> Option<News> {
+        let news = self.news.pop_front();
+        self.is_stopped &= !self.news.is_empty();
+        news
+    }
+
+    /// Runs to the end of its slice or to its next news, and for at most `steps`.
+    pub fn run(&mut self, budget: &Budget, steps: u64) {
+        // Slices depend on neither the threads nor the clock.
+        let slice = (self.quota.saturating_sub(self.work()) / WORK_PER_STEP)
+            .clamp(SLICES.start, SLICES.end);
+        let machine = &mut self.machine;
+        if self.slice_end <= machine.steps {
+            self.slice_end = machine.steps + slice;
+        }
+        machine.budget = budget.until_step(self.slice_end.min(machine.steps.saturating_add(steps)));
+        self.meter.poll_at = 0;
+        let news = match self.driver.next(machine, &mut self.meter) {
+            _ if machine.heap.is_exhausted() => News::Stop(Meter::out_of_memory(machine).into()),
+            Ok(Some(answer)) => {
+                machine.effort +=
+                    4 * answer.value.terms().len() as u64 + 64 * answer.constraints.len() as u64;
+                let identity = self.identities.of(machine.program(), &answer);
+                return self.news.push_back(News::Answer(answer, identity));
+            }
+            Ok(None) => News::End,
+            Err(stop)
+                if !stop.is_raised
+                    && matches!(stop.error.kind(), ErrorKind::Limit(Limit::Steps(_))) =>
+            {
+                return;
+            }
+            Err(stop) => News::Stop(stop),
+        };
+        self.is_stopped = true;
+        self.news.push_back(news);
+    }
+
+    /// What keeps the identities of its answers distinct, which must outlast it.
+    pub fn into_identities(self) -> Identities {
+        self.identities
+    }
+}

@@ -1,0 +1,40 @@
+;; Two bottles of known sizes are filled, emptied and poured until one holds the amount wanted.
+
+(defrel (pouro from to size from-after to-after)
+  (fresh (total spills)
+    (addo from to total)
+    (greatero total size spills)
+    (conde ((== spills #t) (lesso total size from-after) (== to-after size))
+           ((== spills #f) (== from-after 'z) (== to-after total)))))
+
+;; What an action does to its bottle and to the other. It must do something.
+(defrel (acto action own other own-size other-size own-after other-after)
+  (conde ((== action 'fill) (== own 'z) (== own-after own-size) (== other-after other))
+         ((== action 'empty) (== own own-size) (== own-after 'z) (== other-after other))
+         ((== action 'pour)
+          (greatero own 'z #t)
+          (greatero other-size other #t)
+          (pouro own other other-size own-after other-after))))
+
+(defrel (stepo step state sizes after)
+  (fresh (action bottle a b a-size b-size c d)
+    (== step `(,action ,bottle))
+    (== state `(,a ,b))
+    (== sizes `(,a-size ,b-size))
+    (conde ((== bottle 'first) (acto action a b a-size b-size c d))
+           ((== bottle 'second) (acto action b a b-size a-size d c)))
+    (== after `(,c ,d))))
+
+(defrel (holdso state wanted out)
+  (fresh (a b first)
+    (== state `(,a ,b))
+    (sameo a wanted first)
+    (conde ((== first #t) (== out #t))
+           ((== first #f) (sameo b wanted out)))))
+
+(defrel (bottleso steps state sizes wanted out)
+  (conde ((== steps '()) (holdso state wanted out))
+         ((fresh (step later after)
+            (== steps `(,step . ,later))
+            (stepo step state sizes after)
+            (bottleso later after sizes wanted out)))))
