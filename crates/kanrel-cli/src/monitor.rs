@@ -1,6 +1,7 @@
 //! Progress and statistics, on standard error.
 
 use std::cell::Cell;
+use std::rc::Rc;
 use std::time::Duration;
 
 use console::Term;
@@ -15,6 +16,8 @@ pub struct Monitor {
     shows_stats: bool,
     terminal: Term,
     is_showing: Cell<bool>,
+    /// Whether a limit stopped the last search.
+    pub is_at_limit: Rc<Cell<bool>>,
 }
 
 impl Monitor {
@@ -23,6 +26,7 @@ impl Monitor {
             shows_stats,
             terminal: Term::stderr(),
             is_showing: Cell::new(false),
+            is_at_limit: Rc::default(),
         }
     }
 }
@@ -56,6 +60,7 @@ impl Observer for Monitor {
         let Progress {
             location, stats, ..
         } = progress;
+        self.is_at_limit.set(progress.is_at_limit);
         if self.shows_stats {
             let threads = match (&stats.one_thread, stats.threads) {
                 (Some(reason), _) => format!(", one thread: {reason}"),

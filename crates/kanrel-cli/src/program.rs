@@ -2,14 +2,16 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use clap::Args;
+use kanrel_core::Strategy;
 use kanrel_ir::Error;
 use kanrel_scheme::{Session, Source};
 
 use crate::facts::FactFiles;
 use crate::monitor::Monitor;
-use crate::report::{Status, cannot, conclude};
+use crate::report::{Status, cannot, conclude, note};
 use crate::settings::Settings;
 
 #[derive(Args, Clone)]
@@ -29,9 +31,18 @@ pub struct Program {
 impl Program {
     /// Runs `body` on a new session, reports its error if it has one, and gives the exit status.
     pub fn execute(&self, body: impl FnOnce(&Session) -> Result<(), Error>) -> Status {
-        let session = Session::new(self.settings.options(), io::BufWriter::new(io::stdout()));
-        session.observe(Monitor::new(self.settings.stats));
+        let options = self.settings.options();
+        let is_default_search = options.strategy == Strategy::Interleaving;
+        let session = Session::new(options, io::BufWriter::new(io::stdout()));
+        let monitor = Monitor::new(self.settings.stats);
+        let is_at_limit = Rc::clone(&monitor.is_at_limit);
+        session.observe(monitor);
         let status = conclude(body(&session), &session);
+        if status == Status::LIMIT && is_default_search && is_at_limit.get() {
+            note(
+                "note: if the order of the goals keeps a query from ending, try `--search auto`\n",
+            );
+        }
         // The process is about to end, which frees everything sooner.
         std::mem::forget(session);
         status

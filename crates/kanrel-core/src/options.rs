@@ -112,7 +112,7 @@ impl Default for Options {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum OneThread {
-    /// Only interleaving search runs in parallel.
+    /// Only interleaving search and the engine's order run in parallel.
     Strategy,
     /// It has reached a tabled relation, or a callback that must run in its turn.
     Effects,

@@ -22,6 +22,8 @@ pub struct Search {
     /// The log of an observed search. The machine has it while it runs.
     log: Option<Box<Log>>,
     order: Order,
+    /// Whether its machine notes when it first invents structure.
+    notes_guesses: bool,
 }
 
 enum State {
@@ -46,6 +48,7 @@ impl Search {
             state: State::New(query),
             log: None,
             order: Order::Written,
+            notes_guesses: false,
         }
     }
 
@@ -111,8 +114,31 @@ impl Search {
             is_probed: self.log.is_some(),
         };
         let mut machine = Machine::new(query.program(), options);
+        machine.has_guessed &= !self.notes_guesses;
         let driver = strategy::start(&mut machine, Query(query, variant), options, Tabling::boxed);
         Box::new(Running { machine, driver })
+    }
+}
+
+/// What a directed run asks of its two searches.
+#[cfg(feature = "directed")]
+impl Search {
+    pub(crate) fn noting_guesses(self) -> Self {
+        Self {
+            notes_guesses: self.options.strategy == Strategy::Interleaving,
+            ..self
+        }
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        match &self.state {
+            State::Running(it) => it.machine.memory() + it.driver.memory(),
+            _ => 0,
+        }
+    }
+
+    pub(crate) fn is_functional(&self) -> bool {
+        matches!(&self.state, State::Running(it) if it.driver.is_functional(&it.machine))
     }
 }
 

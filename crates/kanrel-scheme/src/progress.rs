@@ -21,6 +21,8 @@ pub struct Progress {
     pub answers: usize,
     /// Its counters.
     pub stats: Stats,
+    /// Whether a limit has stopped it.
+    pub is_at_limit: bool,
 }
 
 /// How many `test` forms have passed and failed.

@@ -44,6 +44,7 @@ pub struct Answers {
     location: Option<Location>,
     left: usize,
     found: usize,
+    is_at_limit: bool,
 }
 
 impl Host {
@@ -106,6 +107,7 @@ impl Query {
             location: self.location().cloned(),
             left: self.limit.unwrap_or(usize::MAX),
             found: 0,
+            is_at_limit: false,
         }
     }
 
@@ -125,6 +127,7 @@ impl Query {
         self.host.searches.update(|running| running - 1);
         let (location, stats) = (self.location().cloned(), recorder.stats());
         self.host.finished(&Progress {
+            is_at_limit: false,
             location,
             answers: recorder.answers(),
             stats,
@@ -171,6 +174,7 @@ impl Answers {
             location: self.location.clone(),
             answers: self.found,
             stats: self.search.stats(),
+            is_at_limit: self.is_at_limit,
         }
     }
 
@@ -205,9 +209,12 @@ impl Iterator for Answers {
             .search()
             .map_err(|error| error.at(self.location.as_ref()))
             .transpose();
-        match outcome {
+        match &outcome {
             Some(Ok(_)) => self.found += 1,
-            _ => self.left = 0,
+            Some(Err(error)) => {
+                (self.left, self.is_at_limit) = (0, matches!(error.kind(), ErrorKind::Limit(_)))
+            }
+            None => self.left = 0,
         }
         outcome
     }

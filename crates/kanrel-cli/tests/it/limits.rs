@@ -28,6 +28,52 @@ fn answers_are_written_before_a_limit_is_named() {
 }
 
 #[test]
+fn the_engines_order_has_the_same_limits() {
+    for (limit, value, word) in [
+        ("--timeout", "0.5", "time"),
+        ("--max-steps", "100000", "step"),
+        ("--max-memory", "16M", "memory"),
+    ] {
+        let outcome = kanrel(&["run", "-", "--search", "auto", limit, value], GROWS);
+        assert_eq!(
+            (outcome.status, &*outcome.stdout),
+            (3, "found\n"),
+            "{outcome:?}"
+        );
+        assert!(
+            outcome.stderr.contains(&format!("{word} limit")) && !outcome.stderr.contains("note:"),
+            "{outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn a_limit_on_the_default_search_suggests_the_engines_order() {
+    let program =
+        "(defrel (all x l) (conde ((== l '())) ((fresh (t) (== l (cons x t)) (all x t)))))
+        (run* (q) (all 'a q) (all 'b q))";
+    let stopped = kanrel(&["run", "-", "--max-steps", "100000"], program);
+    assert!(
+        stopped.status == 3 && stopped.stderr.contains("try `--search auto`"),
+        "{stopped:?}"
+    );
+    let ended = kanrel(
+        &["run", "-", "--max-steps", "100000", "--search", "auto"],
+        program,
+    );
+    assert_eq!(
+        (ended.status, &*ended.stdout, &*ended.stderr),
+        (0, "()\n", "")
+    );
+
+    let looping = kanrel(&["run", "-", "--timeout", "0.1"], "(let loop () (loop))");
+    assert!(
+        looping.status == 3 && !looping.stderr.contains("auto"),
+        "{looping:?}"
+    );
+}
+
+#[test]
 fn scheme_code_has_the_memory_limit_too() {
     for program in [
         "(define (f) (+ 1 (f))) (f)",

@@ -10,6 +10,7 @@ mod pool;
 mod renumber;
 mod solver;
 mod subsumption;
+mod tally;
 mod unifier;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,6 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use cases::{has_choice, split_on_hidden};
 
 pub(crate) use identity::{Identities, Identity};
+pub(crate) use tally::Tally;
 
 use self::pool::Pool;
 use self::unifier::Unifier;

@@ -28,6 +28,8 @@ pub(super) struct Deepening {
     /// What a striding round has found, by depth.
     found: Vec<(i32, Answer)>,
     ready: std::vec::IntoIter<(i32, Answer)>,
+    /// The bytes of both.
+    answer_bytes: usize,
     is_over: bool,
 }
 
@@ -46,6 +48,7 @@ impl Deepening {
             last_cost: 0,
             found,
             ready,
+            answer_bytes: 0,
             is_over: false,
         }
     }
@@ -97,6 +100,7 @@ impl Driver for Deepening {
     fn next(&mut self, machine: &mut Machine, meter: &mut Meter) -> Result<Option<Answer>, Stop> {
         loop {
             if let Some((_, answer)) = self.ready.next() {
+                self.answer_bytes -= answer.bytes();
                 return Ok(Some(answer));
             } else if self.is_over {
                 return Ok(None);
@@ -105,7 +109,10 @@ impl Driver for Deepening {
                 Ok(Outcome::Answer(answer, left)) => match self.depth() - left {
                     depth if depth <= self.done => {}
                     _ if self.stride == 0 => return Ok(Some(answer)),
-                    depth => self.found.push((depth, answer)),
+                    depth => {
+                        self.answer_bytes += answer.bytes();
+                        self.found.push((depth, answer));
+                    }
                 },
                 Ok(Outcome::Exhausted) => self.end_round(machine)?,
                 // An error must wait until the answers above it have been given.
@@ -114,6 +121,7 @@ impl Driver for Deepening {
                     is_raised: true, ..
                 }) if self.stride > 0 => {
                     self.found.clear();
+                    self.answer_bytes = 0;
                     self.stride /= 4;
                     self.begin_round(machine)?;
                 }
@@ -124,6 +132,6 @@ impl Driver for Deepening {
     }
 
     fn memory(&self) -> usize {
-        self.round.memory()
+        self.round.memory() + self.answer_bytes
     }
 }

@@ -19,6 +19,10 @@ pub(crate) trait Driver: Send {
     fn next(&mut self, machine: &mut Machine, meter: &mut Meter) -> Result<Option<Answer>, Stop>;
     /// The bytes that it uses outside the heap.
     fn memory(&self) -> usize;
+    /// Whether it has so far run as a function does: it has few branches, and has invented nothing.
+    fn is_functional(&self, machine: &Machine) -> bool {
+        !machine.has_guessed && self.memory() < 16 << 10
+    }
 }
 
 /// Why a driver returned without an answer.

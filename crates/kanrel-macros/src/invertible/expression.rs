@@ -11,6 +11,7 @@ use syn::{
 
 use super::{Position, Rewriter};
 use crate::name_of;
+use crate::translate::as_argument;
 use crate::translate::{last_name, without_parentheses};
 
 /// The methods that change only how a value is held.
@@ -147,8 +148,8 @@ impl Rewriter {
                     ident,
                     arguments: types,
                 });
-                // As an argument, a choice or a comparison would be a goal. In a box it is a term.
-                return quote_spanned!(span=> #path(#(Box::new(#arguments)),*));
+                let arguments = arguments.into_iter().map(as_argument);
+                return quote_spanned!(span=> #path(#(#arguments),*));
             }
         }
         quote_spanned!(span=> #path(#(#arguments),*))
@@ -168,7 +169,7 @@ impl Rewriter {
                         let items = elems.iter();
                         return quote_spanned!(span=> [#(#items,)* ..(#back)]);
                     }
-                    let both = self.temporary("both", span);
+                    let (both, front, back) = (self.temporary("both", span), as_argument(front), as_argument(back));
                     quote_spanned!(span=> { let #both; ::kanrel::list::append(#front, #back, #both); #both })
                 });
                 joined.unwrap_or_else(|| quote_spanned!(span=> []))

@@ -21,6 +21,7 @@ mod pattern;
 mod remark;
 mod term;
 
+pub(crate) use self::term::as_argument;
 use proc_macro2::{Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, Path, Type};
@@ -72,7 +73,9 @@ impl Translator {
         let (mut is_member, mut follows_dot) = (false, false);
         expr.to_token_stream().into_iter().any(|token| {
             let found = match &token {
-                TokenTree::Ident(name) => name == "_" || !is_member && self.is_term(name),
+                TokenTree::Ident(name) => {
+                    name == "_" || name == term::AS_TERM || !is_member && self.is_term(name)
+                }
                 TokenTree::Group(group) => self.mentions_term(&group.stream()),
                 _ => false,
             };

@@ -22,6 +22,16 @@ pub(super) enum Form {
     Error,
 }
 
+/// A call of this is its one argument, read as a term.
+pub(super) const AS_TERM: &str = "__kanrel_term";
+
+/// Marks an argument as a term. Unmarked, a choice or a comparison there would be a goal.
+pub(crate) fn as_argument(value: TokenStream) -> TokenStream {
+    let span = syn::spanned::Spanned::span(&value);
+    let mark = syn::Ident::new(AS_TERM, span);
+    quote_spanned!(span=> #mark(#value))
+}
+
 impl Translator {
     /// Code of type `Term`.
     pub fn term(&mut self, expr: &Expr) -> TokenStream {
@@ -221,6 +231,9 @@ impl Translator {
                     quote_spanned!(span=> { #fallback let #value = #call; #probe; #value }),
                     Form::Value,
                 )
+            }
+            Some(path) if path.is_ident(AS_TERM) && call.args.len() == 1 => {
+                self.operand(&call.args[0])
             }
             Some(path) if is_capitalised(last_name(path)) => {
                 let nevers = call.args.iter().map(|_| call!(span=> never()));

@@ -33,6 +33,11 @@ impl Generators {
         self.fallback = Some(generator);
     }
 
+    /// Whether none is set.
+    pub fn is_empty(&self) -> bool {
+        self.by_name.is_empty() && self.by_type.is_empty() && self.fallback.is_none()
+    }
+
     pub(super) fn find(&self, var: &VarInfo) -> Option<&Relation> {
         let by_name = var.name.as_deref().and_then(|name| self.by_name.get(name));
         by_name

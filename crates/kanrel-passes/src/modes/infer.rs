@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::describe::refusal;
-use super::normal::{Conjunct, NormalForm, Source};
+use super::normal::{Conjunct, Kind, NormalForm, Source, Target};
 use super::plan::Plan;
 use super::procedure::{Procedure, Summary};
 use super::schedule::{Callees, Cost, Failure, Scheduler};
@@ -41,11 +41,20 @@ impl Index<ProcedureId> for Analysis {
 impl Analysis {
     /// Analyses each relation in its direction, or says which goal stands in the way.
     pub fn new(roots: &[(Relation, Direction)], generators: &Generators) -> Result<Self, Error> {
+        Self::aimed_at(Target::Source, roots, generators)
+    }
+
+    pub(super) fn aimed_at(
+        target: Target,
+        roots: &[(Relation, Direction)],
+        generators: &Generators,
+    ) -> Result<Self, Error> {
         let program = roots
             .first()
             .map_or_else(Program::new, |root| root.0.program().clone());
         let mut inference = Inference {
             program: &program,
+            target,
             generators,
             normal_forms: FxHashMap::default(),
             ids: FxHashMap::default(),
@@ -122,6 +131,7 @@ impl Analysis {
 
 struct Inference<'a> {
     program: &'a Program,
+    target: Target,
     generators: &'a Generators,
     normal_forms: FxHashMap<Source, Rc<NormalForm>>,
     ids: FxHashMap<(Source, Direction), ProcedureId>,
@@ -168,14 +178,16 @@ impl Callees for Inference<'_> {
         if let Some(error) = &procedure.blocked {
             return Err(Failure::Blocked(error.clone()));
         }
-        let summary = procedure.summary;
+        let (summary, no_input) = (procedure.summary, !direction.modes().contains(&Mode::In));
         Ok(match (summary.branches, summary.endless) {
             (false, false) if summary.can_fail => Cost::Filter,
             (false, false) => Cost::Function,
             (false, true) => Cost::UnboundedFunction,
+            (true, false) if summary.scans => Cost::Scan,
             (true, false) => Cost::FiniteChoice,
+            (true, true) if summary.tables && !no_input && !summary.generates => Cost::Table,
             (true, true) => Cost::EndlessChoice {
-                no_input: !direction.modes().contains(&Mode::In),
+                no_input,
                 generates: summary.generates,
             },
         })
@@ -228,7 +240,7 @@ impl Callees for Inference<'_> {
 impl Inference<'_> {
     fn normal_form(&mut self, source: &Source) -> Result<Rc<NormalForm>, Error> {
         if !self.normal_forms.contains_key(source) {
-            let normal = Rc::new(NormalForm::new(self.program, source)?);
+            let normal = Rc::new(NormalForm::new(self.program, source, self.target)?);
             self.normal_forms.insert(source.clone(), normal);
         }
         Ok(Rc::clone(&self.normal_forms[source]))
@@ -243,7 +255,8 @@ impl Inference<'_> {
             )));
         }
         let source = Source::relation(relation)?;
-        if let [clause] = &self.normal_form(&source)?.clauses[..]
+        let normal = self.normal_form(&source)?;
+        if let (Kind::Clauses, [clause]) = (normal.kind, &normal.clauses[..])
             && let [Conjunct::Call(callee, arguments)] = &clause.conjuncts[..]
             && *arguments == clause.parameters
             && arguments.is_sorted_by(|left, right| left < right)
@@ -258,6 +271,17 @@ impl Inference<'_> {
     fn order(&mut self, id: ProcedureId) -> Result<(), Error> {
         let procedure = &self.procedures[id.0];
         let (normal, direction) = (Rc::clone(&procedure.normal), procedure.direction.clone());
+        if let Kind::Primitive(primitive) = normal.kind {
+            let procedure = &mut self.procedures[id.0];
+            if procedure.primitive_summary(primitive).is_none() {
+                let message = format!(
+                    "`{}` cannot be converted: a variable of a negation never gets a value",
+                    normal.name
+                );
+                procedure.blocked = Some(refusal(message, normal.location.as_ref()));
+            }
+            return Ok(());
+        }
         let schedule = |clause| Scheduler::run(self, &normal, clause, &direction);
         let clauses: Result<Vec<_>, _> = normal.clauses.iter().map(schedule).collect();
         let procedure = &mut self.procedures[id.0];

@@ -11,21 +11,40 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::describe::{self, Syntax, refusal};
 use super::graph::{Form, Graph, MAX_NODES, Unfit};
+use super::primitive::Primitive;
 use super::step::{Slot, Test};
+use crate::order;
 use kanrel_ir::enumeration::{self, Functor};
 use kanrel_ir::term::{Type, Var};
 use kanrel_ir::{
-    Body, Constraint, Goal, GoalId, IfStuck, Location, Predicate, Program, Relation, VarInfo,
+    Body, BodyBuilder, Constraint, Goal, GoalId, IfStuck, Location, Predicate, Program, Relation,
+    Signature, VarInfo,
 };
 use kanrel_ir::{Error, stack};
 
 const MAX_GOALS: usize = 1 << 18;
 const MAX_CLOSURE_DEPTH: usize = 8;
 
+/// What is to run the procedures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    /// Generated code, which has no arithmetic, negation, facts or tables.
+    Source,
+    Engine,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Clauses,
+    /// Clauses whose answers are kept in a table.
+    Tabled,
+    Primitive(Primitive),
+}
+
 /// What a normal form is made from.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Source {
-    /// A relation's body, or a disjunction in it, with what is known of each variable passed in.
+    /// A relation's body, or one goal in it, with what is known of each variable passed in.
     Goal(Relation, GoalId, Vec<(Var, Argument)>),
     /// Every value of an enum, struct or list.
     Values(Type),
@@ -35,6 +54,16 @@ pub enum Source {
 pub enum Argument {
     Data,
     Closure(Relation, Vec<Argument>),
+}
+
+impl Argument {
+    /// The number of parameters that it becomes.
+    pub fn data(&self) -> usize {
+        match self {
+            Self::Data => 1,
+            Self::Closure(_, captured) => captured.iter().map(Self::data).sum(),
+        }
+    }
 }
 
 impl Source {
@@ -67,11 +96,14 @@ pub struct NormalForm {
     pub location: Option<Location>,
     pub syntax: Syntax,
     pub parameters: Vec<VarInfo>,
+    pub kind: Kind,
     pub clauses: Vec<Clause>,
+    /// Whether each clause has its tests before its calls, and leaves the engine nothing to decide.
+    pub is_as_written: bool,
 }
 
 impl NormalForm {
-    pub fn new(program: &Program, source: &Source) -> Result<Self, Error> {
+    pub fn new(program: &Program, source: &Source, target: Target) -> Result<Self, Error> {
         match source {
             Source::Goal(relation, goal, arguments) => {
                 let normalizer = Normalizer {
@@ -79,6 +111,8 @@ impl NormalForm {
                     body: relation.body()?,
                     clauses: vec![],
                     goals_left: MAX_GOALS,
+                    target,
+                    is_as_written: true,
                 };
                 normalizer.normal_form(source, *goal, arguments)
             }
@@ -124,7 +158,9 @@ impl NormalForm {
             location: None,
             syntax: Syntax::Rust,
             parameters: vec![value],
+            kind: Kind::Clauses,
             clauses,
+            is_as_written: false,
         })
     }
 }
@@ -137,7 +173,7 @@ struct Draft {
     graph: Graph,
     parameters: Vec<Slot>,
     guards: Vec<(Test, bool)>,
-    /// Calls and disjunctions, each with its terms or its free variables.
+    /// Calls, and goals that get a normal form of their own, each with its terms or its free variables.
     pending: Vec<(GoalId, Vec<Slot>)>,
 }
 
@@ -146,6 +182,8 @@ struct Normalizer<'a> {
     body: &'a Body,
     clauses: Vec<Clause>,
     goals_left: usize,
+    target: Target,
+    is_as_written: bool,
 }
 
 impl Normalizer<'_> {
@@ -168,9 +206,20 @@ impl Normalizer<'_> {
         }
         let info = |slot: &Slot| draft.graph.nodes[slot.0].info.clone();
         let parameters = draft.parameters.iter().map(info).collect();
-        self.clause(draft, goal, scope)?;
+        let kind = self.kind(goal);
+        match kind {
+            Kind::Clauses => self.clause(draft, goal, scope)?,
+            Kind::Tabled => self.clause(draft, self.body.goal(goal).subgoals()[0], scope)?,
+            // In the written order, these can be stuck or overflow.
+            Kind::Primitive(primitive) => self.is_as_written = primitive == Primitive::LookUp,
+        }
         let signature = self.relation.signature();
-        let (name, location) = if goal == self.body.root() {
+        let (name, location) = if kind != Kind::Clauses {
+            (
+                signature.name.clone(),
+                self.body.location(goal).or(signature.location.as_ref()),
+            )
+        } else if goal == self.body.root() {
             (signature.name.clone(), signature.location.as_ref())
         } else {
             let name = format!("{}/choice", signature.name);
@@ -182,8 +231,18 @@ impl Normalizer<'_> {
             location: location.cloned(),
             syntax: Syntax::of(self.body),
             parameters,
+            kind,
             clauses: self.clauses,
+            is_as_written: self.is_as_written,
         })
+    }
+
+    fn kind(&self, id: GoalId) -> Kind {
+        match self.body.goal(id) {
+            _ if self.target == Target::Source => Kind::Clauses,
+            Goal::Tabled(_) => Kind::Tabled,
+            _ => Primitive::of(self.body, id).map_or(Kind::Clauses, Kind::Primitive),
+        }
     }
 
     /// Adds the clauses of `draft` and `goal` together.
@@ -222,6 +281,22 @@ impl Normalizer<'_> {
             }
             slot
         };
+        let kind = self.kind(id);
+        if kind != Kind::Clauses {
+            let free = self.free_variables(id);
+            if kind == Kind::Primitive(Primitive::Negation) && self.has_effects(id, &free) {
+                return Err(self.refuse(id, "has effects"));
+            }
+            let slots = free
+                .into_iter()
+                .map(|var| lookup(&mut draft.graph, var))
+                .collect();
+            draft.pending.push((id, slots));
+            return Ok(true);
+        }
+        let is_late = matches!(goal, Goal::Unify(..) | Goal::Constrain(_) | Goal::Fail)
+            && !draft.pending.is_empty();
+        self.is_as_written &= !is_late && !matches!(goal, Goal::Scope(_) | Goal::Delay { .. });
         let origin = (self.relation, &body.terms);
         let import = |&term| draft.graph.import(origin, term, &mut lookup);
         let slots: Result<Vec<_>, _> = goal.terms().iter().map(import).collect();
@@ -272,6 +347,15 @@ impl Normalizer<'_> {
         Ok(true)
     }
 
+    fn has_effects(&self, id: GoalId, free: &[Var]) -> bool {
+        let body = BodyBuilder::clone(self.body).finish(free.to_vec(), id);
+        let alone = self
+            .relation
+            .program()
+            .define(Signature::new("negation", free.len(), None), body);
+        order::verdict(&alone).has_effects
+    }
+
     /// What a constraint asks of known values, and the outcome that it requires, if a plan can ask.
     fn guard(&self, constraint: &Constraint, slots: &[Slot]) -> Option<(Test, bool)> {
         // The upper half of `u128` is opaque.
@@ -302,7 +386,15 @@ impl Normalizer<'_> {
                     let shared = passed.filter(|&(_, slot)| draft.is_shared(slot, position));
                     (self.relation.clone(), *id, shared.collect())
                 }
-                _ => self.callee(&draft.graph, *id, slots)?,
+                Goal::Call(..) | Goal::Apply(..) => self.callee(&draft.graph, *id, slots)?,
+                _ => (
+                    self.relation.clone(),
+                    *id,
+                    self.free_variables(*id)
+                        .into_iter()
+                        .zip(slots.clone())
+                        .collect(),
+                ),
             };
             calls.push((*id, relation, root, passed));
         }
@@ -333,7 +425,7 @@ impl Normalizer<'_> {
     }
 
     /// The relation that a call runs, the root of its body, and what each parameter is given.
-    fn callee(&self, graph: &Graph, id: GoalId, slots: &[Slot]) -> Result<Target, Error> {
+    fn callee(&self, graph: &Graph, id: GoalId, slots: &[Slot]) -> Result<Call, Error> {
         let (relation, slots) = match self.body.goal(id) {
             Goal::Call(callee, _) => (callee.relation()?, slots.to_vec()),
             _ => match graph.form(slots[0]) {
@@ -386,7 +478,7 @@ impl Normalizer<'_> {
     }
 }
 
-type Target = (Relation, GoalId, Vec<(Var, Slot)>);
+type Call = (Relation, GoalId, Vec<(Var, Slot)>);
 
 impl Draft {
     fn receive(&mut self, info: VarInfo, argument: &Argument) -> Result<Slot, Error> {

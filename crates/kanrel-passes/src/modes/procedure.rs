@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use kanrel_ir::{Error, Location, VarInfo};
 
-use super::normal::NormalForm;
+use super::normal::{Argument, Kind, NormalForm, Source};
 use super::plan::Plan;
+use super::primitive::Primitive;
 use super::step::{Operation, ProcedureId, Schedule};
 use super::{Determinism, Direction, Mode};
 
@@ -20,6 +21,8 @@ pub struct Summary {
     /// Not proved to come to an end.
     pub endless: bool,
     pub(super) generates: bool,
+    pub(super) scans: bool,
+    pub(super) tables: bool,
 }
 
 impl Summary {
@@ -37,6 +40,8 @@ impl Summary {
         self.branches |= other.branches;
         self.endless |= other.endless;
         self.generates |= other.generates;
+        self.scans |= other.scans;
+        self.tables |= other.tables;
     }
 }
 
@@ -103,16 +108,42 @@ impl Procedure {
         self.unbounded && self.recurs_through(callee)
     }
 
+    /// What a primitive does in this direction, if it can run in it.
+    pub(super) fn primitive_summary(&self, primitive: Primitive) -> Option<Summary> {
+        let Source::Goal(relation, goal, arguments) = &self.normal.source else {
+            return None;
+        };
+        let mut modes = self.direction.modes().iter();
+        let mut is_known = |argument: &Argument| {
+            modes
+                .by_ref()
+                .take(argument.data())
+                .fold(true, |all, &mode| all && mode == Mode::In)
+        };
+        let known = arguments.iter().filter(|(_, argument)| is_known(argument));
+        primitive.summary(
+            relation.body().ok()?,
+            *goal,
+            &Vec::from_iter(known.map(|&(var, _)| var)),
+        )
+    }
+
     /// What the plan shows, whatever its callees do.
     pub(super) fn own_summary(&self) -> Summary {
-        let mut summary = Summary::default();
+        if let Kind::Primitive(primitive) = self.normal.kind {
+            return self.primitive_summary(primitive).unwrap_or_default();
+        }
+        let mut summary = Summary {
+            tables: self.normal.kind == Kind::Tabled,
+            ..Summary::default()
+        };
         for node in self.plan.nodes() {
             let enumerates = matches!(node, Plan::Let(_, Operation::Enumerate(_), _));
             summary.include(Summary {
                 can_fail: matches!(node, Plan::Fail),
                 branches: enumerates || matches!(node, Plan::Fork(_)),
                 endless: enumerates,
-                generates: false,
+                ..Summary::default()
             });
         }
         summary.generates = self.clauses.iter().any(|c| !c.generated.is_empty());

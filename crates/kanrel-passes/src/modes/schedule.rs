@@ -22,7 +22,14 @@ pub enum Cost {
     Function,
     UnboundedFunction,
     FiniteChoice,
-    EndlessChoice { no_input: bool, generates: bool },
+    /// A table with known input, which ends where the data does.
+    Table,
+    /// A look-up that nothing known narrows.
+    Scan,
+    EndlessChoice {
+        no_input: bool,
+        generates: bool,
+    },
     Generator,
 }
 
@@ -78,7 +85,8 @@ pub struct Scheduler<'a> {
     /// Known slots that are yet to be matched against their forms.
     unmatched: Vec<Slot>,
     guards: Vec<(Test, bool)>,
-    calls: Vec<(&'a Source, &'a [Slot])>,
+    /// Each with its position among the conjuncts.
+    calls: Vec<(&'a Source, &'a [Slot], usize)>,
     costs: Vec<Cost>,
 }
 
@@ -103,10 +111,10 @@ impl<'a> Scheduler<'a> {
             costs: vec![],
         };
         this.schedule.vars = nodes.iter().map(|node| node.info.clone()).collect();
-        for conjunct in &clause.conjuncts {
+        for (position, conjunct) in clause.conjuncts.iter().enumerate() {
             match conjunct {
                 Conjunct::Guard(test, holds) => this.guards.push((test.clone(), *holds)),
-                Conjunct::Call(source, arguments) => this.calls.push((source, arguments)),
+                Conjunct::Call(source, arguments) => this.calls.push((source, arguments, position)),
             }
         }
         let parameters = clause.parameters.iter().zip(&normal.parameters);
@@ -174,7 +182,7 @@ impl<'a> Scheduler<'a> {
     /// The known arguments are inputs, but for one case. Where clauses ask the same function for
     /// different atoms, it is called once and its result matched, which shows them to be exclusive.
     fn direction_of(&self, callees: &mut dyn Callees, call: usize) -> Result<Direction, Failure> {
-        let (source, arguments) = self.calls[call];
+        let (source, arguments, _) = self.calls[call];
         let mode = |known| if known { Mode::In } else { Mode::Out };
         let plain: Direction = arguments.iter().map(|a| mode(self.ready[a.0])).collect();
         let given = arguments.iter().enumerate().map(|(position, &slot)| {
@@ -209,7 +217,8 @@ impl<'a> Scheduler<'a> {
         call: usize,
         direction: &Direction,
     ) -> Result<(), Failure> {
-        let (source, arguments) = self.calls.remove(call);
+        let (source, arguments, position) = self.calls.remove(call);
+        self.schedule.calls.push(position);
         let inputs: Vec<_> = direction.select(Mode::In, arguments).copied().collect();
         inputs.iter().try_for_each(|&slot| self.assign(slot))?;
         let outputs = direction.select(Mode::Out, arguments);

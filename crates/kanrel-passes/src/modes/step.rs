@@ -122,4 +122,6 @@ pub(super) struct Schedule {
     pub outputs: Vec<Slot>,
     /// The positions of the steps that are generators.
     pub generated: Vec<usize>,
+    /// For each of its other calls, the position among the clause's conjuncts.
+    pub calls: Vec<usize>,
 }

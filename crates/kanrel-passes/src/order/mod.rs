@@ -15,6 +15,8 @@ use std::sync::Arc;
 
 use kanrel_ir::{Body, Error, Relation};
 
+#[cfg(feature = "modes")]
+pub(crate) use self::purity::is_ground_negation;
 use self::summary::Summaries;
 
 /// Who orders the conjuncts of a piece of code.

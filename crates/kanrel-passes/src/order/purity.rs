@@ -159,7 +159,7 @@ pub(super) fn is_negation(body: &Body, id: GoalId) -> bool {
 }
 
 /// Whether a goal delays a negation until all of its variables are ground, which makes it pure.
-pub(super) fn is_ground_negation(body: &Body, id: GoalId) -> bool {
+pub(crate) fn is_ground_negation(body: &Body, id: GoalId) -> bool {
     let Goal::Delay {
         triggers,
         goal,

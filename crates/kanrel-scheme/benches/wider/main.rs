@@ -3,24 +3,20 @@
 //! `cargo bench -p kanrel-scheme --bench wider -- --scheme COMMAND --faster-minikanren DIRECTORY`
 
 mod catalogue;
+mod job;
 #[path = "../../../kanrel/benches/side_by_side/mod.rs"]
 mod side_by_side;
 
 use std::cell::Cell;
-use std::path::Path;
 use std::rc::Rc;
 
 use kanrel_core::Options;
-use kanrel_scheme::{Observer, Progress, Session, Source};
+use kanrel_scheme::{Observer, Progress};
 
 use self::catalogue::{ARITHMETIC, PROGRAMS, QUINES, Question};
+use self::job::{Job, TAGGED_INTERPRETER, definitions_in};
 use self::side_by_side::{
-    FASTER_MINIKANREN, Flag, Result, SCHEME, Scheme, SchemeProgram, Settings, Side, Table,
-};
-
-const TAGGED_INTERPRETER: Flag = Flag {
-    name: "tagged-interpreter",
-    help: "the file faster-miniKanren/scheme.rkt of a typedKanren-benchmarks checkout",
+    FASTER_MINIKANREN, Result, SCHEME, Scheme, SchemeProgram, Settings, Side, Table,
 };
 
 fn main() -> std::process::ExitCode {
@@ -43,9 +39,9 @@ fn tables(settings: &Settings) -> Result<Vec<Table>> {
             });
             table.row(
                 question.name,
-                [usual.clone().ours(), usual.clone().peer(&scheme)],
+                [ours(usual.clone()), peer(usual.clone(), &scheme)],
             );
-            growth.row(question.name, [usual.ours(), large.ours()]);
+            growth.row(question.name, [ours(usual), ours(large)]);
         }
     };
     for (definitions, questions) in PROGRAMS {
@@ -64,69 +60,25 @@ fn tables(settings: &Settings) -> Result<Vec<Table>> {
     Ok(vec![wider, standard, growth])
 }
 
-/// A file without the lines that make it a Racket module, which Chez Scheme cannot read.
-fn definitions_in(file: &Path) -> Result<String> {
-    let text = std::fs::read_to_string(file);
-    let text = text.map_err(|error| format!("{}: {error}", file.display()))?;
-    let is_header = |line: &str| {
-        ["#lang", "(provide", "(require"]
-            .iter()
-            .any(|start| line.starts_with(start))
-    };
-    Ok(text
-        .split_inclusive('\n')
-        .filter(|line| !is_header(line))
-        .collect())
+fn peer(job: Job, scheme: &Scheme) -> Side {
+    scheme.side(move || {
+        let Job { definitions, query } = job.clone();
+        Ok(SchemeProgram {
+            definitions,
+            query,
+            show: "write",
+        })
+    })
 }
 
-#[derive(Clone)]
-struct Job {
-    definitions: String,
-    query: String,
-}
-
-impl Job {
-    fn ours(self) -> Side {
-        Side::ours(move |timer| {
-            let session = Session::new(Options::default(), std::io::sink());
-            let (staged, steps) = (Rc::new(Cell::new(None)), LastSteps::default());
-            let slot = Rc::clone(&staged);
-            session.on_query(move |query| {
-                slot.set(Some(query));
-                Ok(())
-            });
-            session.observe(steps.clone());
-            session.load(&Source::new("definitions.scm", self.definitions.as_str()))?;
-            session.load(&Source::new("query.scm", self.query.as_str()))?;
-            let query = staged.take().ok_or("the query is no `run` form")?;
-            timer.measure(
-                || {
-                    Ok(query
-                        .answers()
-                        .collect::<std::result::Result<Vec<_>, _>>()?)
-                },
-                |answers| {
-                    answers
-                        .iter()
-                        .map(|answer| Ok(query.show(answer)?))
-                        .collect()
-                },
-            )?;
-            timer.report_steps(steps.0.get());
-            Ok(())
-        })
-    }
-
-    fn peer(self, scheme: &Scheme) -> Side {
-        scheme.side(move || {
-            let Self { definitions, query } = self.clone();
-            Ok(SchemeProgram {
-                definitions,
-                query,
-                show: "write",
-            })
-        })
-    }
+fn ours(job: Job) -> Side {
+    Side::ours(move |timer| {
+        let (staged, steps) = (job.stage(Options::default())?, LastSteps::default());
+        staged.session.observe(steps.clone());
+        timer.measure(|| Ok(staged.answers()?), |answers| staged.show(&answers))?;
+        timer.report_steps(steps.0.get());
+        Ok(())
+    })
 }
 
 /// The steps of the search that ended last.

@@ -1,5 +1,6 @@
 //! Runs Scheme programs through a session.
 
+mod any_direction;
 mod conformance;
 mod domains;
 mod errors;

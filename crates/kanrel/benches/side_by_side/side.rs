@@ -1,13 +1,13 @@
 //! One way to do a row's work, and what is measured of it.
 //!
 //! A side's process writes `answer TEXT` for each answer, `time SECONDS` for each timed run, and a
-//! copy of `/proc/self/status` as it was after the first run. It may add `steps COUNT`. Other
-//! lines are ignored.
+//! copy of `/proc/self/status` as it was after the first run. It may add `steps COUNT`, or
+//! write only `over SECONDS`. Other lines are ignored.
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use cpu_time::ProcessTime;
 
@@ -39,6 +39,8 @@ pub(super) struct Measurement {
     pub seconds: f64,
     pub megabytes: Option<f64>,
     pub steps: Option<f64>,
+    /// Whether it was given up after that time.
+    pub is_over: bool,
 }
 
 impl Side {
@@ -94,6 +96,15 @@ impl Side {
                 .lines()
                 .filter_map(move |line| line.strip_prefix(key))
         };
+        if let Some(seconds) = lines("over ").next() {
+            return Ok(Some(Measurement {
+                answers: Vec::new(),
+                seconds: seconds.parse()?,
+                megabytes: None,
+                steps: None,
+                is_over: true,
+            }));
+        }
         let times = lines("time ").map(|time| time.trim().parse::<f64>());
         let mut times = times.collect::<std::result::Result<Vec<_>, _>>()?;
         if times.len() != settings.runs {
@@ -111,6 +122,7 @@ impl Side {
             seconds: median / f64::from(self.repeats),
             megabytes: peak.map(|kilobytes| kilobytes / 1024.0),
             steps: lines("steps ").find_map(|steps| steps.parse().ok()),
+            is_over: false,
         }))
     }
 }
@@ -127,6 +139,11 @@ impl Timer {
     /// Tells a table that [counts steps](super::Table::counting_steps) how many one run takes.
     pub fn report_steps(&self, steps: u64) {
         println!("steps {steps}");
+    }
+
+    /// Says, in place of a measurement, that the work was given up after so long.
+    pub fn report_over(&self, limit: Duration) {
+        println!("over {}", limit.as_secs_f64());
     }
 
     /// Times `query`. `show` gives one line for each answer in its result.

@@ -125,7 +125,8 @@ impl Table {
         for &column in columns {
             let name = self.name_of(row, column);
             let measured = sides[column].measure(&name, settings).and_then(|measured| {
-                match (all.iter().flatten().next(), &measured) {
+                match (all.iter().flatten().find(|it| !it.is_over), &measured) {
+                    (_, Some(this)) if this.is_over => Ok(measured),
                     (_, Some(this)) if this.answers.is_empty() => Err("it gave no answer".into()),
                     (Some(first), Some(this)) if self.compares_answers => {
                         compare(&first.answers, &this.answers).map(|()| measured)
@@ -155,14 +156,27 @@ fn compare(expected: &[String], found: &[String]) -> Result {
 
 /// The cells of a row. Its ratios are added to those of their columns.
 fn cells(row: &[Option<Measurement>], ratios: &mut [Vec<f64>]) -> Vec<String> {
-    let seconds = |side: &Option<Measurement>| side.as_ref().map(|side| side.seconds);
-    let mut cells = vec![seconds(&row[0]).map(duration)];
+    let seconds = |side: &Option<Measurement>| {
+        side.as_ref()
+            .filter(|side| !side.is_over)
+            .map(|side| side.seconds)
+    };
+    let time = |side: &Option<Measurement>| {
+        side.as_ref().map(|side| {
+            format!(
+                "{}{}",
+                if side.is_over { "over " } else { "" },
+                duration(side.seconds)
+            )
+        })
+    };
+    let mut cells = vec![time(&row[0])];
     for (side, ratios) in row[1..].iter().zip(ratios) {
         let ratio = seconds(side)
             .zip(seconds(&row[0]))
             .map(|(this, first)| this / first);
         ratios.extend(ratio);
-        cells.extend([seconds(side).map(duration), ratio.map(rounded)]);
+        cells.extend([time(side), ratio.map(rounded)]);
     }
     let memory = |side: &Option<Measurement>| Some(format!("{:.0} MB", side.as_ref()?.megabytes?));
     cells.extend(row.iter().map(memory));
@@ -176,6 +190,9 @@ fn ratio_of_steps(row: &[Option<Measurement>]) -> Option<String> {
 }
 
 fn geometric_mean(ratios: &[f64]) -> String {
+    if ratios.is_empty() {
+        return String::new();
+    }
     let logarithms: f64 = ratios.iter().map(|ratio| ratio.ln()).sum();
     format!("**{}**", rounded((logarithms / ratios.len() as f64).exp()))
 }

@@ -1,5 +1,7 @@
 //! Each example holds its own tests.
 
+#[path = "../../examples/backwards.rs"]
+mod backwards;
 #[path = "../../examples/eager_map.rs"]
 mod eager_map;
 #[path = "../../examples/higher_order.rs"]

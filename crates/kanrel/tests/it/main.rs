@@ -18,6 +18,7 @@ mod lists;
 mod matching;
 mod numbers;
 mod running;
+mod solve;
 mod support;
 mod syntax;
 mod tables;

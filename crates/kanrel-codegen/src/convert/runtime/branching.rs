@@ -9,9 +9,9 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use super::agenda::{Agenda, Cursor, Feed, MAX_SHARED_CALLS};
 use super::{Text, deep};
 use kanrel_ir::enumeration::{CharOrder, nth_int, nth_text};
-use kanrel_passes::modes::agenda::{Agenda, Cursor, Feed, MAX_SHARED_CALLS};
 
 /// The calls and answers that one job makes on the native stack. Any more become jobs.
 const FUEL: u32 = 48;

@@ -3,6 +3,7 @@
 //! [`Datum`] and its companions are for programs to use. Generated code also calls hidden items,
 //! which are not stable: generate it again whenever this library is upgraded.
 
+mod agenda;
 mod branching;
 mod datum;
 mod list;

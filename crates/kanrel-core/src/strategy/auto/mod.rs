@@ -7,20 +7,19 @@
 
 mod memo;
 mod racer;
-mod tally;
 
 use kanrel_ir::{ErrorKind, Limit, Relation};
 use kanrel_passes::order::{self, Order};
 
 pub(super) use self::racer::alone;
 use self::racer::{News, Racer};
-use self::tally::Tally;
+
 use super::{Driver, NewTables, Stop};
 use crate::code::Variant;
 use crate::machine::{Machine, Query};
 use crate::meter::Meter;
 use crate::options::{Contender, OneThread};
-use crate::residue::{Identities, Identity};
+use crate::residue::{Identities, Identity, Tally};
 use crate::{Answer, Options};
 
 /// What each term of the query adds to the head start, since the others must load it too.
@@ -52,7 +51,7 @@ pub(super) struct Race {
     /// The work of all laps, the current one included, and of that one.
     work: u64,
     lap: u64,
-    tally: Tally,
+    tally: Tally<{ Contender::COUNT }>,
     /// The answers that each contender was first to find in this lap.
     firsts: [u64; Contender::COUNT],
     /// The written order's answers that have no identity. They count only if it ends first.
@@ -85,7 +84,7 @@ impl Race {
             turn: 0,
             has_started_all: false,
             is_parallel: false,
-            tally: Tally::default(),
+            tally: Tally::new(),
             firsts: [0; _],
             withheld: Vec::new(),
             withheld_bytes: 0,
@@ -106,7 +105,7 @@ impl Race {
         ));
         if verdict.order == Order::Written {
             self.keep_only(Contender::BestKnown);
-            self.tally.retire(Contender::Oldest);
+            self.tally.retire(Contender::Oldest as usize);
         } else {
             self.racers.push(Racer::new(
                 &query,
@@ -125,7 +124,7 @@ impl Race {
     fn retire(&mut self, position: usize) {
         let racer = self.racers.remove(position);
         self.turn -= usize::from(position < self.turn);
-        self.tally.retire(racer.contender);
+        self.tally.retire(racer.contender as usize);
         if racer.contender == Contender::Written {
             (self.withheld, self.withheld_bytes) = (Vec::new(), 0);
         }
@@ -178,7 +177,7 @@ impl Race {
         let finder = self.racers[self.turn].contender;
         let is_alone = self.has_started_all && self.racers.len() == 1;
         match (identity, finder) {
-            (Some(identity), _) if !self.tally.is_new(finder, identity) => return None,
+            (Some(identity), _) if !self.tally.is_new(finder as usize, identity) => return None,
             (Some(_), _) => self.firsts[finder as usize] += 1,
             // No other racer could tell that it finds such an answer again.
             (None, Contender::BestKnown) => self.keep_only(finder),

@@ -103,9 +103,8 @@ impl Racer {
         self.machine.memory() + self.driver.memory() + self.identities.bytes()
     }
 
-    /// Whether it has so far run as a function does: it has few branches, and has invented nothing.
     pub fn is_functional(&self) -> bool {
-        !self.machine.has_guessed && self.driver.memory() < 16 << 10
+        self.driver.is_functional(&self.machine)
     }
 
     pub fn has_work_left(&self) -> bool {

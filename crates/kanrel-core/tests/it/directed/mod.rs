@@ -6,18 +6,28 @@ mod programs;
 use std::collections::BTreeSet;
 
 use kanrel_core::directed::DirectedSearch;
-use kanrel_core::{Answer, Options, Search};
+use kanrel_core::{Answer, Contender, Options, Search};
 use kanrel_ir::term::{Atom, Value};
 use kanrel_ir::{BodyBuilder, Error, ErrorKind, Limit, Relation, Signature};
-use kanrel_passes::modes::Generators;
+use kanrel_passes::modes::{Generators, Scheduled};
 
 use crate::support::notation::{build, query, query_with};
+use crate::support::sexp::Sexp;
 use crate::support::{PROGRAM, options, seeds, shown};
 
 const MOST_ANSWERS: usize = 200;
 
+/// Without a head start, even a small query has its schedule run.
 fn limited(steps: u64) -> Options {
-    options(|options| options.budget.max_steps = Some(steps))
+    options(|options| (options.budget.max_steps, options.head_start) = (Some(steps), 0))
+}
+
+/// A query's schedule, with no written order beside it.
+fn schedule_alone(query: &Relation, steps: u64) -> Search {
+    let scheduled = Scheduled::new(query, &Generators::default()).unwrap();
+    let mut options = limited(steps);
+    options.contender = Some(Contender::Written);
+    Search::new(scheduled.query, options)
 }
 
 /// The first answers, and whether they are all.
@@ -65,9 +75,18 @@ fn is_refuted(query: &Relation, value: &Value) -> bool {
 
 #[test]
 fn random_programs_have_the_answers_of_the_search() {
-    let (mut compared, range) = (0, seeds(1500));
+    compare_with_the_search(1500, programs::program);
+}
+
+#[test]
+fn so_do_those_with_facts_tables_and_negation() {
+    compare_with_the_search(1000, programs::engine_program);
+}
+
+fn compare_with_the_search(count: u64, program: fn(u64) -> Sexp) {
+    let (mut compared, range) = (0, seeds(count));
     for seed in range.clone() {
-        let program = programs::program(seed);
+        let program = program(seed);
         let query = build(&program, &[]).unwrap();
         let mut options = limited(3000);
         options.collect_always = seed % 3 == 0;
@@ -75,25 +94,33 @@ fn random_programs_have_the_answers_of_the_search() {
         if run.fallback().is_some() {
             continue;
         }
-        let (found, found_all) = take(run);
         let (expected, expected_all) = take(Search::new(query.clone(), limited(3000)));
-        let wrong = found
-            .iter()
-            .take(10)
-            .find(|value| is_refuted(&query, value));
-        assert!(wrong.is_none(), "seed {seed}: {wrong:?} from {program}");
-        let (found, expected) = (distinct(&found), distinct(&expected));
-        assert!(
-            !found_all || expected.is_subset(&found),
-            "seed {seed}: {program}"
-        );
-        assert!(
-            !expected_all || found.is_subset(&expected),
-            "seed {seed}: {program}"
-        );
-        compared += usize::from(!found.is_empty());
+        let expected = distinct(&expected);
+        for (found, found_all) in [take(run), take(schedule_alone(&query, 3000))] {
+            let wrong = found
+                .iter()
+                .take(10)
+                .find(|value| is_refuted(&query, value));
+            assert!(wrong.is_none(), "seed {seed}: {wrong:?} from {program}");
+            assert!(
+                found
+                    .iter()
+                    .all(|value| value.terms().is_ground(value.root())),
+                "seed {seed}: {program}"
+            );
+            let found = distinct(&found);
+            assert!(
+                !found_all || expected.is_subset(&found),
+                "seed {seed}: {program}"
+            );
+            assert!(
+                !expected_all || found.is_subset(&expected),
+                "seed {seed}: {program}"
+            );
+            compared += usize::from(!found.is_empty());
+        }
     }
-    assert!(compared > range.count() / 20, "only {compared} had answers");
+    assert!(compared > range.count() / 10, "only {compared} had answers");
 }
 
 #[test]
@@ -124,15 +151,69 @@ fn an_endless_branch_hides_no_answer() {
 }
 
 #[test]
-fn a_generator_of_trees_gives_the_small_ones_first_in_linear_time() {
+fn a_generator_of_trees_reaches_the_small_ones_in_linear_time() {
     let source = "(rel tree (t) (any (== t 0) (fresh (l r) (== t (Node l r)) (tree l) (tree r))))
                   (rel query (q) (tree q))";
-    // The Catalan numbers up to nine nodes add up to 6918.
+
     let mut run = directed(&query(source), &Generators::default(), limited(100_000));
     let trees = run.by_ref().take(6918).map(|a| shown(&a.unwrap().value));
     let trees: BTreeSet<_> = trees.collect();
     assert_eq!(trees.len(), 6918);
-    assert!(trees.iter().all(|tree| tree.matches("Node").count() <= 9));
+    // The Catalan numbers up to four nodes add up to 23.
+    let small = trees
+        .iter()
+        .filter(|tree| tree.matches("Node").count() <= 4);
+    assert_eq!(small.count(), 23);
+}
+
+#[test]
+fn a_schedule_ends_on_arithmetic_negation_facts_and_tables() {
+    let library = "
+        (rel edge (a b) (facts (list (list 1 2) (list 2 3) (list 3 1) (list 4 1)) a b))
+        (rel path (a b) (tabled (any (edge a b) (fresh (c) (path a c) (edge c b)))))
+        (rel double (xs ys)
+          (any (all (== xs nil) (== ys nil))
+               (fresh (x xt y yt) (double xt yt) (+ x 1 y) (== xs (cons x xt)) (== ys (cons y (cons y yt))))))";
+    for (goal, expected) in [
+        ("(double q (list 2 2 5 5))", &["[1, 4]"][..]),
+        (
+            "(fresh (xs) (double xs q) (append xs (list 7) (list 1 7)))",
+            &["[2, 2]"],
+        ),
+        (
+            "(fresh (x) (double (list x) q) (path 4 x) (demand ((ground x)) (if-first (edge x 1) (fail) succeed)))",
+            &["[2, 2]", "[3, 3]"],
+        ),
+    ] {
+        let source = format!("{library} (rel query (q) {goal})");
+        let (found, is_all) = take(schedule_alone(&query(&source), 10_000));
+        assert_eq!(
+            (Vec::from_iter(distinct(&found)), is_all),
+            (expected.iter().map(|it| it.to_string()).collect(), true)
+        );
+        assert_eq!(answers_of(&source).count(), expected.len());
+    }
+}
+
+#[test]
+fn a_schedule_that_generates_and_tests_costs_little_beside_the_written_order() {
+    // Written, `alike` ties the items together first. A schedule has to pick all of them, then test.
+    let source = "
+        (rel alike (xs) (fresh (x t) (any (== xs (list x)) (all (== xs (cons x (cons x t))) (alike (cons x t))))))
+        (rel digits (xs n)
+          (any (all (== n nil) (== xs nil))
+               (fresh (x xt h t) (== n (cons h t)) (== xs (cons x xt)) (member x (list 1 2 3 4)) (digits xt t))))
+        (rel as-long (xs n)
+          (any (all (== n nil) (== xs nil)) (fresh (x xt h t) (== n (cons h t)) (== xs (cons x xt)) (as-long xt t))))
+        (rel query (q)
+          (fresh (n) (== n (list 0 0 0 0 0 0 0 0 0 0 0 0)) (as-long q n) (alike q) (digits q n)))";
+    assert!(!take(schedule_alone(&query(source), 100_000)).1);
+    let (found, is_all) = take(directed(
+        &query(source),
+        &Generators::default(),
+        limited(20_000),
+    ));
+    assert_eq!((found.len(), is_all), (4, true));
 }
 
 #[test]

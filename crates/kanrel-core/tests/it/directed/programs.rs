@@ -14,10 +14,19 @@ pub fn program(seed: u64) -> Sexp {
     if seed.is_multiple_of(2) {
         return random::program(seed, &[Lists], &[Differ, Classes, Closures]);
     }
+    of_clauses(seed, 12)
+}
+
+/// With goals that only the engine can run: facts, tables and negation.
+pub fn engine_program(seed: u64) -> Sexp {
+    of_clauses(seed, 18)
+}
+
+fn of_clauses(seed: u64, kinds: u8) -> Sexp {
     let mut rng = Rng::with_seed(seed);
     let mut source = LIBRARY.to_owned();
     for relation in 0..RELATIONS {
-        let clauses = (0..rng.usize(2..5)).map(|n| clause(&mut rng, relation, n == 0));
+        let clauses = (0..rng.usize(2..5)).map(|n| clause(&mut rng, relation, n == 0, kinds));
         let clauses = clauses.collect::<Vec<_>>().join(" ");
         source += &format!("(rel r{relation} (a b c) (any {clauses}))");
     }
@@ -35,20 +44,23 @@ pub fn program(seed: u64) -> Sexp {
     Sexp::parse(&format!("{source} (rel query (q) (fresh (a b c) {goals}))"))
 }
 
-fn clause(rng: &mut Rng, relation: usize, is_base: bool) -> String {
+fn clause(rng: &mut Rng, relation: usize, is_base: bool, kinds: u8) -> String {
     let vars = &["x", "y", "z"][..rng.usize(..if is_base { 2 } else { 4 })];
     let mut goals = ["a", "b", "c"]
         .map(|p| format!("(== {p} {})", term(rng, vars, 1)))
         .to_vec();
     for _ in 0..if is_base { 0 } else { rng.usize(..4) } {
         let [x, y, z] = [(); 3].map(|()| term(rng, vars, 0));
-        goals.push(match rng.u8(..12) {
+        goals.push(match rng.u8(..kinds) {
             0 => format!("(=/= {x} {y})"),
             1 => format!("(append {x} {y} {z})"),
             2 => format!("(member {x} (list {y} {z} 1))"),
             3 => format!("(any (== {x} {y}) (== {x} {z}))"),
             4 => format!("(any (symbol {x}) (absent {y} {z}))"),
-            _ => format!("(r{} {x} {y} {z})", rng.usize(..=relation)),
+            12 | 13 => format!("(facts (list (list 1 nil) (list nil 'a) (list 1 1) (list 1 nil)) {x} {y})"),
+14 | 15 => format!("(tabled (r{} {x} {y} {z}))", rng.usize(..=relation)),
+16 | 17 => format!("(demand ((ground (list {x} {y}))) (if-first (member {x} (cons 1 {y})) (fail) succeed))"),
+_ => format!("(r{} {x} {y} {z})", rng.usize(..=relation)),
         });
     }
     format!("(fresh ({}) {})", vars.join(" "), goals.join(" "))

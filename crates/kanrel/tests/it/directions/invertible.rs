@@ -195,3 +195,23 @@ fn the_relation_of_a_function_is_a_function_again() {
         "{analysis}"
     );
 }
+
+#[test]
+fn any_number_of_lists_of_any_form_are_joined() {
+    #[invertible]
+    fn joined(items: &[u8], is_doubled: bool) -> Vec<u8> {
+        [
+            reversed(items),
+            if is_doubled { items.to_vec() } else { vec![] },
+            reversed(&[0, 9]),
+            reversed(items),
+            vec![0],
+        ]
+        .concat()
+    }
+    for is_doubled in [false, true] {
+        let all = joined(&[1, 2], is_doubled);
+        let mut found = solve!(|items, flag| joined::relation(items, flag) == all);
+        assert_eq!(found.values().unwrap(), [(vec![1, 2], is_doubled)]);
+    }
+}

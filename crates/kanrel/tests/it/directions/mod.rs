@@ -177,6 +177,57 @@ fn known_integers_are_compared() {
 }
 
 #[test]
+fn generated_values_come_smallest_first() {
+    let mut lists = query!(|items: Vec<bool>| items == items).directed();
+    let lengths = lists
+        .first_n(127)
+        .unwrap()
+        .into_iter()
+        .map(|items| items.len());
+    assert!(lengths.eq((0..7).flat_map(|length| std::iter::repeat_n(length, 1 << length))));
+
+    let mut pairs = query!(|x: i32, y: i32| x != y).directed();
+    let pairs = pairs.first_n(1000).unwrap();
+    assert!(pairs.iter().all(|(x, y)| x.abs() + y.abs() < 40));
+}
+
+#[test]
+fn a_directed_run_takes_arithmetic_negation_and_tables() {
+    #[relation]
+    fn total(items: Term<Vec<u8>>) -> Term<u8> {
+        match items {
+            [] => 0,
+            [first, rest @ ..] => first + total(rest),
+        }
+    }
+    #[relation(tabled)]
+    fn reaches(from: Term<u8>, to: Term<u8>) -> Goal {
+        from == to || {
+            let via;
+            reaches(from, via) && to == (via + 2) % 6
+        }
+    }
+
+    let mut run = query!(|items, n| {
+        let rest;
+        n == total(items) && !reaches(0, n) && list::append(items, rest, [1, 1, 200, 3, 100])
+    })
+    .directed();
+    assert!(run.fallback().is_none(), "{:?}", run.fallback());
+    let mut found = run.values().unwrap();
+    found.sort();
+    // The sum of all five overflows.
+    assert_eq!(
+        found,
+        [
+            (vec![1], 1),
+            (vec![1, 1, 200], 202),
+            (vec![1, 1, 200, 3], 205)
+        ]
+    );
+}
+
+#[test]
 fn a_function_that_never_returns_hides_no_answer() {
     assert_eq!(generated::beside_a_loop().next(), Some(true));
 }

@@ -9,6 +9,7 @@ mod cell;
 mod code;
 mod complaint;
 mod conclude;
+mod cycle;
 mod distinct;
 mod domain;
 mod draw;

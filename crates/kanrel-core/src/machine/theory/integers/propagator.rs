@@ -16,6 +16,8 @@ use kanrel_ir::term::word::Word;
 /// Bounds can creep towards each other for ages. After this much work only a variable's last
 /// value wakes propagators. That prunes less but loses no check.
 const PATIENCE: u64 = 1 << 17;
+/// After this much, and then ever more seldom, it looks for constraints that go round.
+const SUSPICION: u64 = 1 << 7;
 /// So much work in one step reads the clock itself.
 const LONG_WORK: u64 = 1 << 24;
 
@@ -178,14 +180,18 @@ impl Machine {
     }
 
     fn run_agenda(&mut self, mut holds: bool) -> bool {
-        let mut next_look = LONG_WORK;
+        // Only there are types domains, and no order of answers depends on when a branch fails.
+        let mut next_look = if self.is_auto { SUSPICION } else { LONG_WORK };
         while let Some(propagator) = self.agenda.pop() {
             propagator.mark(&mut self.heap, false);
             if holds && self.agenda.error.is_none() {
                 self.agenda.work += 1;
                 holds = self.run_propagator(propagator) && !self.heap.is_exhausted();
                 if self.agenda.work > next_look {
-                    next_look += LONG_WORK;
+                    holds = holds
+                        && !(self.is_auto
+                            && self.goes_round(propagator, next_look.min(PATIENCE) as usize / 4));
+                    next_look = next_look + (3 * next_look).min(LONG_WORK);
                     let interruption = self.budget.check_within_step().err();
                     self.agenda.error = self.agenda.error.take().or(interruption);
                 }

@@ -1,4 +1,4 @@
-//! The fair order of branches, for the directed machine and for generated code.
+//! The fair order of branches in generated code.
 
 use std::collections::VecDeque;
 
@@ -75,11 +75,6 @@ impl<T> Agenda<T> {
         }
         self.current.pop_front()
     }
-
-    /// Its tasks, in no set order.
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.later.iter_mut().flatten().chain(&mut self.current)
-    }
 }
 
 /// The answers of a shared call so far, and the readers that have seen them all.
@@ -142,12 +137,6 @@ impl<A, R> Feed<A, R> {
     /// Keeps a reader until the next answer.
     pub fn wait(&mut self, cursor: Cursor, reader: R) {
         self.waiting.push((cursor, reader));
-    }
-
-    /// Its answers and its waiting readers.
-    pub fn contents(&mut self) -> (impl Iterator<Item = &mut A>, impl Iterator<Item = &mut R>) {
-        let answers = self.answers.iter_mut().map(|(_, answer)| answer);
-        (answers, self.waiting.iter_mut().map(|(_, reader)| reader))
     }
 
     /// Gives up its waiting readers.
