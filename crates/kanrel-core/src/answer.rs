@@ -35,6 +35,11 @@ pub struct Residual {
 }
 
 impl Answer {
+    /// About the work of copying it out and handing it over.
+    pub(crate) fn effort(&self) -> u64 {
+        4 * self.value.terms().len() as u64 + 64 * self.constraints.len() as u64
+    }
+
     /// About the memory that it holds.
     pub(crate) fn bytes(&self) -> usize {
         128 + 20 * self.value.terms().len()

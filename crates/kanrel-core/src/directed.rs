@@ -6,6 +6,7 @@
 
 use std::sync::OnceLock;
 
+use kanrel_ir::term::Value;
 use kanrel_ir::{Error, ErrorKind, Limit, Relation};
 use kanrel_passes::modes::{Generators, Scheduled};
 
@@ -36,6 +37,8 @@ pub struct DirectedSearch {
     sides: [Side; 2],
     /// Whether it has been decided if the schedule runs.
     is_decided: bool,
+    /// The answers that were given before that.
+    early: Vec<Value>,
     tally: Tally<2>,
     identities: Identities,
     stats: Stats,
@@ -46,13 +49,13 @@ struct Side {
     search: Option<Box<Search>>,
     stats: Stats,
     answers: u64,
-    /// The work that it is charged for starting.
-    fee: u64,
+    /// The work that its statistics miss: of starting, and of handing over answers.
+    effort: u64,
 }
 
 impl Side {
     fn work(&self) -> u64 {
-        self.fee + 4 * self.stats.steps + 2 * self.stats.unifications
+        self.effort + 4 * self.stats.steps + 2 * self.stats.unifications
     }
 
     fn memory(&self) -> usize {
@@ -71,7 +74,8 @@ impl DirectedSearch {
             ..Side::default()
         };
         let scheduled = Side {
-            fee: HEAD_STARTS * options.head_start + options.head_start.min(WORK_PER_TERM) * terms,
+            effort: HEAD_STARTS * options.head_start
+                + options.head_start.min(WORK_PER_TERM) * terms,
             ..Side::default()
         };
         Self {
@@ -81,6 +85,7 @@ impl DirectedSearch {
             options,
             sides: [written, scheduled],
             is_decided: false,
+            early: Vec::new(),
             tally: Tally::new(),
             identities: Identities::default(),
             stats: Stats::default(),
@@ -111,6 +116,7 @@ impl DirectedSearch {
         if std::mem::replace(&mut self.is_decided, true) {
             return;
         }
+        let early = std::mem::take(&mut self.early);
         let is_plain =
             self.options.strategy == Strategy::Interleaving && self.options.sampling.is_none();
         let schedule = match self.schedule() {
@@ -131,7 +137,7 @@ impl DirectedSearch {
                 _ => Strategy::Interleaving,
             },
             // Its order is no more the user's than the engine's is, so it computes as that does.
-            contender: Some(Contender::Written),
+            contender: Some(Contender::Scheduled),
             sampling: None,
             waiting: Waiting::Run,
             jobs: 1,
@@ -141,6 +147,12 @@ impl DirectedSearch {
         let differs =
             schedule.generates && !self.generators.is_empty() || self.options.sampling.is_some();
         self.sides[SCHEDULED].search = Some(Box::new(Search::new(schedule.query.clone(), options)));
+        for identity in early
+            .iter()
+            .filter_map(|value| self.identities.of_value(value))
+        {
+            self.tally.is_new(WRITTEN, identity);
+        }
         if differs {
             self.retire(WRITTEN);
         }
@@ -234,17 +246,18 @@ impl DirectedSearch {
 
     fn is_news(&mut self, side: usize, answer: &Answer) -> bool {
         self.sides[side].answers += 1;
-        if self.tally.is_settled() {
-            return true;
-        }
+        self.sides[side].effort += answer.effort();
         let value = &answer.value;
-        let is_ground = answer.constraints.is_empty() && value.terms().is_ground(value.root());
-        match is_ground
-            .then(|| self.identities.of(self.query.program(), answer))
-            .flatten()
-        {
-            Some(identity) => self.tally.is_new(side, identity),
-            None => side == SCHEDULED || !self.gives_way(side),
+        if self.tally.is_settled() {
+            true
+        } else if !answer.constraints.is_empty() || !value.terms().is_ground(value.root()) {
+            side == SCHEDULED || !self.gives_way(side)
+        } else if !self.is_decided {
+            self.early.push(value.clone());
+            true
+        } else {
+            (self.identities.of_value(value))
+                .is_none_or(|identity| self.tally.is_new(side, identity))
         }
     }
 

@@ -6,7 +6,6 @@
 //! A front end builds an [`ir::Relation`] of one argument and hands it to a [`Search`], which
 //! yields an [`Answer`] for each of its values.
 
-#[cfg(feature = "directed")]
 pub mod directed;
 pub mod log;
 

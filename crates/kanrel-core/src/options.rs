@@ -26,6 +26,8 @@ pub enum Strategy {
 pub enum Contender {
     /// That of the program.
     Written,
+    /// That which mode analysis gives, where the query has a direction.
+    Scheduled,
     /// The goal with the best known argument goes next.
     BestKnown,
     /// The goal that has waited longest does.
@@ -33,7 +35,12 @@ pub enum Contender {
 }
 
 impl Contender {
-    pub(crate) const COUNT: usize = 3;
+    pub(crate) const COUNT: usize = 4;
+
+    /// Whether it chooses among goals as it runs.
+    pub(crate) fn selects(self) -> bool {
+        matches!(self, Self::BestKnown | Self::Oldest)
+    }
 }
 
 /// What becomes of goals that are still waiting when an answer is ready.
@@ -87,6 +94,8 @@ pub struct Options {
     /// The work that the written order does before the others join a race, so that a small query pays
     /// for no analysis. A step is some twenty units.
     pub head_start: u64,
+    /// Whether a rival runs the callbacks with effects.
+    pub(crate) refuses_effects: bool,
 }
 
 impl Default for Options {
@@ -104,6 +113,7 @@ impl Default for Options {
             collect_always: false,
             contender: None,
             head_start: 1 << 15,
+            refuses_effects: false,
         }
     }
 }

@@ -106,7 +106,7 @@ impl Search {
                 (stats.one_thread, options.jobs) = (Some(OneThread::Observed), 1);
             }
         }
-        if options.contender.is_some_and(|it| it != Contender::Written) {
+        if options.contender.is_some_and(Contender::selects) {
             self.order = order::verdict(&query).order;
         }
         let variant = Variant {
@@ -121,7 +121,7 @@ impl Search {
 }
 
 /// What a directed run asks of its two searches.
-#[cfg(feature = "directed")]
+
 impl Search {
     pub(crate) fn noting_guesses(self) -> Self {
         Self {

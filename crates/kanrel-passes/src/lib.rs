@@ -3,7 +3,6 @@
 //! Programs should depend on `kanrel`, whose API is stable; this crate's is not.
 #![forbid(unsafe_code)]
 
-#[cfg(feature = "modes")]
 pub mod modes;
 pub mod order;
 pub mod probes;

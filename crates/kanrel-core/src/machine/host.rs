@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use kanrel_ir::term::word::Word;
 use kanrel_ir::term::{Constructor, Value, Var};
 use kanrel_ir::{
-    Callback, Callee, Error, ErrorKind, Location, Relation, RelationId, Reply, Values,
+    Callback, Callee, Error, ErrorKind, Limit, Location, Relation, RelationId, Reply, Values,
 };
 
 use super::theory::Purpose;
@@ -120,14 +120,19 @@ impl Machine {
 
     pub(super) fn call_host<'c>(&mut self, links: &'c Links, host: &Host) -> Flow<'c> {
         let (callback, location) = (&host.callback, &host.location);
-        if self.refuses_effects && callback.has_effects() {
-            self.has_refused_effect = true;
-            let error = self.hold(Error::program("another machine runs the effects"));
-            return self.enter(&BUILT_IN.raise, &[error]);
-        }
         let [input, output] = self.registers.arguments();
         let (input, holes) = self.copy_out(input);
-        let reply = guarded(&**callback, || callback.call(&input));
+        let call = || guarded(&**callback, || callback.call(&input));
+        let reply = if callback.has_effects() {
+            self.effects.reply(callback, &input, call)
+        } else {
+            Some(call())
+        };
+        let Some(reply) = reply else {
+            // That ends the whole search only if the machine that runs effects has run out of memory.
+            let error = self.hold(Error::from(Limit::Memory(0)));
+            return self.enter(&BUILT_IN.raise, &[error]);
+        };
         self.note_host_call(input.terms().len());
         let is_probed =
             host.variant.is_probed && reply.as_ref().is_ok_and(|reply| self.record_reply(reply));

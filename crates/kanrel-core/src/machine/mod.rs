@@ -10,6 +10,7 @@ mod collector;
 
 mod copier;
 mod dispatch;
+mod effects;
 mod equality;
 mod extent;
 mod facts;
@@ -39,6 +40,7 @@ pub(crate) use bindings::Binding;
 pub(crate) use buffer::Slab;
 pub(crate) use cells::{Holes, Origin};
 pub(crate) use collector::{Root, Roots};
+pub(crate) use effects::{Effects, Happened};
 pub(crate) use extent::Extent;
 pub(crate) use finished::Finished;
 pub(crate) use frame::Query;
@@ -101,10 +103,8 @@ pub(crate) struct Machine {
     /// Whether the engine orders the conjuncts, on this machine or a rival. Overflows then fail.
     is_auto: bool,
     pub selector: theory::Selector,
-    /// Whether a callback with effects ends it, since a rival runs those.
-    pub refuses_effects: bool,
-    pub has_refused_effect: bool,
-    /// Whether a split may have invented structure. Only a rival in the written order looks.
+    pub effects: Effects,
+    /// Whether a split may have invented structure. Only a rival with a fixed order looks.
     pub has_guessed: bool,
     /// The limits of the search, as they were when it last resumed.
     pub budget: Budget,
@@ -144,9 +144,12 @@ impl Machine {
             is_sampling: options.sampling.is_some(),
             is_auto: options.contender.is_some(),
             selector: theory::Selector::new(options),
-            refuses_effects: false,
-            has_refused_effect: false,
-            has_guessed: options.contender != Some(Contender::Written),
+            effects: if options.refuses_effects {
+                Effects::Refuses
+            } else {
+                Effects::Runs(Vec::new())
+            },
+            has_guessed: options.contender.is_none_or(Contender::selects),
             effort: 0,
 
             budget: options.budget.clone(),

@@ -1,7 +1,7 @@
 //! Tells when two searches, which ran their goals in different orders, have found the same answer.
 
 use kanrel_ir::term::word::Word;
-use kanrel_ir::term::{Atom, TermId, Terms, View};
+use kanrel_ir::term::{Atom, TermId, Terms, Value, View};
 use kanrel_ir::{Predicate, Program, TheoryId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -42,12 +42,12 @@ impl Identities {
     /// The identity of an answer, unless the order of the goals can change how it is written: if it
     /// has terms with an equality of their own, hidden holes, or goals that still wait.
     pub fn of(&mut self, program: &Program, answer: &Answer) -> Option<Identity> {
+        if answer.constraints.is_empty() {
+            return self.of_value(&answer.value);
+        }
         let (terms, root) = (answer.value.terms(), answer.value.root());
         let mut known = Vec::with_capacity(terms.len());
         self.extend(terms, &mut known);
-        if answer.constraints.is_empty() {
-            return known[root.index()];
-        }
         let holes = terms.vars(root).len() as u32;
         let (mut pool, mut constraints) = (None, Vec::new());
         for residual in &answer.constraints {
@@ -85,6 +85,13 @@ impl Identities {
             known[root.index()]?.0,
             Identity::of_set(constraints)?.0,
         ]))
+    }
+
+    /// The identity of a term, unless a part has an equality of its own.
+    pub fn of_value(&mut self, value: &Value) -> Option<Identity> {
+        let mut known = Vec::with_capacity(value.terms().len());
+        self.extend(value.terms(), &mut known);
+        known[value.root().index()]
     }
 
     /// Adds the identities of the terms that `known` lacks.

@@ -22,6 +22,7 @@ impl Tabling {
         let options = Options {
             strategy: query.strategy,
             contender: query.contender,
+            refuses_effects: query.refuses_effects,
             #[cfg(feature = "stress")]
             collect_always: query.collect_always,
             budget: query.budget.clone(),

@@ -212,6 +212,9 @@ impl Translator {
     fn call(&mut self, call: &ExprCall) -> (TokenStream, Form) {
         let (callee, span) = (without_parentheses(&call.func), start(call));
         let path = match callee {
+            Expr::Path(path) if path.path.is_ident(AS_TERM) && call.args.len() == 1 => {
+                return self.operand(&call.args[0]);
+            }
             Expr::Path(path) if !self.mentions_term(&path.path.get_ident()) => Some(&path.path),
             _ if self.mentions_term(callee) => {
                 let (relation, arguments) = (self.term(callee), self.terms(&call.args, span));
@@ -232,9 +235,7 @@ impl Translator {
                     Form::Value,
                 )
             }
-            Some(path) if path.is_ident(AS_TERM) && call.args.len() == 1 => {
-                self.operand(&call.args[0])
-            }
+
             Some(path) if is_capitalised(last_name(path)) => {
                 let nevers = call.args.iter().map(|_| call!(span=> never()));
                 let example = quote_spanned!(span=> #callee(#(#nevers),*));

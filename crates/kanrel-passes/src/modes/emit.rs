@@ -37,8 +37,19 @@ pub struct Scheduled {
 impl Scheduled {
     /// Orders a query, whose one argument is the output, or says which goal stands in the way.
     pub fn new(query: &Relation, generators: &Generators) -> Result<Self, Error> {
+        Self::aimed_at(Target::Directed, query, generators)
+    }
+
+    /// The same where no generator is needed, so that it has the query's answers, each as often.
+    ///
+    /// The error is a [limit](kanrel_ir::Limit) if it needs to look at more than `most` procedures.
+    pub fn exactly(query: &Relation, most: usize) -> Result<Self, Error> {
+        Self::aimed_at(Target::Race(most), query, &Generators::default())
+    }
+
+    fn aimed_at(target: Target, query: &Relation, generators: &Generators) -> Result<Self, Error> {
         let root = (query.clone(), Direction::from_iter([Mode::Out]));
-        let analysis = Analysis::aimed_at(Target::Engine, &[root], generators)?;
+        let analysis = Analysis::aimed_at(target, &[root], generators)?;
         let mut emitter = Emitter {
             analysis: &analysis,
             relations: FxHashMap::default(),

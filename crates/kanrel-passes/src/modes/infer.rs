@@ -14,9 +14,10 @@ use super::step::{Operation, ProcedureId};
 use super::{Determinism, Direction, Generators, Mode, merge, sharing, termination};
 use kanrel_ir::enumeration;
 use kanrel_ir::term::Shape;
-use kanrel_ir::{Error, Program, Relation, VarInfo, graph, stack};
+use kanrel_ir::{Error, Limit, Program, Relation, VarInfo, graph, stack};
 
 const MAX_PROCEDURES: usize = 4096;
+
 /// Orders are revised at most this often for the sake of cost. Any order is correct.
 const REVISIONS: usize = 4;
 
@@ -148,7 +149,9 @@ impl Callees for Inference<'_> {
             ProcedureId(self.procedures.len()),
             self.normal_form(source)?,
         );
-        if id.0 == MAX_PROCEDURES {
+        if self.target == Target::Race(id.0) {
+            return Err(Limit::Steps(id.0 as u64).into());
+        } else if id.0 == MAX_PROCEDURES {
             let name = &normal.name;
             let message = format!("`{name}` is reached among over {MAX_PROCEDURES} directions");
             return Err(refusal(message, normal.location.as_ref()));
@@ -203,6 +206,7 @@ impl Callees for Inference<'_> {
         within: &Source,
     ) -> Result<Option<(Cost, Operation)>, Failure> {
         let supplied = match self.generators.find(var) {
+            _ if matches!(self.target, Target::Race(_)) => return Ok(None),
             Some(relation) if relation.signature().arity != 1 => {
                 let name = &relation.signature().name;
                 let message = format!("the generator `{name}` must take exactly one argument");

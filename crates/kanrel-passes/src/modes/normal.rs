@@ -30,7 +30,10 @@ const MAX_CLOSURE_DEPTH: usize = 8;
 pub enum Target {
     /// Generated code, which has no arithmetic, negation, facts or tables.
     Source,
-    Engine,
+    /// The engine, in a directed run.
+    Directed,
+    /// The engine, beside other orders. It takes no generator, and at most so many procedures.
+    Race(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

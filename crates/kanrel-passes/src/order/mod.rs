@@ -15,7 +15,6 @@ use std::sync::Arc;
 
 use kanrel_ir::{Body, Error, Relation};
 
-#[cfg(feature = "modes")]
 pub(crate) use self::purity::is_ground_negation;
 use self::summary::Summaries;
 

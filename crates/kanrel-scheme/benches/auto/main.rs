@@ -148,54 +148,51 @@ fn any_direction(title: &str, cases: Vec<Case>) -> Table {
     table
 }
 
-fn on_functions(query: String) -> Job {
-    let definitions = [RELATIONS, include_str!("programs/functions.scm")].concat();
-    Job { definitions, query }
+/// A goal on `q` and `input`, which is made before the search.
+fn on_functions(goal: &str, input: &str, size: usize) -> Job {
+    let (functions, input) = (
+        include_str!("programs/functions.scm"),
+        input.replace("SIZE", &size.to_string()),
+    );
+    Job {
+        definitions: format!("{RELATIONS}{functions}(define input {input})"),
+        query: format!("(run* (q) {goal})"),
+    }
 }
 
 fn forwards() -> Table {
     let mut table = Table::new("Forwards", &["default", "auto"]);
-    for (name, goal, sizes) in [
-        (
-            "append",
-            "(cato (iota SIZE) '(end) q)",
-            [100, 10_000, 1_000_000],
-        ),
-        ("length", "(sizeo (iota SIZE) q)", [100, 10_000, 1_000_000]),
+    let usual = [100, 10_000, 1_000_000];
+    for (name, goal, input, sizes) in [
+        ("append", "(cato input '(end) q)", "(iota SIZE)", usual),
+        ("length", "(sizeo input q)", "(iota SIZE)", usual),
         (
             "length as an integer",
-            "(lengtho (iota SIZE) q)",
-            [100, 10_000, 1_000_000],
+            "(lengtho input q)",
+            "(iota SIZE)",
+            usual,
         ),
         (
             "reverse, naively",
-            "(reverso (iota SIZE) q)",
+            "(reverso input q)",
+            "(iota SIZE)",
             [10, 100, 1000],
         ),
-        (
-            "compile",
-            "(compileo (balanced SIZE) q)",
-            [100, 10_000, 1_000_000],
-        ),
-        (
-            "print",
-            "(showo (balanced SIZE) q)",
-            [100, 10_000, 1_000_000],
-        ),
+        ("compile", "(compileo input q)", "(balanced SIZE)", usual),
+        ("print", "(showo input q)", "(balanced SIZE)", usual),
     ] {
         for size in sizes {
-            let job = on_functions(format!(
-                "(run* (q) {})",
-                goal.replace("SIZE", &size.to_string())
-            ));
-            table.row(&format!("{name}, {size}"), beside_the_default(&job));
+            table.row(
+                &format!("{name}, {size}"),
+                beside_the_default(&on_functions(goal, input, size)),
+            );
         }
     }
     table
 }
 
 fn growth() -> Table {
-    let mut table = Table::new("Backwards", &["25 nodes", "50 nodes", "100 nodes"]);
+    let mut table = Table::new("Growth", &["25 nodes", "50 nodes", "100 nodes"]);
     for (verb, relation, function) in [
         ("decompile", "compileo", "code-of"),
         ("parse", "showo", "text-of"),
@@ -205,11 +202,12 @@ fn growth() -> Table {
             ("leaning left", "(leaning-left SIZE)"),
             ("leaning right", "(leaning-right SIZE)"),
         ] {
-            let sides = ["25", "50", "100"].map(|size| {
-                let expression = expression.replace("SIZE", size);
-                let job = on_functions(format!(
-                    "(run* (q) ({relation} q ({function} {expression})))"
-                ));
+            let sides = [25, 50, 100].map(|size| {
+                let job = on_functions(
+                    &format!("({relation} q input)"),
+                    &format!("({function} {expression})"),
+                    size,
+                );
                 counted(move || job.stage(options(Strategy::Auto)))
             });
             table.row(&format!("{verb}, {shape}"), sides);

@@ -4,6 +4,9 @@
 //! are not solved yet takes them to fail, and is made again once they are. Unlike a table, a memo
 //! keeps repeated answers, and gives up on a call that has many or takes long: the goals around
 //! that one may be what limits it.
+//!
+//! A run that meets its own call takes that to fail too. If it then finds nothing, there is nothing
+//! to find, since the smallest derivation of an answer would not have needed another.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -52,8 +55,11 @@ struct Calls {
     stack: Vec<(Call, usize)>,
     /// The unsolved calls that the current run has met.
     missed: Vec<Call>,
+    /// Whether it has met its own call.
+    has_met_itself: bool,
     /// The steps of the whole search.
     steps: u64,
+    useful_steps: u64,
     answer_bytes: usize,
 }
 
@@ -79,6 +85,14 @@ impl Memo for Calls {
         let Some((call, holes)) = self.find(machine, goal) else {
             return Recollection::Unfit;
         };
+        if self
+            .stack
+            .last()
+            .is_some_and(|&(running, _)| running == call)
+        {
+            self.has_met_itself = true;
+            return Recollection::Answers(holes, &[]);
+        }
         match self.states.entry(call).or_insert(State::Wanted) {
             State::Solved(answers) => Recollection::Answers(holes, answers),
             State::Begun | State::Unfit => Recollection::Unfit,
@@ -87,6 +101,10 @@ impl Memo for Calls {
                 Recollection::Answers(holes, &[])
             }
         }
+    }
+
+    fn useful_steps(&self) -> u64 {
+        self.useful_steps
     }
 
     fn bytes(&self) -> usize {
@@ -147,6 +165,10 @@ impl Memo for Recaller {
             State::Unfit => Recollection::Unfit,
             State::Wanted | State::Begun => Recollection::Later,
         }
+    }
+
+    fn useful_steps(&self) -> u64 {
+        self.calls.useful_steps
     }
 
     fn bytes(&self) -> usize {
@@ -278,6 +300,8 @@ impl Solver {
         else {
             return;
         };
+        let is_fit = is_fit & (!std::mem::take(&mut calls.has_met_itself) || answers.is_empty());
+        calls.useful_steps += u64::from(is_fit) * (self.machine.steps - first_step);
         let missed = std::mem::take(&mut calls.missed);
         if is_fit && !missed.is_empty() {
             return calls

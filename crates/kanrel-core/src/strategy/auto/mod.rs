@@ -1,14 +1,17 @@
-//! The search that orders conjuncts for itself: a race between three orders.
+//! The search that orders conjuncts for itself: a race between several orders.
 //!
-//! No one order is best. The written one is hard to beat where it was chosen with care, taking the
-//! best known goal ends most queries soonest, and only taking the oldest is fair at a known cost.
-//! So each has a machine, they take turns in laps, and the first to end ends the search. Turns are
-//! measured in work, not in time, which makes the order of the answers the same in every run.
+//! No one order is best. The written one is hard to beat where it was chosen with care, a schedule
+//! costs nothing as it runs, taking the best known goal ends most queries soonest, and only taking
+//! the oldest is fair at a known cost. So each has a machine, they take turns in laps, and the first
+//! to end ends the search. Turns are measured in work, not in time, which makes the order of the
+//! answers the same in every run.
 
 mod memo;
 mod racer;
+mod shares;
 
 use kanrel_ir::{ErrorKind, Limit, Relation};
+use kanrel_passes::modes::Scheduled;
 use kanrel_passes::order::{self, Order};
 
 pub(super) use self::racer::alone;
@@ -16,10 +19,10 @@ use self::racer::{News, Racer};
 
 use super::{Driver, NewTables, Stop};
 use crate::code::Variant;
-use crate::machine::{Machine, Query};
+use crate::machine::{Effects, Happened, Machine, Query};
 use crate::meter::Meter;
-use crate::options::{Contender, OneThread};
-use crate::residue::{Identities, Identity, Tally};
+use crate::options::{Contender, OneThread, Waiting};
+use crate::residue::{Identities, Tally};
 use crate::{Answer, Options};
 
 /// What each term of the query adds to the head start, since the others must load it too.
@@ -31,12 +34,10 @@ const MOST_LAP: u64 = 1 << 24;
 /// The work of a lap that is worth a thread, for each step that a search takes alone.
 const PARALLEL_LAP: u64 = 16;
 
-/// Each contender's part of a lap, in hundredths.
-type Shares = [u64; Contender::COUNT];
-const EVEN: Shares = [48, 46, 6];
-/// While the written order runs as a function would, or alone finds answers.
-const FUNCTIONAL: Shares = [88, 10, 2];
-const WRITTEN_LEADS: Shares = [72, 25, 3];
+/// A search that branches looks for a schedule among so many procedures, and then among ever more.
+const FIRST_PROCEDURES: u64 = 24;
+/// It does so once it has done this much work for each, which is well over what one costs.
+const WORK_PER_PROCEDURE: u64 = 1 << 11;
 
 pub(super) struct Race {
     query: Relation,
@@ -46,21 +47,27 @@ pub(super) struct Race {
     racers: Vec<Racer>,
     turn: usize,
     has_started_all: bool,
+    /// The procedures that the next look for a schedule may take, if there is to be one.
+    procedures: Option<u64>,
     /// Whether the racers may run at once.
     is_parallel: bool,
+    /// The effects of the written order, if it left the race before the others joined.
+    happened: Vec<Happened>,
     /// The work of all laps, the current one included, and of that one.
     work: u64,
     lap: u64,
     tally: Tally<{ Contender::COUNT }>,
+    identities: Identities,
+    /// The contenders whose answers have been given.
+    givers: Vec<Contender>,
     /// The answers that each contender was first to find in this lap.
     firsts: [u64; Contender::COUNT],
     /// The written order's answers that have no identity. They count only if it ends first.
     withheld: Vec<Answer>,
     withheld_bytes: usize,
     is_over: bool,
-    /// What the retired racers leave: their steps, unifications and collections, and their atoms.
+    /// The steps, unifications and collections of the retired racers.
     retired_counts: [u64; 3],
-    retired_identities: Vec<Identities>,
 }
 
 impl Race {
@@ -72,6 +79,7 @@ impl Race {
             options,
             new_tables,
         );
+        written.machine.effects = Effects::Records(Vec::new());
         written.quota = options.head_start + options.head_start.min(HEAD_START_PER_TERM) * terms;
 
         Self {
@@ -83,26 +91,33 @@ impl Race {
             racers: vec![written],
             turn: 0,
             has_started_all: false,
+            procedures: Some(FIRST_PROCEDURES),
             is_parallel: false,
+            happened: Vec::new(),
             tally: Tally::new(),
+            identities: Identities::default(),
+            givers: Vec::new(),
             firsts: [0; _],
             withheld: Vec::new(),
             withheld_bytes: 0,
             is_over: false,
             retired_counts: [0; _],
-            retired_identities: Vec::new(),
         }
     }
 
     fn start_all(&mut self, meter: &mut Meter) {
         let verdict = order::verdict(&self.query);
         let query = Query(self.query.clone(), Variant::PLAIN.in_order(verdict.order));
-        self.racers.push(Racer::new(
-            &query,
-            Contender::BestKnown,
-            &self.options,
-            self.new_tables,
-        ));
+        let mut best_known =
+            Racer::new(&query, Contender::BestKnown, &self.options, self.new_tables);
+        let mut happened = std::mem::take(&mut self.happened);
+        happened.extend(
+            self.racers
+                .iter_mut()
+                .flat_map(|written| written.machine.effects.hand_over()),
+        );
+        best_known.machine.effects = Effects::Runs(happened);
+        self.racers.push(best_known);
         if verdict.order == Order::Written {
             self.keep_only(Contender::BestKnown);
             self.tally.retire(Contender::Oldest as usize);
@@ -114,6 +129,10 @@ impl Race {
                 self.new_tables,
             ));
         }
+        // A schedule would run the goals that are to be reported as waiting.
+        if self.options.waiting == Waiting::Report {
+            self.give_up_schedule();
+        }
         self.has_started_all = true;
         self.is_parallel = self.options.jobs > 1 && !verdict.has_effects;
         if self.options.jobs > 1 && verdict.has_effects {
@@ -121,8 +140,47 @@ impl Race {
         }
     }
 
+    fn look_for_schedule(&mut self, procedures: u64) {
+        match Scheduled::exactly(&self.query, procedures as usize) {
+            Ok(Scheduled {
+                query,
+                is_as_written: false,
+                ..
+            }) => {
+                let query = Query(query, Variant::PLAIN);
+                self.racers.push(Racer::new(
+                    &query,
+                    Contender::Scheduled,
+                    &self.options,
+                    self.new_tables,
+                ));
+                self.procedures = None;
+            }
+            Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => {
+                self.procedures = Some(8 * procedures)
+            }
+            outcome => {
+                let written = self
+                    .racers
+                    .iter_mut()
+                    .find(|it| it.contender == Contender::Written);
+                written
+                    .into_iter()
+                    .for_each(|written| written.is_directed = outcome.is_ok());
+                self.give_up_schedule();
+            }
+        }
+    }
+
+    fn give_up_schedule(&mut self) {
+        if self.procedures.take().is_some() {
+            self.tally.retire(Contender::Scheduled as usize);
+        }
+    }
+
     fn retire(&mut self, position: usize) {
-        let racer = self.racers.remove(position);
+        let mut racer = self.racers.remove(position);
+        self.happened.extend(racer.machine.effects.hand_over());
         self.turn -= usize::from(position < self.turn);
         self.tally.retire(racer.contender as usize);
         if racer.contender == Contender::Written {
@@ -131,10 +189,10 @@ impl Race {
         for (total, count) in self.retired_counts.iter_mut().zip(counts(&racer.machine)) {
             *total += count;
         }
-        self.retired_identities.push(racer.into_identities());
     }
 
     fn keep_only(&mut self, contender: Contender) {
+        self.give_up_schedule();
         while let Some(other) = self
             .racers
             .iter()
@@ -156,41 +214,45 @@ impl Race {
         {
             self.retire(largest);
         }
-        let [by_written, by_others @ ..] = std::mem::take(&mut self.firsts);
-        let shares = match &self.racers[0] {
-            first if first.contender != Contender::Written => EVEN,
-            written if written.is_functional() => FUNCTIONAL,
-            _ if by_written > 2 * by_others.iter().sum::<u64>() => WRITTEN_LEADS,
-            _ => EVEN,
-        };
+        if let Some(procedures) = self.procedures
+            && self.work >= procedures * WORK_PER_PROCEDURE.min(self.options.head_start)
+            && !self.racers[0].is_functional()
+        {
+            self.look_for_schedule(procedures);
+        }
         self.lap = (self.work / LAP_FRACTION)
             .max(self.options.head_start)
             .clamp(LEAST_LAP, MOST_LAP);
         (self.work, self.turn) = (self.work + self.lap, 0);
-        for racer in &mut self.racers {
-            racer.quota += self.lap * shares[racer.contender as usize] / 100;
-        }
+        shares::share(self.lap, &mut self.racers, std::mem::take(&mut self.firsts));
     }
 
     /// Whether to give an answer of the racer in turn.
-    fn admits(&mut self, answer: Answer, identity: Option<Identity>) -> Option<Answer> {
+    fn admits(&mut self, answer: Answer, is_last: bool) -> Option<Answer> {
         let finder = self.racers[self.turn].contender;
+        // If it has found them all, there is nothing to tell apart.
+        if is_last && self.givers.iter().all(|&giver| giver == finder) || self.tally.is_settled() {
+            return Some(answer);
+        }
         let is_alone = self.has_started_all && self.racers.len() == 1;
-        match (identity, finder) {
+        match (self.identities.of(self.query.program(), &answer), finder) {
             (Some(identity), _) if !self.tally.is_new(finder as usize, identity) => return None,
             (Some(_), _) => self.firsts[finder as usize] += 1,
             // No other racer could tell that it finds such an answer again.
             (None, Contender::BestKnown) => self.keep_only(finder),
-            (None, Contender::Written) if !is_alone => {
+            (None, _) if is_alone => self.keep_only(finder),
+            (None, Contender::Written) => {
                 self.withheld_bytes += answer.bytes();
                 self.withheld.push(answer);
                 return None;
             }
-            (None, Contender::Oldest) if !is_alone => {
+            (None, Contender::Scheduled | Contender::Oldest) => {
                 self.retire(self.turn);
                 return None;
             }
-            (None, _) => {}
+        }
+        if !self.givers.contains(&finder) {
+            self.givers.push(finder);
         }
         Some(answer)
     }
@@ -288,8 +350,8 @@ impl Driver for Race {
             };
             let (contender, has_work_left) = (racer.contender, racer.has_work_left());
             match racer.report() {
-                Some(News::Answer(answer, identity)) => {
-                    if let Some(answer) = self.admits(answer, identity) {
+                Some(News::Answer { answer, is_last }) => {
+                    if let Some(answer) = self.admits(answer, is_last) {
                         return Ok(Some(answer));
                     }
                 }
@@ -300,9 +362,7 @@ impl Driver for Race {
                 }
                 Some(News::Stop(stop)) if self.stops_all(&stop) => {
                     let is_memory = matches!(stop.error.kind(), ErrorKind::Limit(Limit::Memory(_)));
-                    // One that is left alone with an effect has outlived the only one that can run it.
-                    let is_orphan = self.racers[self.turn].machine.has_refused_effect;
-                    return Err(if is_memory || is_orphan {
+                    return Err(if is_memory {
                         Meter::out_of_memory(machine).into()
                     } else {
                         stop
@@ -323,6 +383,7 @@ impl Driver for Race {
     fn memory(&self) -> usize {
         self.racers.iter().map(Racer::memory).sum::<usize>()
             + self.tally.bytes()
+            + self.identities.bytes()
             + self.withheld_bytes
     }
 }

@@ -10,12 +10,14 @@ use crate::budget::Budget;
 use crate::machine::{Machine, Query};
 use crate::meter::Meter;
 use crate::options::{Contender, Options};
-use crate::residue::{Identities, Identity};
+
 use crate::strategy::interleave::Interleaving;
 use crate::strategy::{Driver, NewTables, Stop};
 
 /// The steps between two looks at its work.
 const SLICES: std::ops::Range<u64> = 1 << 3..1 << 12;
+/// The bytes of a search tree with a handful of branches.
+const NARROW: usize = 512;
 /// Seldom exceeded.
 const WORK_PER_STEP: u64 = 32;
 
@@ -40,7 +42,7 @@ pub(in crate::strategy) fn alone(
 }
 
 pub(super) enum News {
-    Answer(Answer, Option<Identity>),
+    Answer { answer: Answer, is_last: bool },
     End,
     Stop(Stop),
 }
@@ -50,7 +52,11 @@ pub(super) struct Racer {
     pub machine: Machine,
     driver: Interleaving,
     pub meter: Meter,
-    identities: Identities,
+
+    /// Whether its order is that of a schedule, so that no call guesses its inputs.
+    pub is_directed: bool,
+    /// The work that it is charged for the cache misses of a large heap.
+    surcharge: u64,
     /// The step at which its slice ends.
     slice_end: u64,
     /// The work after which it has had its share of the lap.
@@ -69,7 +75,8 @@ impl Racer {
         new_tables: NewTables,
     ) -> Self {
         let mut options = options.clone();
-        options.contender = Some(contender);
+        (options.contender, options.refuses_effects) =
+            (Some(contender), contender != Contender::BestKnown);
         // Garbage counts as memory, and here there are several heaps of it.
         options.nursery = (options.nursery).min(
             options
@@ -79,14 +86,15 @@ impl Racer {
         );
         let mut machine = Machine::new(query.0.program(), &options);
         machine.tables = Some(new_tables(&options));
-        machine.refuses_effects = contender != Contender::BestKnown;
 
         Self {
             contender,
             driver: alone(&mut machine, query, &options),
             machine,
             meter: Meter::default(),
-            identities: Identities::default(),
+
+            is_directed: contender == Contender::Scheduled,
+            surcharge: 0,
             slice_end: 0,
             quota: 0,
             news: VecDeque::new(),
@@ -96,15 +104,27 @@ impl Racer {
 
     /// A measure of its time that is the same in every run.
     pub fn work(&self) -> u64 {
-        4 * self.machine.steps + 2 * self.machine.unifications + self.machine.effort
+        4 * self.machine.steps
+            + 2 * self.machine.unifications
+            + self.machine.effort
+            + self.surcharge
     }
 
     pub fn memory(&self) -> usize {
-        self.machine.memory() + self.driver.memory() + self.identities.bytes()
+        self.machine.memory() + self.driver.memory()
     }
 
     pub fn is_functional(&self) -> bool {
         self.driver.is_functional(&self.machine)
+    }
+
+    pub fn is_narrow_and_directed(&self) -> bool {
+        self.is_directed && self.driver.memory() < NARROW
+    }
+
+    pub fn lives_on_its_memo(&self) -> bool {
+        (self.machine.selector.memo.as_ref())
+            .is_some_and(|memo| 2 * memo.useful_steps() > self.machine.steps)
     }
 
     pub fn has_work_left(&self) -> bool {
@@ -119,6 +139,13 @@ impl Racer {
 
     /// Runs to the end of its slice or to its next news, and for at most `steps`.
     pub fn run(&mut self, budget: &Budget, steps: u64) {
+        let (before, megabytes) = (self.work(), self.machine.heap.top >> 20);
+        self.run_slice(budget, steps);
+        // Each doubling adds about a third to the time of a step, until it is three times as long.
+        self.surcharge += (self.work() - before) * u64::from(megabytes.max(1).ilog2().min(6)) / 3;
+    }
+
+    fn run_slice(&mut self, budget: &Budget, steps: u64) {
         // Slices depend on neither the threads nor the clock.
         let slice = (self.quota.saturating_sub(self.work()) / WORK_PER_STEP)
             .clamp(SLICES.start, SLICES.end);
@@ -131,10 +158,13 @@ impl Racer {
         let news = match self.driver.next(machine, &mut self.meter) {
             _ if machine.heap.is_exhausted() => News::Stop(Meter::out_of_memory(machine).into()),
             Ok(Some(answer)) => {
-                machine.effort +=
-                    4 * answer.value.terms().len() as u64 + 64 * answer.constraints.len() as u64;
-                let identity = self.identities.of(machine.program(), &answer);
-                return self.news.push_back(News::Answer(answer, identity));
+                machine.effort += answer.effort();
+                let is_last = self.driver.is_over();
+                self.news.push_back(News::Answer { answer, is_last });
+                if !is_last {
+                    return;
+                }
+                News::End
             }
             Ok(None) => News::End,
             Err(stop)
@@ -147,10 +177,5 @@ impl Racer {
         };
         self.is_stopped = true;
         self.news.push_back(news);
-    }
-
-    /// What keeps the identities of its answers distinct, which must outlast it.
-    pub fn into_identities(self) -> Identities {
-        self.identities
     }
 }

@@ -51,6 +51,11 @@ impl Interleaving {
         }
     }
 
+    /// Whether it is known to have no more answers.
+    pub fn is_over(&self) -> bool {
+        self.advancer.is_idle() && self.advancer.tree[ROOT].kind == Kind::End
+    }
+
     /// Takes the answer at the root. It stays there if copying it out is interrupted.
     fn take_answer(&mut self, machine: &mut Machine) -> Result<Option<Answer>, Stop> {
         let tree = &mut self.advancer.tree;

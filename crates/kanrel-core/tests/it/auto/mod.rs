@@ -12,7 +12,7 @@ use crate::support::{notation, with_strategy};
 type Setting = (&'static str, fn(&mut Options));
 
 /// Without a head start, even a small program is raced.
-const RACES: [Setting; 4] = [
+const RACES: [Setting; 5] = [
     ("the defaults", |_| {}),
     ("no head start", |options| options.head_start = 0),
     ("two threads", |options| {
@@ -21,6 +21,7 @@ const RACES: [Setting; 4] = [
     ("a nursery of 400 bytes", |options| {
         (options.head_start, options.nursery) = (0, 400)
     }),
+    ("a short head start", |options| options.head_start = 50),
 ];
 const BEST_KNOWN: Setting = ("the best known goal", |options| {
     options.contender = Some(Contender::BestKnown)
@@ -143,6 +144,27 @@ fn a_memo_keeps_the_repeats_and_the_constraints_of_a_call() {
 }
 
 #[test]
+fn a_call_that_leads_only_to_itself_has_no_answer() {
+    let leaves = |more: &str, list: &str| {
+        let source = format!(
+"(rel leaves (t out)
+               (any (fresh (x) (== t (Leaf x)) (== out (list x))) {more}
+                    (fresh (l r xs ys) (== t (Node l r)) (leaves l xs) (leaves r ys) (append xs ys out))))
+             (rel query (q) (leaves q {list}))"
+);
+        let found = solve(&notation::query(&source), BEST_KNOWN, 1_000_000, 30);
+        (found.answers.len(), found.end)
+    };
+    assert_eq!(leaves("", "nil"), (0, End::Exhausted));
+    assert_eq!(leaves("", "(list 1 2 3 4 5)"), (14, End::Exhausted));
+    // With another way out, it has endlessly many.
+    assert_eq!(
+        leaves("(all (== t Leaf) (== out nil))", "nil"),
+        (30, End::More)
+    );
+}
+
+#[test]
 fn a_join_starts_at_the_look_up_with_the_fewest_rows() {
     let rows = |row: fn(usize) -> String| Vec::from_iter((0..2000).map(row)).join(" ");
     let (edges, marks) = (
@@ -222,9 +244,10 @@ fn limits_stop_a_race_and_a_step_limit_lets_it_go_on() {
 
 #[test]
 fn a_contender_that_fills_memory_leaves_the_others_to_finish() {
+    // The variable that stays open leaves it without a schedule, which would end at once.
     let items = Vec::from_iter((0..120).map(|n| n.to_string())).join(" ");
     let source = format!(
-        "{ENDLESS} (rel query (q) (fresh (n x) (nat n) (nat x) (reverse q (list {items})) (reverse q (list {items} 0))))"
+        "{ENDLESS} (rel query (q) (fresh (n x open) (=/= open n) (nat n) (nat x) (reverse q (list {items})) (reverse q (list {items} 0))))"
     );
     let query = notation::query(&source);
     let mut options = with_strategy(Strategy::Auto);

@@ -26,7 +26,7 @@ fn limited(steps: u64) -> Options {
 fn schedule_alone(query: &Relation, steps: u64) -> Search {
     let scheduled = Scheduled::new(query, &Generators::default()).unwrap();
     let mut options = limited(steps);
-    options.contender = Some(Contender::Written);
+    options.contender = Some(Contender::Scheduled);
     Search::new(scheduled.query, options)
 }
 
@@ -121,6 +121,31 @@ fn compare_with_the_search(count: u64, program: fn(u64) -> Sexp) {
         }
     }
     assert!(compared > range.count() / 10, "only {compared} had answers");
+}
+
+#[test]
+fn an_exact_schedule_gives_each_answer_as_often() {
+    let (mut compared, range) = (0, seeds(1500));
+    for seed in range.clone() {
+        let program = [programs::program, programs::engine_program][seed as usize % 3 / 2](seed);
+        let query = build(&program, &[]).unwrap();
+        let Ok(scheduled) = Scheduled::exactly(&query, 256) else {
+            continue;
+        };
+        let [(expected, true), (found, true)] =
+            [query, scheduled.query].map(|it| take(Search::new(it, limited(3000))))
+        else {
+            continue;
+        };
+        let [expected, found] = [expected, found].map(|values| {
+            let mut texts = Vec::from_iter(values.iter().map(shown));
+            texts.sort();
+            texts
+        });
+        assert_eq!(found, expected, "seed {seed}: {program}");
+        compared += usize::from(!found.is_empty());
+    }
+    assert!(compared > range.count() / 30, "only {compared} had answers");
 }
 
 #[test]

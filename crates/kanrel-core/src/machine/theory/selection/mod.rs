@@ -45,7 +45,7 @@ pub(crate) struct Selector {
 
 impl Selector {
     pub fn new(options: &Options) -> Self {
-        let contender = options.contender.filter(|&it| it != Contender::Written);
+        let contender = options.contender.filter(|it| it.selects());
         Self {
             contender,
             fuel: contender.map_or(0, drain::quantum),

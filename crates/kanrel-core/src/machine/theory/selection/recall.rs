@@ -16,6 +16,9 @@ pub(crate) trait Memo: Any + Send {
     /// Looks up a choice, on the arguments in the registers.
     fn recall(&mut self, machine: &mut Machine, goal: &Entry) -> Recollection<'_>;
 
+    /// The steps that it has spent on calls that it has not given up.
+    fn useful_steps(&self) -> u64;
+
     fn bytes(&self) -> usize;
 }
 
