@@ -14,9 +14,11 @@ macro_rules! pages {
 }
 
 pages! {
+    readme "README.md"
     directions "docs/directions.md"
     facts "docs/facts.md"
     finite_domains "docs/finite-domains.md"
+    order "docs/order.md"
     tabling "docs/tabling.md"
     test_data "docs/test-data.md"
 }

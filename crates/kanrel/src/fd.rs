@@ -23,7 +23,7 @@
 //!
 //! Bounds make a domain too, so `0 <= x && x < n` works where `n` is a term. An integer that is
 //! constrained but has neither a value nor a finite domain when an answer is ready is an error of
-//! kind `Stuck`.
+//! kind `Stuck`. Under [`solve!`](crate::solve), its type is its domain.
 
 use std::ops::{Bound, RangeBounds};
 

@@ -2,8 +2,9 @@
 //!
 //! With these, reordering conjuncts can change a program's answers, and a relation may no longer
 //! run backwards. Prefer `match`, `if`, `!=` and the sound negation [`!goal`](crate::build::not).
+//! [`solve!`](crate::solve) moves no goal past one of these.
 //!
-//! | Operator | Depth-first | Interleaving and iterative deepening |
+//! | Operator | Depth-first | The other strategies |
 //! |---|---|---|
 //! | [`scope`] and [`cut`] | as in Prolog | the scope runs depth-first, so its answers are the same |
 //! | [`once`], [`if_then_else`] | keep Prolog's first answer | the same: the condition runs depth-first |

@@ -11,7 +11,8 @@ use crate::{Arithmetic, Goal, Ordered, Term, stage};
 ///
 /// In a relation, their operators compute as soon as enough is known, in whichever direction has
 /// a solution, and until then narrow the [domains](crate::fd) of their variables. A result that
-/// the type cannot hold is an error of kind `Overflow`. Division by zero has no solution.
+/// the type cannot hold is an error of kind `Overflow`, and under [`solve!`](crate::solve) no solution.
+/// Division by zero has no solution.
 pub trait Integer: Arithmetic + Ordered + Copy + Default + sealed::Sealed {}
 
 mod sealed {

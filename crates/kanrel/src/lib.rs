@@ -5,28 +5,22 @@
 //! use kanrel::prelude::*;
 //!
 //! #[derive(Logic, Clone, Debug, PartialEq)]
-//! enum Tree<A> {
-//!     Empty,
-//!     Leaf(A),
-//!     Node(Box<Tree<A>>, Box<Tree<A>>),
+//! enum Tree {
+//!     Leaf(i32),
+//!     Node(Box<Tree>, Box<Tree>),
 //! }
 //!
-//! #[relation]
-//! fn leaves<A: Logic>(tree: Term<Tree<A>>, out: Term<Vec<A>>) -> Goal {
+//! #[invertible]
+//! fn leaves(tree: &Tree) -> Vec<i32> {
 //!     match tree {
-//!         Tree::Empty => out == [],
-//!         Tree::Leaf(x) => out == [x],
-//!         Tree::Node(left, right) => {
-//!             let (xs, ys);
-//!             list::append(xs, ys, out) && leaves(left, xs) && leaves(right, ys)
-//!         }
+//!         Tree::Leaf(n) => vec![*n],
+//!         Tree::Node(left, right) => [leaves(left), leaves(right)].concat(),
 //!     }
 //! }
 //!
 //! fn main() -> Result<(), kanrel::Error> {
-//!     // Backwards: which trees have the leaves 1 and 2?
-//!     for answer in query!(|tree: Tree<i32>| leaves(tree, [1, 2])).take(3) {
-//!         let tree: Tree<i32> = answer?.ground()?;
+//!     // Backwards, and to the end: which trees have the leaves 1, 2 and 3?
+//!     for tree in solve!(|tree| leaves::relation(tree) == [1, 2, 3]).values()? {
 //!         println!("{tree:?}");
 //!     }
 //!     Ok(())

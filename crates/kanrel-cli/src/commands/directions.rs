@@ -47,7 +47,7 @@ struct Subject {
 #[derive(Args)]
 #[command(next_help_heading = "Directions")]
 pub struct Directed {
-    /// Run each query as a function, without logic variables: ground answers, in any order
+    /// Run each query as a function: ground answers, in any order
     #[arg(long)]
     directed: bool,
     #[command(flatten)]

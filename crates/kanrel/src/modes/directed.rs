@@ -11,7 +11,7 @@ use super::relation::set_generator;
 use crate::{Answer, Error, Logic, Query, Stats};
 
 impl<T> Query<T> {
-    /// Runs the query from its start without logic variables, in the direction that its known
+    /// Runs the query from its start as a function, in the direction that its known
     /// arguments imply. Its limits and its cancel handle still apply.
     pub fn directed(self) -> DirectedQuery<T> {
         DirectedQuery {

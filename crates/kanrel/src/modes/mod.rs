@@ -1,4 +1,4 @@
-//! Relations as functions: given which arguments are known, run one without logic variables.
+//! Relations as functions: given which arguments are known, run one from values to values.
 //!
 //! [`Query::directed`](crate::Query::directed) does so at once. A [`Conversion`] writes the
 //! functions as Rust source, and [`analyse`] shows how they would run.

@@ -1,4 +1,4 @@
-//! The front page's example, in each direction.
+//! A generic relation between a tree and its leaves, in each direction.
 
 use kanrel::prelude::*;
 

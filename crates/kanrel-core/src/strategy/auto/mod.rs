@@ -129,8 +129,9 @@ impl Race {
                 self.new_tables,
             ));
         }
-        // A schedule would run the goals that are to be reported as waiting.
-        if self.options.waiting == Waiting::Report {
+        // A schedule would run the goals that are to be reported as waiting, and drop the effects
+        // of a clause that is sure to fail.
+        if self.options.waiting == Waiting::Report || verdict.has_effects {
             self.give_up_schedule();
         }
         self.has_started_all = true;

@@ -90,3 +90,11 @@ fn a_closure_may_be_found_by_a_later_goal() {
         End::Error(ErrorKind::Program)
     );
 }
+
+#[test]
+fn an_effect_happens_though_its_clause_is_sure_to_fail() {
+    take_effects();
+    assert!(answers_of("(all (any (host log 1 nil) (host log 2 nil)) fail)").is_empty());
+    let effects = take_effects();
+    assert_eq!(effects.matches('!').count(), 2 * (1 + super::RACES.len()));
+}
