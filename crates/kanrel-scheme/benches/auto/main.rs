@@ -19,7 +19,6 @@ mod synthesis;
 use std::time::{Duration, Instant};
 
 use kanrel_core::{Options, Strategy};
-use kanrel_ir::ErrorKind;
 
 use self::cases::{Case, RELATIONS};
 use self::job::{Job, Staged, TAGGED_INTERPRETER, definitions_in};
@@ -28,8 +27,6 @@ use self::side_by_side::{FASTER_MINIKANREN, Result, Settings, Side, Table};
 
 /// The orders that a program is tried in, of which the first is the written one.
 const ORDERS: u64 = 12;
-/// A search is given up after this long, or with this much memory.
-const PATIENCE: Duration = Duration::from_secs(20);
 const MAX_MEMORY: usize = 4 << 30;
 
 fn main() -> std::process::ExitCode {
@@ -94,28 +91,6 @@ fn beside_the_default(job: &Job) -> [Side; 2] {
     [Strategy::Interleaving, Strategy::Auto].map(|strategy| {
         let job = job.clone();
         counted(move || job.stage(options(strategy)))
-    })
-}
-
-/// A side that may be given up.
-fn patient(job: Job, strategy: Strategy) -> Side {
-    Side::ours(move |timer| {
-        let mut limited = options(strategy);
-        limited.budget.max_time = Some(PATIENCE);
-        let start = Instant::now();
-        match job.stage(limited)?.answers() {
-            Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => {
-                timer.report_over(start.elapsed().min(PATIENCE));
-                Ok(())
-            }
-            _ => {
-                let staged = job.stage(options(strategy))?;
-                timer.measure(
-                    || Ok(staged.answers()?),
-                    |answers| Ok(vec![answers.len().to_string()]),
-                )
-            }
-        }
     })
 }
 

@@ -1,28 +1,34 @@
 //! Fills a hole in a function from examples, with a plain interpreter, or shows that nothing fits.
 
+use std::time::{Duration, Instant};
+
 use kanrel_core::Strategy;
+use kanrel_ir::ErrorKind;
 
 use crate::job::Job;
-use crate::patient;
-use crate::side_by_side::Table;
+use crate::options;
+use crate::side_by_side::{Result, Side, Table};
 
-/// A function of `l` and `s`: some calls of it as `f`, and their values.
-struct Examples(&'static str, &'static str);
+const INTERPRETER: &str = include_str!("../wider/programs/interpreter.scm");
+/// A search is given up after this long.
+const PATIENCE: Duration = Duration::from_secs(30);
 
-const APPEND: Examples = Examples(
-    "(f '() '()) (f '(g1) '(g2)) (f '(g3 g4) '(g5 g6)) (f '(g7 g8 g9) '())",
-    "() (g1 g2) (g3 g4 g5 g6) (g7 g8 g9)",
-);
-const REVERSE: Examples = Examples(
-    "(f '() '()) (f '(g1) '(g2)) (f '(g3 g4) '(g5 g6)) (f '(g7 g8 g9) '())",
-    "() (g1 g2) (g4 g3 g5 g6) (g9 g8 g7)",
-);
-const STUTTER: Examples = Examples(
-    "(f '() '()) (f '(g1) '()) (f '(g2 g3) '()) (f '(g4 g5 g6) '())",
-    "() (g1 g1) (g2 g2 g3 g3) (g4 g4 g5 g5 g6 g6)",
-);
+/// The values of a function of `l` and `s` on the four examples, and on a call that is held out.
+type Values = [&'static str; 2];
 
-const TASKS: &[(&str, Examples, &str)] = &[
+/// With shorter lists, a function that only spells out each example would be the smaller one.
+const CALLS: Values = [
+    "(f '() '(a)) (f '(b) '()) (f '(c d e) '(g)) (f '(h i j k m n) '(o p))",
+    "(f '(1 2 3 4 5) '(6 7 8))",
+];
+const APPEND: Values = ["(a) (b) (c d e g) (h i j k m n o p)", "(1 2 3 4 5 6 7 8)"];
+const REVERSE: Values = ["(a) (b) (e d c g) (n m k j i h o p)", "(5 4 3 2 1 6 7 8)"];
+const STUTTER: Values = [
+    "(a) (b b) (c c d d e e g) (h h i i j j k k m m n n o p)",
+    "(1 1 2 2 3 3 4 4 5 5 6 7 8)",
+];
+
+const TASKS: &[(&str, Values, &str)] = &[
     (
         "append: the base case",
         APPEND,
@@ -63,7 +69,7 @@ const TASKS: &[(&str, Examples, &str)] = &[
         APPEND,
         "(if (null? l) ,q (cdr l))",
     ),
-    ("impossible: always a pair", APPEND, "(cons . ,q)"),
+    ("impossible: always a truth value", APPEND, "(null? . ,q)"),
     (
         "impossible: a wrong item",
         APPEND,
@@ -73,18 +79,68 @@ const TASKS: &[(&str, Examples, &str)] = &[
 
 pub fn table() -> Table {
     let mut table = Table::new("Synthesis", &["auto", "default"]);
-    let unquoted: String = (1..10).map(|n| format!("(absento 'g{n} q) ")).collect();
-    for (name, Examples(calls, values), body) in TASKS {
-        let job = Job {
-            definitions: include_str!("../wider/programs/interpreter.scm").into(),
-            query: format!(
-                "(run 1 (q) {unquoted} (evalo `(letrec ((f (lambda (l s) {body}))) (list {calls})) '() '({values})))"
-            ),
-        };
+    for &(name, values, body) in TASKS {
         table.row(
             name,
-            [Strategy::Auto, Strategy::Interleaving].map(|it| patient(job.clone(), it)),
+            [Strategy::Auto, Strategy::Interleaving].map(|it| side(body, values, it)),
         );
     }
     table
+}
+
+fn evaluation(body: &str, calls: &str, values: &str) -> String {
+    format!("(evalo `(letrec ((f (lambda (l s) {body}))) (list {calls})) '() '({values}))")
+}
+
+fn side(body: &'static str, values: Values, strategy: Strategy) -> Side {
+    Side::ours(move |timer| {
+        let unquoted: String = "abcdeghijkmnop"
+            .chars()
+            .map(|item| format!("(absento '{item} q) "))
+            .collect();
+        let examples = evaluation(body, CALLS[0], values[0]);
+        let job = Job {
+            definitions: INTERPRETER.into(),
+            query: format!(
+                "(run 1 (answer) (fresh (q) (== answer `(found ,q)) {unquoted} {examples}))"
+            ),
+        };
+        let (mut limited, start) = (options(strategy), Instant::now());
+        limited.budget.max_time = Some(PATIENCE);
+        if job
+            .stage(limited)?
+            .answers()
+            .is_err_and(|error| matches!(error.kind(), ErrorKind::Limit(_)))
+        {
+            timer.report_over(start.elapsed().min(PATIENCE));
+            return Ok(());
+        }
+        let staged = job.stage(options(strategy))?;
+        timer.measure(
+            || Ok(staged.answers()?),
+            |answers| match staged.show(&answers)?.first() {
+                Some(answer) if !generalises(answer, body, values)? => {
+                    Err(format!("{answer} fits only the examples").into())
+                }
+                answer => Ok(vec![
+                    if answer.is_some() { "found" } else { "refuted" }.into(),
+                ]),
+            },
+        )
+    })
+}
+
+/// Whether an answer is right on the call that was held out. Its holes are read as names.
+fn generalises(answer: &str, body: &str, values: Values) -> Result<bool> {
+    let job = Job {
+        definitions: format!(
+            "{INTERPRETER} (define answer '{answer}) \
+             (define q (cadr (if (pair? (car answer)) (car answer) answer)))"
+        ),
+        query: format!("(run 1 (unused) {})", evaluation(body, CALLS[1], values[1])),
+    };
+    Ok(!job
+        .stage(options(Strategy::Interleaving))?
+        .answers()?
+        .is_empty())
 }

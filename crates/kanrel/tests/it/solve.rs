@@ -116,6 +116,68 @@ fn comparisons_that_go_round_have_no_answer() {
 }
 
 #[test]
+fn equations_are_solved_together() {
+    assert!(sorted(solve!(|x: i64, y| x + y == 3 && x + y == 5)).is_empty());
+    assert!(sorted(solve!(|x: i64, y| 2 * x + 4 * y == 7)).is_empty());
+    assert_eq!(
+        sorted(solve!(|x: i64, y| x + y == 7_000_000 && x - y == 1_000_000)),
+        [(4_000_000, 3_000_000)]
+    );
+
+    // The bounds come last, so that the equations meet while their domains are still vast.
+    let mut rng = fastrand::Rng::with_seed(2);
+    for _ in 0..60 {
+        let [a, b, c, d, x0, y0] = [(); 6].map(|()| rng.i32(-4..5));
+        let (first, second) = (
+            a * x0 + b * y0 + x0 * y0,
+            c * x0 + d * y0 + x0 * y0 + rng.i32(0..2),
+        );
+
+        let pairs = (-30..30).flat_map(|x| (-30..30).map(move |y| (x, y)));
+        let expected =
+            Vec::from_iter(pairs.filter(|(x, y)| {
+                a * x + b * y + x * y == first && c * x + d * y + x * y == second
+            }));
+        let found = sorted(solve!(|x: i32, y: i32| {
+            a * x + b * y + x * y == first
+                && c * x + d * y + x * y == second
+                && -30 <= x
+                && x < 30
+                && -30 <= y
+                && y < 30
+        }));
+        assert_eq!(found, expected);
+    }
+}
+
+#[test]
+fn constants_are_synthesised_over_their_whole_type() {
+    #[derive(Logic, Debug)]
+    enum Expr {
+        Number(i64),
+        X,
+        Sum(Box<Expr>, Box<Expr>),
+        Product(Box<Expr>, Box<Expr>),
+    }
+    #[invertible]
+    fn value(expr: &Expr, x: i64) -> i64 {
+        match expr {
+            Expr::Number(n) => *n,
+            Expr::X => x,
+            Expr::Sum(left, right) => value(left, x) + value(right, x),
+            Expr::Product(left, right) => value(left, x) * value(right, x),
+        }
+    }
+    for [one, two, five, ten] in [[3, 5, 11, 21], [4, 7, 28, 103], [1007, 2007, 5007, 10007]] {
+        let query = solve!(|expr| value::relation(expr, 1) == one
+            && value::relation(expr, 2) == two
+            && value::relation(expr, 5) == five);
+        let expr = query.max_steps(1_000_000).first().unwrap().unwrap();
+        assert_eq!(value(&expr, 10), ten, "{expr:?}");
+    }
+}
+
+#[test]
 fn callbacks_and_negation_wait_for_what_they_need() {
     let found = sorted(solve!(|items, sum| {
         let rest;

@@ -50,7 +50,7 @@ pub(super) struct Number {
 }
 
 impl Number {
-    fn exactly(value: i128) -> Self {
+    pub fn exactly(value: i128) -> Self {
         Self {
             cell: Word::NULL,
             offset: value,

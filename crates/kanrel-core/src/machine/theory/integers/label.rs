@@ -15,10 +15,12 @@ const CANDIDATES: usize = 512;
 impl Machine {
     pub(super) fn label(&mut self, vars: &[Word]) -> Flow<'static> {
         let list = self.heap.list(vars);
-        // Labelling ends, so it need not be fair, unless it can wake a goal that may not.
+        // Labelling soon ends, so it need not be fair, unless a domain is vast or it can wake a goal.
         let mut lazy = self.still_waiting(Word(0));
         lazy.retain(|&delayed| self.describe(delayed).if_stuck == IfStuck::Run);
-        if !self.is_sampling && self.awaited_integers(&lazy).is_empty() {
+        let is_vast = |&var: &Word| self.number(var).is_some_and(|it| self.is_vast(it.domain));
+        if !self.is_sampling && !vars.iter().any(is_vast) && self.awaited_integers(&lazy).is_empty()
+        {
             self.enter(&LABELLING.depth_first, &[Word::PADDING, list])
         } else {
             self.pick(list)

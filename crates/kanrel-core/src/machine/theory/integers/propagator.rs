@@ -16,8 +16,10 @@ use kanrel_ir::term::word::Word;
 /// Bounds can creep towards each other for ages. After this much work only a variable's last
 /// value wakes propagators. That prunes less but loses no check.
 const PATIENCE: u64 = 1 << 17;
-/// After this much, and then ever more seldom, it looks for constraints that go round.
+/// After this much, and then ever more seldom, it looks at constraints together.
 const SUSPICION: u64 = 1 << 7;
+/// The patience with a domain that is a whole type, more or less.
+const VAST_PATIENCE: u64 = 1 << 8;
 /// So much work in one step reads the clock itself.
 const LONG_WORK: u64 = 1 << 24;
 
@@ -164,9 +166,15 @@ impl Machine {
         if domain.is_single() {
             self.enqueue_all(state.on_fix);
         }
-        if domain.is_single() || self.agenda.work < PATIENCE {
+        let work = self.agenda.work;
+        if domain.is_single() || work < VAST_PATIENCE || work < PATIENCE && !self.is_vast(domain) {
             self.enqueue_all(state.on_change);
         }
+    }
+
+    /// Whether a domain is so large, for being a type, that nobody would wait for all its values.
+    pub(super) fn is_vast(&self, domain: Domain) -> bool {
+        self.is_auto && domain.max.abs_diff(domain.min) > 1 << 16
     }
 
     /// Makes a change, and runs the propagators that it wakes, unless a caller is doing that.
@@ -188,9 +196,8 @@ impl Machine {
                 self.agenda.work += 1;
                 holds = self.run_propagator(propagator) && !self.heap.is_exhausted();
                 if self.agenda.work > next_look {
-                    holds = holds
-                        && !(self.is_auto
-                            && self.goes_round(propagator, next_look.min(PATIENCE) as usize / 4));
+                    let most = next_look.min(PATIENCE) as usize / 4;
+                    holds = holds && (!self.is_auto || self.can_hold_together(propagator, most));
                     next_look = next_look + (3 * next_look).min(LONG_WORK);
                     let interruption = self.budget.check_within_step().err();
                     self.agenda.error = self.agenda.error.take().or(interruption);
