@@ -234,6 +234,11 @@ fn puzzles() -> Table {
             "(run* (q) (sorto (map peano (reverse (iota 30))) q))",
         ),
         (
+            "sort 100 numbers",
+            sort,
+            "(run* (q) (sorto (map peano (reverse (iota 100))) q))",
+        ),
+        (
             "unsort 6 numbers",
             sort,
             "(run* (q) (sorto q (map peano (iota 6))))",

@@ -1,6 +1,7 @@
 //! One of the searches of a race, on a machine of its own.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use kanrel_ir::{ErrorKind, Limit};
 
@@ -15,9 +16,11 @@ use crate::strategy::interleave::Interleaving;
 use crate::strategy::{Driver, NewTables, Stop};
 
 /// The steps between two looks at its work.
-const SLICES: std::ops::Range<u64> = 1 << 3..1 << 12;
-/// The bytes of a search tree with a handful of branches.
+const SLICES: Range<u64> = 1 << 3..1 << 12;
+const FIRST_SLICE: u64 = 1 << 6;
+/// The bytes of a search tree with a handful of branches, and of one with a thousand.
 const NARROW: usize = 512;
+const WIDE: usize = 32 << 10;
 /// Seldom exceeded.
 const WORK_PER_STEP: u64 = 32;
 
@@ -57,8 +60,9 @@ pub(super) struct Racer {
     pub is_directed: bool,
     /// The work that it is charged for the cache misses of a large heap.
     surcharge: u64,
-    /// The step at which its slice ends.
-    slice_end: u64,
+    /// The steps that it takes before the next look at its work.
+    slice: Range<u64>,
+    work_before_slice: u64,
     /// The work after which it has had its share of the lap.
     pub quota: u64,
     /// What it has found and not reported.
@@ -95,7 +99,8 @@ impl Racer {
 
             is_directed: contender == Contender::Scheduled,
             surcharge: 0,
-            slice_end: 0,
+            slice: 0..0,
+            work_before_slice: 0,
             quota: 0,
             news: VecDeque::new(),
             is_stopped: false,
@@ -122,6 +127,10 @@ impl Racer {
         self.is_directed && self.driver.memory() < NARROW
     }
 
+    pub fn is_wide(&self) -> bool {
+        self.driver.memory() > WIDE
+    }
+
     pub fn lives_on_its_memo(&self) -> bool {
         (self.machine.selector.memo.as_ref())
             .is_some_and(|memo| 2 * memo.useful_steps() > self.machine.steps)
@@ -137,23 +146,31 @@ impl Racer {
         news
     }
 
-    /// Runs to the end of its slice or to its next news, and for at most `steps`.
-    pub fn run(&mut self, budget: &Budget, steps: u64) {
-        let (before, megabytes) = (self.work(), self.machine.heap.top >> 20);
-        self.run_slice(budget, steps);
-        // Each doubling adds about a third to the time of a step, until it is three times as long.
-        self.surcharge += (self.work() - before) * u64::from(megabytes.max(1).ilog2().min(6)) / 3;
+    /// Slices depend on neither the threads nor the clock.
+    fn begin_slice(&mut self) {
+        let (steps, work) = (
+            self.machine.steps - self.slice.start,
+            self.work() - self.work_before_slice,
+        );
+        // Each doubling of the heap adds about a third to a step's time, until that has tripled.
+        self.surcharge += work * u64::from((self.machine.heap.top >> 20).max(1).ilog2().min(6)) / 3;
+        // Steps can become costly all at once, so slices grow by degrees.
+        let affordable =
+            self.quota.saturating_sub(self.work()) / (work / steps.max(1)).max(WORK_PER_STEP);
+        let length = affordable
+            .min(2 * steps.max(FIRST_SLICE))
+            .clamp(SLICES.start, SLICES.end);
+        self.slice = self.machine.steps..self.machine.steps + length;
+        self.work_before_slice = self.work();
     }
 
-    fn run_slice(&mut self, budget: &Budget, steps: u64) {
-        // Slices depend on neither the threads nor the clock.
-        let slice = (self.quota.saturating_sub(self.work()) / WORK_PER_STEP)
-            .clamp(SLICES.start, SLICES.end);
-        let machine = &mut self.machine;
-        if self.slice_end <= machine.steps {
-            self.slice_end = machine.steps + slice;
+    /// Runs to the end of its slice or to its next news, and for at most `steps`.
+    pub fn run(&mut self, budget: &Budget, steps: u64) {
+        if self.slice.end <= self.machine.steps {
+            self.begin_slice();
         }
-        machine.budget = budget.until_step(self.slice_end.min(machine.steps.saturating_add(steps)));
+        let machine = &mut self.machine;
+        machine.budget = budget.until_step(self.slice.end.min(machine.steps.saturating_add(steps)));
         self.meter.poll_at = 0;
         let news = match self.driver.next(machine, &mut self.meter) {
             _ if machine.heap.is_exhausted() => News::Stop(Meter::out_of_memory(machine).into()),
