@@ -9,6 +9,7 @@ type Each = [u64; Contender::COUNT];
 /// The parts of a lap, in proportion, and of what a favourite leaves.
 const WITHOUT_SCHEDULE: Each = [62, 0, 34, 4];
 const WITH_SCHEDULE: Each = [46, 38, 14, 2];
+const WITH_MEMO: Each = [56, 6, 36, 2];
 const BESIDE_FAVOURITE: Each = [20, 20, 54, 6];
 
 /// Adds each racer's share to its quota. `firsts` counts the answers that each was first to find in
@@ -17,6 +18,7 @@ pub(super) fn share(lap: u64, racers: &mut [Racer], firsts: Each) {
     let favourite = favourite(racers, firsts);
     let mut parts = match favourite {
         Some(_) => BESIDE_FAVOURITE,
+        None if racers.iter().any(Racer::lives_on_its_memo) => WITH_MEMO,
         None if racers.iter().any(|it| it.contender == Contender::Scheduled) => WITH_SCHEDULE,
         None => WITHOUT_SCHEDULE,
     };
