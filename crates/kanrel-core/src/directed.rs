@@ -22,6 +22,8 @@ const HEAD_STARTS: u64 = 8;
 const WORK_PER_TERM: u64 = 16;
 /// Neither search does more than this many times the other's work.
 const MAX_LEAD: u64 = 32;
+/// The early answers may have taken this many times the work that the schedule is charged.
+const MAX_EARLY: u64 = 4;
 /// The steps between two comparisons.
 const SLICE: u64 = 1 << 12;
 
@@ -254,6 +256,10 @@ impl DirectedSearch {
             side == SCHEDULED || !self.gives_way(side)
         } else if !self.is_decided {
             self.early.push(value.clone());
+
+            if self.sides[WRITTEN].effort > MAX_EARLY * self.sides[SCHEDULED].work() {
+                self.decide();
+            }
             true
         } else {
             (self.identities.of_value(value))

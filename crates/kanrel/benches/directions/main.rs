@@ -3,7 +3,7 @@
 //!
 //! `cargo bench -p kanrel --bench directions -- --scheme COMMAND --faster-minikanren DIRECTORY`
 //!
-//! Our three sides are timed up to the plain Rust values, and the directed run's time includes its
+//! Our three sides are timed up to the plain Rust values, and the directed run's time includes any
 //! analysis. The orders differ, so each side's answers are checked on their own.
 
 #[path = "../side_by_side/mod.rs"]
