@@ -121,7 +121,6 @@ impl Search {
 }
 
 /// What a directed run asks of its two searches.
-
 impl Search {
     pub(crate) fn noting_guesses(self) -> Self {
         Self {

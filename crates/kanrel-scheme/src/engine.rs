@@ -6,7 +6,7 @@ use kanrel_ir::Error;
 
 pub enum Engine {
     Search(Box<Search>),
-    Directed(DirectedSearch),
+    Directed(Box<DirectedSearch>),
 }
 
 impl Engine {

@@ -89,9 +89,8 @@ impl Query {
     /// Starts the directed run, or else the search: [`Answers::fallback`] tells which.
     pub fn directed_answers(&self, generators: &Generators) -> Answers {
         let (relation, options) = (self.relation.clone(), self.options.clone());
-        self.start(Engine::Directed(DirectedSearch::new(
-            relation, generators, options,
-        )))
+        let run = DirectedSearch::new(relation, generators, options);
+        self.start(Engine::Directed(Box::new(run)))
     }
 
     /// The IR of the relation that a name is defined as by now.

@@ -45,7 +45,6 @@ impl<const N: usize> Tally<N> {
     }
 
     /// Whether one search is left, and all that it finds is news.
-
     pub fn is_settled(&self) -> bool {
         self.owed.is_empty() && self.is_out.iter().filter(|&&is_out| !is_out).count() <= 1
     }

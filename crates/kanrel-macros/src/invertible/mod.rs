@@ -24,7 +24,8 @@ pub fn expand(options: TokenStream, function: &ItemFn) -> TokenStream {
             .collect();
     }
     let relation = relation(function).unwrap_or_else(Error::into_compile_error);
-    quote!(#function #relation)
+    // A function may be written only for the sake of its relation.
+    quote!(#[allow(dead_code)] #function #relation)
 }
 
 /// An empty type with the function's name holds the relation, so one `use` imports both.

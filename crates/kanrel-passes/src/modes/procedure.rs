@@ -118,7 +118,9 @@ impl Procedure {
             modes
                 .by_ref()
                 .take(argument.data())
-                .fold(true, |all, &mode| all && mode == Mode::In)
+                .filter(|&&mode| mode == Mode::Out)
+                .count()
+                == 0
         };
         let known = arguments.iter().filter(|(_, argument)| is_known(argument));
         primitive.summary(

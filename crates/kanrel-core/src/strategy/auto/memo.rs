@@ -9,6 +9,7 @@
 //! to find, since the smallest derivation of an answer would not have needed another.
 
 use std::any::Any;
+use std::collections::hash_map;
 use std::sync::Arc;
 
 use kanrel_ir::term::canon::{Canon, Cell};
@@ -66,9 +67,9 @@ struct Calls {
 impl Calls {
     /// The call on the arguments in the registers, unless its goal has not been worth it.
     fn find(&mut self, machine: &mut Machine, goal: &Entry) -> Option<(Call, Holes)> {
-        if !self.goals.contains_key(&goal.id) {
+        if let hash_map::Entry::Vacant(place) = self.goals.entry(goal.id) {
             let relation = machine.program().relation(goal.id.code().relation()?.0)?;
-            self.goals.insert(goal.id, (relation, 0));
+            place.insert((relation, 0));
         }
         if self.goals[&goal.id].1 > LEAST_STEPS + self.steps / STEPS_PER_WASTED {
             return None;
