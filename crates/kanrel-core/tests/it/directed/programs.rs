@@ -6,6 +6,7 @@ use crate::support::notation::LIBRARY;
 use crate::support::random::{self, Feature};
 use crate::support::sexp::Sexp;
 
+const ROWS: &str = "(list (list 1 nil) (list nil 'a) (list 1 1) (list 1 nil))";
 const RELATIONS: usize = 3;
 
 /// Every other program is from the search's own generator, which has more kinds of goal.
@@ -57,10 +58,13 @@ fn clause(rng: &mut Rng, relation: usize, is_base: bool, kinds: u8) -> String {
             2 => format!("(member {x} (list {y} {z} 1))"),
             3 => format!("(any (== {x} {y}) (== {x} {z}))"),
             4 => format!("(any (symbol {x}) (absent {y} {z}))"),
-            12 | 13 => format!("(facts (list (list 1 nil) (list nil 'a) (list 1 1) (list 1 nil)) {x} {y})"),
-14 | 15 => format!("(tabled (r{} {x} {y} {z}))", rng.usize(..=relation)),
-16 | 17 => format!("(demand ((ground (list {x} {y}))) (if-first (member {x} (cons 1 {y})) (fail) succeed))"),
-_ => format!("(r{} {x} {y} {z})", rng.usize(..=relation)),
+            12 | 13 => format!("(facts {ROWS} {x} {y})"),
+            14 | 15 => format!("(tabled (r{} {x} {y} {z}))", rng.usize(..=relation)),
+            16 | 17 => format!(
+                "(demand ((ground (list {x} {y})))
+                   (if-first (member {x} (cons 1 {y})) (fail) succeed))"
+            ),
+            _ => format!("(r{} {x} {y} {z})", rng.usize(..=relation)),
         });
     }
     format!("(fresh ({}) {})", vars.join(" "), goals.join(" "))
