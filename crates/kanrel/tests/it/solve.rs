@@ -91,7 +91,8 @@ in_every_direction! {
     nor_has_a_product: |x, y: i8| x * y, x.checked_mul(y);
     nor_has_a_quotient: |x, y: i8| x / y, x.checked_div(y);
     nor_has_a_remainder: |x, y: u8| x % y, x.checked_rem(y);
-    a_guard_spares_its_arithmetic: |x, y: u8| if x < y { y - x } else { x / 2 }, Some(y.checked_sub(x).filter(|&it| it > 0).unwrap_or(x / 2));
+    a_guard_spares_its_arithmetic: |x, y: u8| if x < y { y - x } else { x / 2 },
+        Some(y.checked_sub(x).filter(|&it| it > 0).unwrap_or(x / 2));
     an_overflow_on_the_way_counts: |x, y: u8| x * 3 - y, x.checked_mul(3)?.checked_sub(y);
 }
 
