@@ -11,7 +11,7 @@ use kanrel_ir::{Error, ErrorKind, Limit, Relation};
 use kanrel_passes::modes::{Generators, Scheduled};
 
 use crate::residue::{Identities, Tally};
-use crate::{Answer, Contender, Options, Search, Stats, Strategy, Waiting};
+use crate::{Answer, Contender, Options, Search, Stats, Strategy, Waiting, meter};
 
 const WRITTEN: usize = 0;
 const SCHEDULED: usize = 1;
@@ -57,7 +57,7 @@ struct Side {
 
 impl Side {
     fn work(&self) -> u64 {
-        self.effort + 4 * self.stats.steps + 2 * self.stats.unifications
+        self.effort + meter::work(self.stats.steps, self.stats.unifications)
     }
 
     fn memory(&self) -> usize {

@@ -8,6 +8,11 @@ use crate::options::Stats;
 /// The steps between two looks at the clock.
 const POLL_STEPS: u64 = 1 << 13;
 
+/// A measure of time that is the same in every run, in the units of a machine's effort.
+pub(crate) fn work(steps: u64, unifications: u64) -> u64 {
+    4 * steps + 2 * unifications
+}
+
 #[derive(Default)]
 pub(crate) struct Meter {
     pub stats: Stats,

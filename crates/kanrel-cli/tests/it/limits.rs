@@ -7,14 +7,15 @@ use crate::{command, kanrel};
 const GROWS: &str = "(defrel (grow x) (conde ((grow (cons 1 x))) ((grow (cons 2 x)))))
     (run 2 (q) (conde ((== q 'found)) ((grow q))))";
 
-#[test]
-fn answers_are_written_before_a_limit_is_named() {
-    for (limit, value, word) in [
+/// Checks that each limit stops a search after its answer, and is named. Gives the three messages.
+fn stop_at_each_limit(flags: &[&str], steps: &str) -> [String; 3] {
+    [
         ("--timeout", "0.5", "time"),
-        ("--max-steps", "1000", "step"),
+        ("--max-steps", steps, "step"),
         ("--max-memory", "16M", "memory"),
-    ] {
-        let outcome = kanrel(&["run", "-", limit, value], GROWS);
+    ]
+    .map(|(limit, value, word)| {
+        let outcome = kanrel(&[&["run", "-", limit, value], flags].concat(), GROWS);
         assert_eq!(
             (outcome.status, &*outcome.stdout),
             (3, "found\n"),
@@ -24,26 +25,19 @@ fn answers_are_written_before_a_limit_is_named() {
             outcome.stderr.contains(&format!("{word} limit")),
             "{outcome:?}"
         );
-    }
+        outcome.stderr
+    })
+}
+
+#[test]
+fn answers_are_written_before_a_limit_is_named() {
+    stop_at_each_limit(&[], "1000");
 }
 
 #[test]
 fn the_engines_order_has_the_same_limits() {
-    for (limit, value, word) in [
-        ("--timeout", "0.5", "time"),
-        ("--max-steps", "100000", "step"),
-        ("--max-memory", "16M", "memory"),
-    ] {
-        let outcome = kanrel(&["run", "-", "--search", "auto", limit, value], GROWS);
-        assert_eq!(
-            (outcome.status, &*outcome.stdout),
-            (3, "found\n"),
-            "{outcome:?}"
-        );
-        assert!(
-            outcome.stderr.contains(&format!("{word} limit")) && !outcome.stderr.contains("note:"),
-            "{outcome:?}"
-        );
+    for message in stop_at_each_limit(&["--search", "auto"], "100000") {
+        assert!(!message.contains("note:"), "{message}");
     }
 }
 

@@ -82,7 +82,6 @@ pub(crate) struct Movable {
 pub(crate) struct Hint {
     pub reg: Reg,
     pub role: Role,
-
     pub range: Option<Interval>,
 }
 

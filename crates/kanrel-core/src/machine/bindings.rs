@@ -166,7 +166,6 @@ impl Machine {
             let var = self.trail[index].var;
             if var.0 < self.own {
                 let value = *self.heap.cell(var);
-
                 self.store = self.insert(self.store, var, value, unshared);
             }
         }

@@ -3,18 +3,20 @@
 //! One machine runs the effects, and the others leave the race at their first. But the written
 //! order starts alone, so it runs those that it meets then, and hands on their replies.
 
-use std::cell::LazyCell;
+use std::cell::{LazyCell, OnceCell};
 use std::sync::Arc;
 
 use kanrel_ir::term::Value;
 use kanrel_ir::{Callback, Error, Reply};
 
-use crate::residue::Identities;
+use crate::residue::{Identities, Identity};
 
 /// A call of a callback that has happened.
 pub(crate) struct Happened {
     callback: Arc<dyn Callback>,
     input: Value,
+    /// That of the input, which is worked out only if a rival asks.
+    identity: OnceCell<Option<Identity>>,
     reply: Result<Reply, Error>,
 }
 
@@ -37,10 +39,11 @@ impl Effects {
         match self {
             Self::Refuses => None,
             Self::Runs(earlier) => {
-                let own = LazyCell::new(|| Identities::default().of_value(input));
+                let identity = |input: &Value| Identities::default().of_value(input);
+                let own = LazyCell::new(|| identity(input));
                 let is_same = |it: &Happened| {
                     Arc::ptr_eq(&it.callback, callback)
-                        && Identities::default().of_value(&it.input) == *own
+                        && *it.identity.get_or_init(|| identity(&it.input)) == *own
                 };
                 Some(
                     earlier
@@ -59,6 +62,7 @@ impl Effects {
                 record.push(Happened {
                     callback: Arc::clone(callback),
                     input: input.clone(),
+                    identity: OnceCell::new(),
                     reply,
                 });
                 copy

@@ -151,7 +151,6 @@ impl Machine {
             },
             has_guessed: options.contender.is_none_or(Contender::selects),
             effort: 0,
-
             budget: options.budget.clone(),
             host_work: 0,
             last_answer_size: 8,
@@ -179,5 +178,15 @@ impl Machine {
             + self.tables.as_ref().map_or(0, |tables| tables.bytes())
             + self.selector.memo.as_ref().map_or(0, |memo| memo.bytes())
             + self.residents.bytes()
+    }
+
+    /// Takes on what a solver's machine has done since it had these steps and unifications.
+    pub fn pay_for(&mut self, solver: &mut Self, (steps, unifications): (u64, u64)) {
+        self.steps += solver.steps - steps;
+        self.unifications += solver.unifications - unifications;
+        self.effort += std::mem::take(&mut solver.effort);
+        if solver.heap.is_exhausted() {
+            self.heap.exhaust();
+        }
     }
 }

@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use cases::{has_choice, split_on_hidden};
 
-pub(crate) use identity::Identities;
+pub(crate) use identity::{Identities, Identity};
 pub(crate) use tally::Tally;
 
 use self::pool::Pool;

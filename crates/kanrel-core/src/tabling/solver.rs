@@ -76,12 +76,8 @@ impl Solver {
         } else if let Err(error) = outcome {
             self.space[agenda].error = Some(error);
         }
-        query.steps += self.machine.steps - steps;
-        query.effort += std::mem::take(&mut self.machine.effort);
-        query.unifications += self.machine.unifications - unifications;
-        if self.machine.heap.is_exhausted() {
-            query.heap.exhaust();
-        } else if query.generations.has_worked_long {
+        query.pay_for(&mut self.machine, (steps, unifications));
+        if !self.machine.heap.is_exhausted() && query.generations.has_worked_long {
             query.heap.alarm = 0;
         }
     }

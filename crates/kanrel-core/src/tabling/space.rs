@@ -12,7 +12,6 @@ use super::conditions::{ConditionId, Conditions};
 use crate::Answer;
 use crate::code::{Entry, EntryId};
 use crate::machine::{Holes, Machine};
-
 use kanrel_ir::term::canon::{Canon, Cell};
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{Relation, Signature};

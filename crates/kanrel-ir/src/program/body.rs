@@ -136,12 +136,15 @@ impl BodyBuilder {
 
     /// The terms that a goal can bind: its own, and its subgoals' free variables.
     pub fn operands(&self, id: GoalId) -> SmallVec<[TermId; 4]> {
-        let (mut operands, mut pending) = (self.goal(id).terms(), self.goal(id).subgoals());
-        let (mut free, mut inner, mut seen) = (
-            BTreeMap::new(),
-            FxHashSet::<Var>::default(),
-            FxHashSet::default(),
-        );
+        let mut operands = self.goal(id).terms();
+        operands.extend(self.free_variables(&self.goal(id).subgoals()).into_values());
+        operands
+    }
+
+    /// The variables that some goals mention and do not introduce, each with a term for it.
+    pub fn free_variables(&self, goals: &[GoalId]) -> BTreeMap<Var, TermId> {
+        let (mut free, mut inner) = (BTreeMap::new(), FxHashSet::<Var>::default());
+        let (mut pending, mut seen) = (goals.to_vec(), FxHashSet::default());
         while let Some(id) = pending.pop() {
             let goal = self.goal(id);
             pending.extend(
@@ -162,12 +165,8 @@ impl BodyBuilder {
                 }
             }
         }
-        operands.extend(
-            free.into_iter()
-                .filter(|(var, _)| !inner.contains(var))
-                .map(|(_, term)| term),
-        );
-        operands
+        free.retain(|var, _| !inner.contains(var));
+        free
     }
 
     /// Where a goal was written.

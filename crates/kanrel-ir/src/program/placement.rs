@@ -35,7 +35,6 @@ pub struct Hint {
     pub var: Var,
     /// What knowing it does for the choice.
     pub role: Role,
-
     /// If it is an integer in every answer, the range that it lies in.
     pub range: Option<Interval>,
 }

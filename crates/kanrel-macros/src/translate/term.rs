@@ -235,7 +235,6 @@ impl Translator {
                     Form::Value,
                 )
             }
-
             Some(path) if is_capitalised(last_name(path)) => {
                 let nevers = call.args.iter().map(|_| call!(span=> never()));
                 let example = quote_spanned!(span=> #callee(#(#nevers),*));

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::describe::{self, Syntax, refusal};
 use super::graph::{Form, Graph, MAX_NODES, Unfit};
@@ -447,20 +447,7 @@ impl Normalizer<'_> {
     }
 
     fn free_variables(&self, root: GoalId) -> Vec<Var> {
-        let (mut free, mut bound) = (vec![], FxHashSet::<Var>::default());
-        let (mut pending, mut seen) = (vec![root], FxHashSet::default());
-        while let Some(id) = pending.pop() {
-            let goal = self.body.goal(id);
-            if let Goal::Fresh(vars, _) = goal {
-                bound.extend(vars);
-            }
-            free.extend(goal.terms().iter().flat_map(|&t| self.body.terms.vars(t)));
-            pending.extend(goal.subgoals().into_iter().filter(|&g| seen.insert(g)));
-        }
-        free.retain(|var| !bound.contains(var));
-        free.sort_unstable();
-        free.dedup();
-        free
+        self.body.free_variables(&[root]).into_keys().collect()
     }
 
     fn unfit(&self, id: GoalId, unfit: Unfit) -> Error {

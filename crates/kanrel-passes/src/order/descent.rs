@@ -297,8 +297,7 @@ impl Analysis<'_> {
     }
 
     /// Those of `terms` that the path, or something that it calls, matches against a pattern.
-    fn matched(&self, member: &Member, path: &Path, terms: &[TermId]) -> Set {
-        let unifier = member.solve(&[], path);
+    fn matched(&self, member: &Member, path: &Path, unifier: &Unifier, terms: &[TermId]) -> Set {
         let calls = path.calls.iter().map(|&id| self.call(member, id));
         let passed = calls.flat_map(|(_, matched, arguments)| {
             members(matched).filter_map(|position| arguments.get(position))
@@ -317,8 +316,8 @@ impl Analysis<'_> {
         for (position, member) in self.members.iter().enumerate() {
             let mut sizes = self.sizes[position].clone();
             for path in member.root_paths() {
-                sizes.matched |= self.matched(member, path, &member.parameters);
                 let unifier = member.solve(&[], path);
+                sizes.matched |= self.matched(member, path, &unifier, &member.parameters);
                 let scale = self.scale(member, path, &unifier);
                 for (smaller, &parameter) in sizes.smaller.iter_mut().zip(&member.parameters) {
                     let below = if *smaller == 0 {
@@ -378,7 +377,7 @@ impl Analysis<'_> {
         let (paths, mut terms) = (&member.paths[id.index()], member.body.operands(id));
         terms.truncate(MAX_VARS);
         let matched = paths.iter().fold(0, |matched, path| {
-            matched | self.matched(member, path, &terms)
+            matched | self.matched(member, path, &member.solve(&[], path), &terms)
         });
         let role = |position: usize| {
             if matched >> position & 1 == 0 {
@@ -401,7 +400,6 @@ impl Analysis<'_> {
             Some(Hint {
                 var,
                 role: role(position),
-
                 range: None,
             })
         };

@@ -175,10 +175,7 @@ pub(crate) fn is_ground_negation(body: &Body, id: GoalId) -> bool {
     is_negation(body, *goal) && {
         let mut awaited = body.terms.vars(awaited);
         awaited.sort_unstable();
-        let mut vars = body
-            .operands(*goal)
-            .into_iter()
-            .flat_map(|term| body.terms.vars(term));
+        let mut vars = body.free_variables(&[*goal]).into_keys();
         vars.all(|var| awaited.binary_search(&var).is_ok())
     }
 }

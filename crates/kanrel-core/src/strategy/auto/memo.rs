@@ -192,11 +192,7 @@ impl Solver {
 
     /// Does a slice of the work on the stack, and charges it to `asker`.
     fn work(&mut self, calls: &mut Box<Calls>, asker: &mut Machine) {
-        let before = [
-            self.machine.steps,
-            self.machine.unifications,
-            self.machine.effort,
-        ];
+        let before = (self.machine.steps, self.machine.unifications);
         let end = self.machine.steps + SLICE;
         // The asker sees to the time, between slices.
         self.machine.budget = asker.budget.until_step(end);
@@ -215,12 +211,7 @@ impl Solver {
                 None => break,
             }
         }
-        asker.steps += self.machine.steps - before[0];
-        asker.unifications += self.machine.unifications - before[1];
-        asker.effort += self.machine.effort - before[2];
-        if self.machine.heap.is_exhausted() {
-            asker.heap.exhaust();
-        }
+        asker.pay_for(&mut self.machine, before);
     }
 
     /// Starts a run, unless the call has been dealt with since it was put on the stack.

@@ -105,29 +105,26 @@ impl Race {
         }
     }
 
+    fn join(&mut self, query: &Query, contender: Contender) -> &mut Racer {
+        self.racers
+            .push_mut(Racer::new(query, contender, &self.options, self.new_tables))
+    }
+
     fn start_all(&mut self, meter: &mut Meter) {
         let verdict = order::verdict(&self.query);
         let query = Query(self.query.clone(), Variant::PLAIN.in_order(verdict.order));
-        let mut best_known =
-            Racer::new(&query, Contender::BestKnown, &self.options, self.new_tables);
         let mut happened = std::mem::take(&mut self.happened);
         happened.extend(
             self.racers
                 .iter_mut()
                 .flat_map(|written| written.machine.effects.hand_over()),
         );
-        best_known.machine.effects = Effects::Runs(happened);
-        self.racers.push(best_known);
+        self.join(&query, Contender::BestKnown).machine.effects = Effects::Runs(happened);
         if verdict.order == Order::Written {
             self.keep_only(Contender::BestKnown);
             self.tally.retire(Contender::Oldest as usize);
         } else {
-            self.racers.push(Racer::new(
-                &query,
-                Contender::Oldest,
-                &self.options,
-                self.new_tables,
-            ));
+            self.join(&query, Contender::Oldest);
         }
         // A schedule would run the goals that are to be reported as waiting, and drop the effects
         // of a clause that is sure to fail.
@@ -148,26 +145,17 @@ impl Race {
                 is_as_written: false,
                 ..
             }) => {
-                let query = Query(query, Variant::PLAIN);
-                self.racers.push(Racer::new(
-                    &query,
-                    Contender::Scheduled,
-                    &self.options,
-                    self.new_tables,
-                ));
+                self.join(&Query(query, Variant::PLAIN), Contender::Scheduled);
                 self.procedures = None;
             }
             Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => {
                 self.procedures = Some(8 * procedures)
             }
             outcome => {
-                let written = self
-                    .racers
-                    .iter_mut()
-                    .find(|it| it.contender == Contender::Written);
-                written
-                    .into_iter()
-                    .for_each(|written| written.is_directed = outcome.is_ok());
+                let is_written = |racer: &&mut Racer| racer.contender == Contender::Written;
+                if let Some(written) = self.racers.iter_mut().find(is_written) {
+                    written.is_directed = outcome.is_ok();
+                }
                 self.give_up_schedule();
             }
         }
@@ -187,9 +175,7 @@ impl Race {
         if racer.contender == Contender::Written {
             (self.withheld, self.withheld_bytes) = (Vec::new(), 0);
         }
-        for (total, count) in self.retired_counts.iter_mut().zip(counts(&racer.machine)) {
-            *total += count;
-        }
+        self.retired_counts = with_counts_of(self.retired_counts, &racer);
     }
 
     fn keep_only(&mut self, contender: Contender) {
@@ -313,13 +299,7 @@ impl Race {
 
     /// Has the asking machine, which runs nothing, count for the whole search.
     fn account(&self, machine: &mut Machine, meter: &mut Meter) {
-        let mut totals = self.retired_counts;
-        for racer in &self.racers {
-            totals
-                .iter_mut()
-                .zip(counts(&racer.machine))
-                .for_each(|(total, count)| *total += count);
-        }
+        let totals = self.racers.iter().fold(self.retired_counts, with_counts_of);
         [
             machine.steps,
             machine.unifications,
@@ -334,11 +314,14 @@ impl Race {
     }
 }
 
-fn counts(machine: &Machine) -> [u64; 3] {
+fn with_counts_of(
+    [steps, unifications, collections]: [u64; 3],
+    Racer { machine, .. }: &Racer,
+) -> [u64; 3] {
     [
-        machine.steps,
-        machine.unifications,
-        machine.generations.collections,
+        steps + machine.steps,
+        unifications + machine.unifications,
+        collections + machine.generations.collections,
     ]
 }
 

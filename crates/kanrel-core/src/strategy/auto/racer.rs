@@ -9,9 +9,8 @@ use super::memo::Recaller;
 use crate::Answer;
 use crate::budget::Budget;
 use crate::machine::{Machine, Query};
-use crate::meter::Meter;
+use crate::meter::{self, Meter};
 use crate::options::{Contender, Options};
-
 use crate::strategy::interleave::Interleaving;
 use crate::strategy::{Driver, NewTables, Stop};
 
@@ -55,7 +54,6 @@ pub(super) struct Racer {
     pub machine: Machine,
     driver: Interleaving,
     pub meter: Meter,
-
     /// Whether its order is that of a schedule, so that no call guesses its inputs.
     pub is_directed: bool,
     /// The work that it is charged for the cache misses of a large heap.
@@ -96,7 +94,6 @@ impl Racer {
             driver: alone(&mut machine, query, &options),
             machine,
             meter: Meter::default(),
-
             is_directed: contender == Contender::Scheduled,
             surcharge: 0,
             slice: 0..0,
@@ -109,8 +106,7 @@ impl Racer {
 
     /// A measure of its time that is the same in every run.
     pub fn work(&self) -> u64 {
-        4 * self.machine.steps
-            + 2 * self.machine.unifications
+        meter::work(self.machine.steps, self.machine.unifications)
             + self.machine.effort
             + self.surcharge
     }

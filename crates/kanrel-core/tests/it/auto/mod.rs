@@ -147,11 +147,11 @@ fn a_memo_keeps_the_repeats_and_the_constraints_of_a_call() {
 fn a_call_that_leads_only_to_itself_has_no_answer() {
     let leaves = |more: &str, list: &str| {
         let source = format!(
-"(rel leaves (t out)
+            "(rel leaves (t out)
                (any (fresh (x) (== t (Leaf x)) (== out (list x))) {more}
                     (fresh (l r xs ys) (== t (Node l r)) (leaves l xs) (leaves r ys) (append xs ys out))))
              (rel query (q) (leaves q {list}))"
-);
+        );
         let found = solve(&notation::query(&source), BEST_KNOWN, 1_000_000, 30);
         (found.answers.len(), found.end)
     };

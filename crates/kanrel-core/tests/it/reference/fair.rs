@@ -7,25 +7,12 @@ use kanrel_ir::{Goal, Relation};
 
 use super::goals::Place;
 use super::stream::{Order, Stream};
-use super::{Budget, End, Outcome, State, Term, constraints, spend, with_fuel};
-
-fn call(relation: Relation, arguments: Vec<Term>) -> Place {
-    let body = relation.body().unwrap();
-    let (goal, vars) = (
-        body.root(),
-        body.parameters().iter().copied().zip(arguments).collect(),
-    );
-    Place {
-        relation,
-        goal,
-        vars: Rc::new(vars),
-    }
-}
+use super::{Budget, End, Outcome, State, constraints, spend, with_fuel};
 
 pub fn evaluate_fairly(query: &Relation, budget: Budget) -> Outcome {
     let (mut answers, mut start) = (Vec::new(), State::default());
     let value = start.new_var();
-    let goals = VecDeque::from([call(query.clone(), vec![value.clone()])]);
+    let goals = VecDeque::from([Place::root(query, vec![value.clone()])]);
     let mut branches = VecDeque::from([(start, goals)]);
     let end = with_fuel(budget.fuel, || {
         while spend(1) && answers.len() < budget.answers {
@@ -52,7 +39,7 @@ pub fn evaluate_fairly(query: &Relation, budget: Budget) -> Outcome {
                 }
                 Goal::Call(callee, arguments) => {
                     let arguments = arguments.iter().map(|&term| place.term(term)).collect();
-                    goals.push_back(call(callee.relation().unwrap(), arguments));
+                    goals.push_back(Place::root(&callee.relation().unwrap(), arguments));
                 }
                 Goal::Any(clauses) => {
                     for clause in clauses {

@@ -17,8 +17,8 @@ use super::term::{Term, spend};
 /// A goal of a relation, with values for the variables around it.
 #[derive(Clone)]
 pub struct Place {
-    pub(super) relation: Relation,
-    pub(super) goal: GoalId,
+    relation: Relation,
+    goal: GoalId,
     pub(super) vars: Rc<HashMap<Var, Term>>,
 }
 
@@ -26,12 +26,7 @@ pub fn call(relation: &Relation, arguments: Vec<Term>, order: Order, state: Stat
     match relation.body() {
         Err(error) => Stream::Error(error.kind()),
         Ok(body) if body.parameters().len() != arguments.len() => Stream::Error(ErrorKind::Program),
-        Ok(body) => Place {
-            relation: relation.clone(),
-            goal: body.root(),
-            vars: Rc::new(body.parameters().iter().copied().zip(arguments).collect()),
-        }
-        .run(order, state),
+        Ok(_) => Place::root(relation, arguments).run(order, state),
     }
 }
 
@@ -159,6 +154,15 @@ impl Output {
 }
 
 impl Place {
+    pub(super) fn root(relation: &Relation, arguments: Vec<Term>) -> Self {
+        let body = relation.body().unwrap();
+        Self {
+            relation: relation.clone(),
+            goal: body.root(),
+            vars: Rc::new(body.parameters().iter().copied().zip(arguments).collect()),
+        }
+    }
+
     pub(super) fn goal(&self) -> &Goal {
         self.relation.body().unwrap().goal(self.goal)
     }
