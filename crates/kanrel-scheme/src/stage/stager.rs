@@ -102,6 +102,11 @@ impl<'a> Stager<'a> {
         staged
     }
 
+    /// Stages a goal that a procedure was passed. Its call has been evaluated, and may be recursive.
+    pub fn operand(&mut self, value: &Value) -> Outcome<GoalId> {
+        self.goal(&Value::goal(Head::Use, vec![value.clone()], self.place))
+    }
+
     /// The conjunction of a clause without variables.
     pub fn conjunction(&mut self, clause: &Value) -> Outcome<GoalId> {
         let goals = self.clause(clause, Vec::new())?;

@@ -18,7 +18,7 @@ pub(super) static FORMS: &[GoalForm] = &[
         committed(stager, clauses, Commit::First)
     }),
     GoalForm::fixed("onceo", 1, |stager, goal| {
-        let (condition, otherwise) = (stager.goal(&goal[0])?, stager.add(Goal::Fail));
+        let (condition, otherwise) = (stager.operand(&goal[0])?, stager.add(Goal::Fail));
         let once = stager.add(Goal::If {
             condition,
             commit: Commit::First,
