@@ -1,12 +1,14 @@
 //! The services that leave the machine: closures, callbacks, errors and collected answers.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use kanrel_ir::term::word::Word;
 use kanrel_ir::term::{Constructor, Value, Var};
 use kanrel_ir::{
-    Callback, Callee, Error, ErrorKind, Limit, Location, Relation, RelationId, Reply, Values,
+    Callback, Callee, Commit, Error, ErrorKind, Limit, Location, Relation, RelationId, Reply,
+    Values,
 };
 
 use super::theory::Purpose;
@@ -22,7 +24,35 @@ struct Alternatives {
 }
 
 /// The answers that a `Collect` has gathered.
-type Bag = Mutex<Vec<Answer>>;
+struct Bag {
+    answers: Mutex<Vec<Answer>>,
+    /// The bytes in all the bags of a machine.
+    gathered: Arc<AtomicUsize>,
+}
+
+impl Bag {
+    fn answers(&self) -> MutexGuard<'_, Vec<Answer>> {
+        self.answers.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn add(&self, answer: Answer) {
+        self.gathered.fetch_add(answer.bytes(), Relaxed);
+        self.answers().push(answer);
+    }
+
+    fn empty(&self) -> Vec<Answer> {
+        let answers = std::mem::take(&mut *self.answers());
+        (self.gathered).fetch_sub(answers.iter().map(Answer::bytes).sum(), Relaxed);
+        answers
+    }
+}
+
+/// A collection that is cut off never delivers.
+impl Drop for Bag {
+    fn drop(&mut self) {
+        self.empty();
+    }
+}
 
 /// Runs a callback's code, turning a panic into an error.
 fn guarded<R>(
@@ -225,7 +255,10 @@ impl Machine {
     /// Starts a `Collect`: pushes what gathers its answers, and gives the frame that delivers them.
     pub fn open_bag(&mut self) -> Word {
         let [template, list] = self.registers.arguments();
-        let bag = self.hold(Bag::default());
+        let bag = self.hold(Bag {
+            answers: Mutex::default(),
+            gathered: Arc::clone(&self.pins.gathered),
+        });
         let deliver = self
             .heap
             .frame(&BUILT_IN.deliver, self.continuation, &[bag, list]);
@@ -235,11 +268,9 @@ impl Machine {
     }
 
     /// Makes the goals delayed from now on run before the continuation does.
-    pub fn push_settle(&mut self) {
-        self.push(
-            &BUILT_IN.settle,
-            [self.continuation, Word::NIL, Purpose::CONDITION],
-        );
+    pub fn push_settle(&mut self, commit: Commit) {
+        let purpose = Purpose::believing(commit);
+        self.push(&BUILT_IN.settle, [self.continuation, Word::NIL, purpose]);
     }
 
     /// The same, for a continuation that copies `term` out: its integers are labelled too.
@@ -254,12 +285,8 @@ impl Machine {
             Err(error) => return self.raise(error),
             Ok(None) => {}
             Ok(Some(answer)) => {
-                self.pins.gathered += answer.bytes();
                 self.note_host_call(answer.value.terms().len());
-                self.held::<Bag>(bag)
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .push(answer);
+                self.held::<Bag>(bag).add(answer);
             }
         }
         Flow::Fail
@@ -267,16 +294,7 @@ impl Machine {
 
     pub(super) fn deliver(&mut self) -> Flow<'static> {
         let [bag, list] = self.registers.arguments();
-        let answers = std::mem::take(
-            &mut *self
-                .held::<Bag>(bag)
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner),
-        );
-        self.pins.gathered = self
-            .pins
-            .gathered
-            .saturating_sub(answers.iter().map(Answer::bytes).sum());
+        let answers = self.held::<Bag>(bag).empty();
         let copies: Vec<Word> = answers
             .iter()
             .filter_map(|answer| self.copy_answer_in(answer))

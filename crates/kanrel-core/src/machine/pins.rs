@@ -4,6 +4,7 @@ use std::any::Any;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -28,7 +29,7 @@ pub(super) struct Pins {
     /// The large constants in the heap, and whether each was used since the last full collection.
     pub constants: FxHashMap<u64, (Word, bool)>,
     /// The bytes of the answers that collections have gathered.
-    pub gathered: usize,
+    pub gathered: Arc<AtomicUsize>,
     /// What was held after the last sweep.
     kept: usize,
 }
@@ -52,7 +53,7 @@ impl Pins {
     }
 
     pub fn bytes(&self) -> usize {
-        self.held() + self.gathered
+        self.held() + self.gathered.load(Ordering::Relaxed)
     }
 
     /// Whether enough has piled up to pay for a sweep of a heap of this size.

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use super::branches::BranchId;
 use super::conditions::ConditionId;
-use super::space::{Space, TableId};
+use super::space::{Filling, Space, TableId};
 use crate::code::Mask;
 use kanrel_ir::Error;
 use kanrel_ir::facts::Cursor;
@@ -58,6 +58,10 @@ pub(super) struct Agenda {
     pub sleepers: VecDeque<ConditionId>,
     /// The work that may be spent on looking for complete tables.
     pub credit: i64,
+    /// Whether some of its tables may have lost their last caller.
+    pub has_abandoned: bool,
+    /// The work to do before it looks for those again.
+    pub shelving_debt: i64,
     /// What a branch raised. Nothing runs after that.
     pub error: Option<Error>,
     /// Where its work went, if the running task merged it into another.
@@ -138,16 +142,21 @@ impl Space {
         self[agenda].next_round.push(task);
     }
 
-    /// The next task for a table that is not complete.
+    /// The next task for a table that is neither complete nor shelved.
     #[inline]
     pub fn dequeue(&mut self, agenda: AgendaId) -> Option<Task> {
         loop {
             let task = self[agenda].pop()?;
-            if let Some(filling) = &mut self[task.owner].filling {
-                filling.tasks -= 1;
-                return Some(task);
+            match self[task.owner].filling.as_deref_mut() {
+                Some(Filling {
+                    shelf: Some(shelf), ..
+                }) => shelf.push(task),
+                Some(filling) => {
+                    filling.tasks -= 1;
+                    return Some(task);
+                }
+                None => self.discard(task),
             }
-            self.discard(task);
         }
     }
 
@@ -162,23 +171,8 @@ impl Space {
         }
     }
 
-    /// Notes that `caller` cannot be complete before `callee` is.
-    pub fn depend(&mut self, caller: TableId, callee: TableId) {
-        let (Some(other), Some(filling)) = (self.agenda_of(callee), &mut self[caller].filling)
-        else {
-            return;
-        };
-        let own = filling.agenda;
-        if caller != callee && filling.callees.last() != Some(&callee) {
-            filling.callees.push(callee);
-        }
-        if own != other {
-            self.merge(own, other);
-        }
-    }
-
     /// Moves the smaller agenda into the larger.
-    fn merge(&mut self, mut kept: AgendaId, mut gone: AgendaId) {
+    pub fn merge(&mut self, mut kept: AgendaId, mut gone: AgendaId) {
         if self[kept].size() < self[gone].size() {
             (kept, gone) = (gone, kept);
         }
@@ -195,6 +189,7 @@ impl Space {
         agenda.next_round.extend(moved.next_round);
         agenda.tables.extend(moved.tables);
         agenda.incomplete += moved.incomplete;
+        agenda.has_abandoned |= moved.has_abandoned;
         agenda.sleepers.extend(moved.sleepers);
         agenda.error = agenda.error.take().or(moved.error);
     }

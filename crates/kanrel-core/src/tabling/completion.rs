@@ -8,17 +8,12 @@ use rustc_hash::FxHashSet;
 
 use super::agenda::AgendaId;
 use super::conditions::Sleep;
+use super::demand::Extent;
 use super::space::{Filling, Space, TableId};
 use kanrel_ir::Error;
 
 /// What waking a sleeper for nothing costs, in visits to tables.
 const WAKE_COST: i64 = 4;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Extent {
-    Whole,
-    UntilBusy,
-}
 
 impl Space {
     pub fn complete(&mut self, id: TableId) {
@@ -29,33 +24,18 @@ impl Space {
         self[id].answers.close();
         self.table_bytes += self[id].answers.bytes();
         self[filling.agenda].incomplete -= 1;
-        filling.idle.into_iter().for_each(|task| self.discard(task));
+        let tasks = filling.shelf.into_iter().flatten().chain(filling.idle);
+        tasks.for_each(|task| self.discard(task));
         (filling.sleepers.into_iter()).for_each(|sleeper| self.wake(sleeper));
     }
 
     /// Gives the incomplete tables that `root` depends on, and completes them if none has a task.
     fn survey(&mut self, root: TableId, extent: Extent) -> FxHashSet<TableId> {
-        let (mut reached, mut is_busy) = (FxHashSet::default(), false);
-        let mut pending = vec![std::slice::from_ref(&root)];
-        while let Some(callees) = pending.pop() {
-            let Some((&table, others)) = callees.split_last() else {
-                continue;
-            };
-            pending.push(others);
-            if let Some(filling) = &self[table].filling
-                && reached.insert(table)
-            {
-                is_busy |= filling.tasks > 0;
-                if is_busy && extent == Extent::UntilBusy {
-                    break;
-                }
-                pending.push(&filling.callees);
-            }
+        let needed = self.needed_by(&[root], extent);
+        if !needed.is_busy {
+            needed.tables.iter().for_each(|&table| self.complete(table));
         }
-        if !is_busy {
-            reached.iter().for_each(|&table| self.complete(table));
-        }
-        reached
+        needed.tables
     }
 
     /// Goes on when an agenda has no task but sleeping conditions, or none at all.
@@ -66,7 +46,11 @@ impl Space {
             && let Some(id) = self[agenda].sleepers.pop_back()
         {
             match self.conditions.sleep(id) {
-                Some(sleep) if self.agenda_of(sleep.owner).is_none() => self.wake(id),
+                Some(sleep)
+                    if self.agenda_of(sleep.owner).is_none() || self.is_shelved(sleep.owner) =>
+                {
+                    self.wake(id)
+                }
                 Some(sleep) if self.agenda_of(sleep.owner) == Some(agenda) => {
                     self.survey(sleep.awaited, Extent::UntilBusy);
                     blocked.extend(self.conditions.sleep(id).map(|_| id));
@@ -79,8 +63,12 @@ impl Space {
             return Ok(());
         }
         if blocked.is_empty() {
-            let tables = std::mem::take(&mut self[agenda].tables);
-            tables.into_iter().for_each(|table| self.complete(table));
+            for table in std::mem::take(&mut self[agenda].tables) {
+                match self.is_shelved(table) {
+                    true => self[agenda].tables.push(table),
+                    false => self.complete(table),
+                }
+            }
             return Ok(());
         }
         self.survey(wanted, Extent::UntilBusy);
@@ -94,6 +82,7 @@ impl Space {
     /// Looks for complete tables in an agenda that may never run dry. It spends no more than
     /// half of the `work` done since the last time.
     pub fn review(&mut self, agenda: AgendaId, wanted: TableId, work: u64) -> Result<(), Error> {
+        self.shelve_abandoned(agenda, work);
         self[agenda].credit = self[agenda].credit.min(0) + work as i64 / 2;
         if self[agenda].credit < 0 {
             return Ok(());

@@ -24,6 +24,17 @@ struct Condition {
     /// Where to go if there is no answer.
     otherwise: Option<BranchId>,
     sleep: Option<Sleep>,
+    owner: TableId,
+    /// The incomplete tables that it has called, once for each call.
+    consulted: Vec<TableId>,
+}
+
+/// What the running condition has done to the tables.
+pub(super) struct Running {
+    pub owner: TableId,
+    /// The table that it has had to wait for.
+    pub awaited: Option<TableId>,
+    consulted: Vec<TableId>,
 }
 
 #[derive(Clone, Copy)]
@@ -40,13 +51,18 @@ pub(super) struct Conditions {
     /// Those that have run since the last collection.
     recent: FxHashSet<ConditionId>,
     bytes: usize,
-    /// The table that the running condition works for, and the one that it has had to wait for.
-    pub running: Option<(TableId, Option<TableId>)>,
+    pub running: Option<Running>,
 }
 
 impl Conditions {
     pub fn sleep(&self, id: ConditionId) -> Option<Sleep> {
         self.slots[id.0 as usize].as_ref()?.sleep
+    }
+
+    pub fn note_consulted(&mut self, table: TableId) {
+        if let Some(running) = &mut self.running {
+            running.consulted.push(table);
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -95,6 +111,7 @@ impl Space {
     pub fn begin_condition(
         &mut self,
         machine: &mut Machine,
+        owner: TableId,
         entry: &Entry,
         control: &Control,
         is_sequential: bool,
@@ -111,7 +128,7 @@ impl Space {
             } => {
                 let otherwise = self.branches.park(machine, otherwise);
                 machine.continuation = machine.park(then);
-                machine.push_settle();
+                machine.push_settle(*commit);
                 (&**condition, *commit, Some(otherwise))
             }
             _ => (entry, Commit::All, None),
@@ -124,6 +141,8 @@ impl Space {
             commit,
             otherwise,
             sleep: None,
+            owner,
+            consulted: Vec::new(),
         };
         let conditions = &mut self.conditions;
         let id = conditions.free.pop().unwrap_or_else(|| {
@@ -138,16 +157,23 @@ impl Space {
     pub fn decide(
         &mut self,
         machine: &mut Machine,
-        owner: TableId,
         id: ConditionId,
         until: u64,
     ) -> Result<(), Error> {
         let mut condition = self.conditions.take(id);
-        self.conditions.running = Some((owner, None));
+        let owner = condition.owner;
+        self.conditions.running = Some(Running {
+            owner,
+            awaited: None,
+            consulted: std::mem::take(&mut condition.consulted),
+        });
         self.trade_with(machine);
         let progress = condition.search.advance(machine, until);
         self.trade_with(machine);
-        let awaited = self.conditions.running.take().and_then(|(_, table)| table);
+        let awaited = self.conditions.running.take().and_then(|running| {
+            condition.consulted = running.consulted;
+            running.awaited
+        });
         let (next, is_over) = match progress {
             Ok(Progress::Answer { frame, store }) => {
                 if let Some(otherwise) = condition.otherwise.take() {
@@ -212,8 +238,12 @@ impl Space {
     }
 
     pub fn drop_condition(&mut self, id: ConditionId) {
-        if let Some(otherwise) = self.conditions.take(id).otherwise {
+        let condition = self.conditions.take(id);
+        if let Some(otherwise) = condition.otherwise {
             self.branches.remove(otherwise);
+        }
+        for table in condition.consulted {
+            self.release(condition.owner, table);
         }
         self.conditions.free.push(id);
     }

@@ -10,6 +10,7 @@ mod answers;
 mod branches;
 mod completion;
 mod conditions;
+mod demand;
 mod pairs;
 mod reader;
 mod solver;

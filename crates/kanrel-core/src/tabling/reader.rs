@@ -5,6 +5,7 @@ use std::sync::Arc;
 use kanrel_ir::term::word::Word;
 
 use super::answers::Stored;
+use super::demand::Caller;
 use super::solver::Solver;
 use super::space::{Space, TableId};
 use crate::code::Entry;
@@ -41,7 +42,9 @@ impl Tabling {
 
 impl Tables for Tabling {
     fn call(&mut self, machine: &mut Machine, goal: &Entry) -> Reader {
-        self.solver(machine).space.reader(machine, goal, None)
+        self.solver(machine)
+            .space
+            .reader(machine, goal, Caller::Query)
     }
 
     fn read(&mut self, machine: &mut Machine, reader: Reader) -> Flow<'static> {
@@ -58,17 +61,15 @@ impl Tables for Tabling {
 /// The solver's own machine has the space while a condition runs there.
 impl Tables for Space {
     fn call(&mut self, machine: &mut Machine, goal: &Entry) -> Reader {
-        self.reader(
-            machine,
-            goal,
-            self.conditions.running.map(|(owner, _)| owner),
-        )
+        let running = self.conditions.running.as_ref();
+        let caller = running.map_or(Caller::Query, |it| Caller::Condition(it.owner));
+        self.reader(machine, goal, caller)
     }
 
     fn read(&mut self, machine: &mut Machine, reader: Reader) -> Flow<'static> {
         machine.offer_answer(reader, self).unwrap_or_else(|| {
-            if let Some((_, awaited)) = &mut self.conditions.running {
-                *awaited = Some(TableId(reader.table));
+            if let Some(running) = &mut self.conditions.running {
+                running.awaited = Some(TableId(reader.table));
             }
             machine.heap.alarm = 0;
             machine.read_later(reader)
@@ -82,7 +83,7 @@ impl Tables for Space {
 }
 
 impl Space {
-    fn reader(&mut self, machine: &mut Machine, goal: &Entry, by: Option<TableId>) -> Reader {
+    fn reader(&mut self, machine: &mut Machine, goal: &Entry, by: Caller) -> Reader {
         let (TableId(table), holes) = self
             .table_for(machine, goal, by)
             .unwrap_or((TableId(0), Holes::new()));

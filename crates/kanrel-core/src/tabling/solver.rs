@@ -32,7 +32,7 @@ impl Solver {
             machine: Machine::new(program, options),
             space: Space::default(),
             local: Vec::new(),
-            is_sequential: !matches!(options.strategy, Strategy::Interleaving | Strategy::Auto),
+            is_sequential: options.strategy == Strategy::DepthFirst,
         }
     }
 

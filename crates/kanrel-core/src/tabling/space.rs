@@ -9,6 +9,7 @@ use super::agenda::{Agenda, AgendaId, Task, Work};
 use super::answers::{Answers, Row};
 use super::branches::Branches;
 use super::conditions::{ConditionId, Conditions};
+use super::demand::Caller;
 use crate::Answer;
 use crate::code::{Entry, EntryId};
 use crate::machine::{Holes, Machine};
@@ -35,8 +36,14 @@ pub(super) struct Filling {
     pub agenda: AgendaId,
     /// The tasks that work for it, without the idle ones.
     pub tasks: u32,
-    /// The tables that it has called.
+    /// The tables that its branches have called.
     pub callees: SmallVec<[TableId; 4]>,
+    /// Those that its undecided conditions have, and how often.
+    pub consulted: FxHashMap<TableId, u32>,
+    /// Whether the query itself has called it.
+    pub is_read: bool,
+    /// The tasks that have been set aside, while nobody needs it.
+    pub shelf: Option<Vec<Task>>,
     /// The callers that have had all its answers so far.
     pub idle: Vec<Task>,
     /// The conditions that may be asleep, waiting for it.
@@ -77,14 +84,14 @@ impl std::ops::IndexMut<TableId> for Space {
 
 impl Space {
     /// The table for `goal` on the running entry's arguments, and the variables of those.
-    /// If another table is the caller, it now depends on this one.
+    /// The caller now depends on it.
     ///
     /// Like all that fills tables, it exhausts the machine's heap if they have no more room.
     pub fn table_for(
         &mut self,
         machine: &mut Machine,
         goal: &Entry,
-        caller: Option<TableId>,
+        caller: Caller,
     ) -> Option<(TableId, Holes)> {
         let arguments = Holes::from_slice(machine.registers.slots(goal.slots));
         let (cells, holes) = self.encode(machine, &arguments)?;
@@ -93,16 +100,14 @@ impl Space {
             hash_map::Entry::Occupied(known) => *known.get(),
             hash_map::Entry::Vacant(slot) => {
                 let table = *slot.insert(TableId(self.tables.len() as u32));
-                self.open(goal.id, call, holes.len(), caller);
+                self.open(goal.id, call, holes.len(), caller.table());
                 let owner = || machine.program().relation(goal.id.code().relation()?.0);
                 (self.owners.entry(goal.id))
                     .or_insert_with(|| owner().expect("a machine pins what it runs"));
                 table
             }
         };
-        if let Some(caller) = caller {
-            self.depend(caller, table);
-        }
+        self.depend(caller, table);
         Some((table, holes))
     }
 
@@ -119,6 +124,9 @@ impl Space {
                 agenda,
                 tasks: 0,
                 callees: SmallVec::new(),
+                consulted: FxHashMap::default(),
+                is_read: false,
+                shelf: None,
                 idle: Vec::new(),
                 sleepers: Vec::new(),
             })),
@@ -154,6 +162,7 @@ impl Space {
             let is_full = answers.is_full();
             self.wake_callers(id);
             if is_full {
+                self.note_abandoned(id);
                 self.complete(id);
             }
         }

@@ -9,6 +9,7 @@ use kanrel_ir::term::word::Word;
 use super::agenda::{Task, Work};
 use super::answers::{Stored, row_of};
 use super::branches::BranchId;
+use super::demand::Caller;
 use super::space::{Space, TableId};
 use crate::code::{BUILT_IN, Choice, Control, Entry, FIRST, FactStep, Mask, Service, TableStep};
 use crate::machine::{Arrival, EMPTY_STORE, Flow, Holes, Links, Machine, Origin, Policy, Step};
@@ -95,7 +96,7 @@ impl<'c> Runner<'_, 'c> {
                 self.feed(machine, table, position)
             }
             Work::Decide(condition) => {
-                return (self.space).decide(machine, self.owner, condition, self.until);
+                return (self.space).decide(machine, condition, self.until);
             }
         };
         match machine.proceed(self, flow, self.until) {
@@ -258,8 +259,8 @@ impl<'c> Policy<'c> for Runner<'_, 'c> {
                 Some(first) => Work::Rows(self.space.branches.park(machine, entry), first),
             },
             Service::Table(TableStep::Call(goal)) => {
-                let Some((table, holes)) = self.space.table_for(machine, goal, Some(self.owner))
-                else {
+                let caller = Caller::Branch(self.owner);
+                let Some((table, holes)) = self.space.table_for(machine, goal, caller) else {
                     return Step::Go(Flow::Fail);
                 };
                 // Any entry of one argument can carry the holes: this frame never runs.
@@ -289,7 +290,8 @@ impl<'c> Policy<'c> for Runner<'_, 'c> {
             machine.retract(0, machine.own);
             return Step::Stop(Err(error));
         }
-        let condition = (self.space).begin_condition(machine, entry, control, self.is_sequential);
+        let condition =
+            (self.space).begin_condition(machine, self.owner, entry, control, self.is_sequential);
         self.local.push(Work::Decide(condition));
         Step::Stop(Ok(()))
     }

@@ -396,3 +396,117 @@ fn a_long_chain_propagates_without_recursion() {
         .collect();
     assert_eq!(found, ["1"]);
 }
+
+/// What a goal says of the labellings of domains that were stated outside it.
+#[test]
+fn conditions_and_collections_hold_only_if_the_outer_domains_can_be_labelled() {
+    let mut refuted = 0;
+    for seed in seeds(400) {
+        let mut problem = Problem {
+            rng: Rng::with_seed(seed),
+            pool: vec![0, 1],
+            vars: 3,
+            has_choices: false,
+        };
+        let mut checks: Vec<Check> = (0..problem.rng.usize(..3))
+            .map(|_| problem.goal())
+            .collect();
+        // These narrow no domain, and yet three of them are too many.
+        for (one, other) in [(0, 1), (1, 2), (0, 2)] {
+            let name = ["=/=", "absent"][problem.rng.usize(..2)];
+            let source = format!("({name} {} {})", NAMES[one], NAMES[other]);
+            let check = Check(source, Box::new(move |values| values[one] != values[other]));
+            checks.extend((problem.rng.u8(..3) > 0).then_some(check));
+        }
+        let goal = Vec::from_iter(checks.iter().map(|check| &check.0[..])).join(" ");
+        let holds = (0..8).any(|bits| {
+            let values = [bits & 1, bits >> 1 & 1, bits >> 2];
+            checks.iter().all(|check| check.1(&values))
+        });
+        refuted += usize::from(!holds);
+        let domains = "(within a (list 0 1)) (within b (list 0 1)) (within c (list 0 1))";
+        for asked in [
+            format!("(if (all {goal}) ((== q #t)) (== q #f))"),
+            format!("(if-first (all {goal}) ((== q #t)) (== q #f))"),
+            format!("(collect 1 (all {goal}) d) (if (== d nil) ((== q #f)) (== q #t))"),
+        ] {
+            let mut found = values(&format!("{domains} {asked}"));
+            if problem.has_choices {
+                found.dedup();
+            }
+            assert_eq!(found, [holds.to_string()], "seed {seed}: {asked}");
+        }
+    }
+    assert!(refuted > seeds(400).count() / 4);
+}
+
+#[test]
+fn a_condition_sees_values_that_are_absent_from_an_outer_domain() {
+    let goals = "(within a (list 1 2)) (if (all (absent 1 a) (absent 2 a)) ((== q 1)) (== q 2))";
+    assert_eq!(values(goals), ["2"]);
+}
+
+#[test]
+fn a_condition_does_not_repeat_an_answer_for_each_value_of_a_hidden_variable() {
+    let domain = "(within a (list 1 2 3))";
+    for (goals, expected) in [
+        (
+            format!("(if (all {domain} (delay ((bound a)) succeed)) ((== q 0)) fail)"),
+            &["0"][..],
+        ),
+        (
+            format!("{domain} (if (demand ((bound a)) (=/= a 1)) () fail) (== q 0)"),
+            &["0"],
+        ),
+        (
+            format!("{domain} (if (delay ((bound a)) (== a 4)) (fail) (== q 0))"),
+            &["0"],
+        ),
+        (
+            format!("{domain} (if (delay ((bound a)) (== q a)) () fail)"),
+            &["1", "2", "3"],
+        ),
+    ] {
+        assert_eq!(values(&goals), expected, "{goals}");
+    }
+}
+
+#[test]
+fn a_variable_takes_all_its_values_before_another_is_chosen() {
+    let goals =
+        "(== q (list a b)) (within a (list (cons 0 6))) (within b (list (cons 0 6))) (* a b 6)";
+    for strategy in STRATEGIES {
+        let found = values_with(goals, with_strategy(strategy)).unwrap();
+        assert_eq!(found, ["[1, 6]", "[2, 3]", "[3, 2]", "[6, 1]"]);
+    }
+}
+
+#[test]
+fn a_value_that_the_other_constraints_rule_out_does_not_overflow() {
+    let (a, sum) = ("(within a (list 1 200))", "(integer U8 (+ a a q))");
+    let differ = "(within b (list 0 1)) (within c (list 0 1)) (=/= b c)";
+    for guard in [
+        "(- 255 a b) (<= a b)",
+        "(delay ((bound a)) (=/= a 200))",
+        &format!("{differ} (+ b c d) (* a d e) (=/= e 200)"),
+    ] {
+        assert_eq!(values(&format!("{a} {guard} {sum}")), ["2"], "{guard}");
+        assert_eq!(values(&format!("{a} {sum} {guard}")), ["2"], "{guard}");
+    }
+    assert_eq!(
+        error(&format!("{a} {differ} {sum}")).kind(),
+        ErrorKind::Overflow
+    );
+}
+
+#[test]
+fn long_propagation_counts_as_steps() {
+    let domain = "(list (cons 0 1000000000000))";
+    let goals = format!("(within a {domain}) (within b {domain}) (< a b) (< b a)");
+    let mut search = search(&goals, options(|it| it.budget.max_steps = Some(1000)));
+    assert_eq!(
+        next_error(&mut search).kind(),
+        ErrorKind::Limit(Limit::Steps(1000))
+    );
+    assert!(search.stats().unifications < 50);
+}

@@ -8,6 +8,7 @@ mod delay;
 mod directed;
 mod export;
 mod facts;
+mod fairness;
 mod finite;
 mod integers;
 mod isolation;

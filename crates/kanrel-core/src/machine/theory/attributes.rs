@@ -99,6 +99,11 @@ impl Machine {
         if theory != TheoryId::SELECTION {
             self.wake_movables(old.get(&self.heap, TheoryId::SELECTION));
         }
+        if matches!(theory, TheoryId::DISEQUALITY | TheoryId::ABSENCE)
+            && old.get(&self.heap, TheoryId::INTEGERS) != Word::NIL
+        {
+            self.touch_integers();
+        }
         self.heap.long_attributes(old, theory, word)
     }
 

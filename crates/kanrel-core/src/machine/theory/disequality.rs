@@ -124,6 +124,10 @@ impl Machine {
             let [_, left, right] = machine.heap.fields(record);
             machine.try_unify(left, right)
         });
+        // The type may run out, and leave it to integers that the disequality does not watch.
+        if left.is_open() && right.is_open() {
+            self.touch_integers();
+        }
         self.differ(left, right)
     }
 

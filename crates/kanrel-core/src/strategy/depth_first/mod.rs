@@ -1,8 +1,16 @@
 //! Depth-first search: every binding is made in place, and undone by the trail.
 
+mod bound;
+mod enclosure;
+mod rounds;
+
+pub(super) use bound::{Reach, UNBOUNDED};
+
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
+use self::bound::Bound;
+use self::enclosure::Enclosure;
 use super::random::Dice;
 use super::{Driver, Stop};
 use crate::Answer;
@@ -11,6 +19,9 @@ use crate::machine::{Arrival, Flow, Heap, Links, Machine, Policy, Query, Root, R
 use crate::meter::{Collectable, Meter, cannot_grow};
 use kanrel_ir::Commit;
 use kanrel_ir::term::word::Word;
+
+/// Stands for the allowance after a condition that has none of its own.
+const KEEP_ALLOWANCE: i32 = -1;
 
 /// An alternative to come back to.
 #[derive(Clone, Copy)]
@@ -21,42 +32,12 @@ struct ChoicePoint {
     clauses: Mask,
     trail: usize,
     heap: u32,
-    allowance: i32,
+    reach: Reach,
 }
-
-/// How iterative deepening bounds a round. Plain depth-first search never reads it.
-pub(super) struct Bound {
-    /// The suspensions that the branch may still take.
-    pub allowance: i32,
-    /// The least by which a branch overdrew its allowance.
-    pub least_overdraft: Option<i32>,
-    /// A round is given up at this step.
-    pub last_step: u64,
-}
-
-impl Bound {
-    /// Takes suspensions from the allowance, and tells whether it covered them.
-    #[inline(always)]
-    fn spend(&mut self, suspensions: u32) -> bool {
-        if self.allowance == UNBOUNDED {
-            return true;
-        }
-        self.allowance -= suspensions as i32;
-        if self.allowance < 0 {
-            let least = self.least_overdraft.unwrap_or(i32::MAX);
-            self.least_overdraft = Some(least.min(-self.allowance));
-        }
-        self.allowance >= 0
-    }
-}
-
-/// The allowance inside a condition or scope, where cutting a branch short would change the answers.
-pub(super) const UNBOUNDED: i32 = (1 << 28) - 1;
 
 /// Why [`DepthFirst::run`] returned.
 pub(super) enum Outcome {
-    /// An answer, and the allowance that it left.
-    Answer(Answer, i32),
+    Answer(Answer, Reach),
     Exhausted,
     OutOfSteps,
 }
@@ -68,6 +49,8 @@ pub(super) struct DepthFirst {
     /// The lowest that the choice points and the trail have been since the last collection.
     oldest_touched: (usize, usize),
     pub bound: Bound,
+    /// Those that iterative deepening is in or can backtrack into, the outermost first.
+    enclosures: Vec<Enclosure>,
     /// What orders the clauses in a random search. Read only if the search is bounded.
     pub dice: Option<Box<Dice>>,
 }
@@ -81,16 +64,12 @@ impl DepthFirst {
 
     /// A search of nothing.
     pub fn idle() -> Self {
-        let bound = Bound {
-            allowance: UNBOUNDED,
-            least_overdraft: None,
-            last_step: u64::MAX,
-        };
         Self {
             choices: Vec::new(),
             current: Word::NULL,
             oldest_touched: (0, 0),
-            bound,
+            bound: Bound::none(),
+            enclosures: Vec::new(),
             dice: None,
         }
     }
@@ -107,10 +86,15 @@ impl DepthFirst {
         start: impl FnOnce(&mut Machine) -> Word,
     ) {
         machine.retract(0, Heap::START);
-        self.choices.clear();
+        self.drop_choices(machine);
         self.oldest_touched = (0, 0);
-        self.protect(machine);
         self.current = start(machine);
+    }
+
+    pub fn drop_choices(&mut self, machine: &mut Machine) {
+        self.end_enclosures(0);
+        self.choices.clear();
+        self.protect(machine);
     }
 
     /// Has the cells trailed that the newest choice point, or the old generation, can see.
@@ -125,13 +109,13 @@ impl DepthFirst {
 
     #[inline(always)]
     fn remember(&mut self, machine: &mut Machine, frame: Word, clauses: Mask, trail: usize) {
-        let (heap, allowance) = (machine.heap.top, self.bound.allowance);
+        let (heap, reach) = (machine.heap.top, self.bound.branch);
         self.choices.push(ChoicePoint {
             frame,
             clauses,
             trail,
             heap,
-            allowance,
+            reach,
         });
         machine.trail_below = heap;
     }
@@ -142,7 +126,22 @@ impl DepthFirst {
             debug_assert!(first.trail <= machine.trail.len());
             self.choices.truncate(height);
             self.protect(machine);
+            if !self.enclosures.is_empty() {
+                self.end_enclosures(height);
+            }
         }
+    }
+
+    /// Takes the newest choice point, and undoes all since it was made.
+    #[inline(always)]
+    fn backtrack(&mut self, machine: &mut Machine) -> Option<ChoicePoint> {
+        let point = self.choices.pop()?;
+        let (choices, trail) = self.oldest_touched;
+        self.oldest_touched = (choices.min(self.choices.len()), trail.min(point.trail));
+        machine.retract(point.trail, point.heap);
+        self.protect(machine);
+        self.bound.branch = point.reach;
+        Some(point)
     }
 
     pub fn run<const BOUNDED: bool>(
@@ -171,7 +170,7 @@ impl DepthFirst {
                     let answer = machine.answer(machine.registers.get(FIRST))?;
                     self.current = Word::NULL;
                     if let Some(answer) = answer {
-                        return Ok(Outcome::Answer(answer, self.bound.allowance));
+                        return Ok(Outcome::Answer(answer, self.bound.branch));
                     }
                 }
                 _ => {}
@@ -215,7 +214,7 @@ impl DepthFirst {
         clauses: Mask,
     ) -> Option<&'c Block> {
         // Where order decides the answers, it is kept.
-        if BOUNDED && self.dice.is_some() && self.bound.allowance != UNBOUNDED {
+        if BOUNDED && self.dice.is_some() && self.bound.branch.allowance != UNBOUNDED {
             self.choose_at_random(machine, entry, choice, frame, clauses)
         } else {
             self.choose(machine, entry, choice, frame, clauses)
@@ -283,12 +282,51 @@ impl DepthFirst {
     fn control<'c>(
         &mut self,
         machine: &mut Machine,
+        entry: &Entry,
         control: &'c Control,
-        is_bounded: bool,
     ) -> Flow<'c> {
-        let (height, allowance) = (
+        let [first, second] = machine.registers.arguments().map(Word::as_int);
+        match control {
+            Control::If { .. } | Control::Collect(_) | Control::Scope(_) => {
+                return match self.bound.branch.allowance == UNBOUNDED || self.dice.is_some() {
+                    true => self.open(machine, control, Some(UNBOUNDED)),
+                    false => self.enclose(machine, entry, control),
+                };
+            }
+            Control::Cut => self.cut(machine, first as usize),
+            Control::Commit(commit) => {
+                let height = first as usize;
+                if let Some(flow) = self.commit_enclosed(machine, height) {
+                    return flow;
+                } else if *commit == Commit::First || height + 1 == self.choices.len() {
+                    self.cut(machine, height);
+                } else if let Some(otherwise) = self.choices.get_mut(height) {
+                    otherwise.frame = Word::NULL;
+                }
+                if second != KEEP_ALLOWANCE {
+                    self.bound.branch.allowance = second;
+                }
+            }
+            Control::Leave => {
+                self.bound.branch.allowance = first;
+                self.leave_enclosed(machine);
+            }
+            Control::Answer | Control::Raise(_) => unreachable!("the caller stops at these"),
+        }
+        Flow::Return
+    }
+
+    /// Enters a condition, a collection or a scope. With an allowance of its own, what it spends
+    /// is not taken from the branch's.
+    fn open<'c>(
+        &mut self,
+        machine: &mut Machine,
+        control: &'c Control,
+        own_allowance: Option<i32>,
+    ) -> Flow<'c> {
+        let (height, outer) = (
             Word::int(self.choices.len() as i32),
-            Word::int(self.bound.allowance),
+            self.bound.branch.allowance,
         );
         let inner = match control {
             Control::If {
@@ -301,13 +339,13 @@ impl DepthFirst {
                 let otherwise = machine.park(otherwise);
                 self.remember(machine, otherwise, 0, machine.trail.len());
                 machine.continuation = machine.park(then);
-                let commit = if *commit == Commit::All {
-                    &BUILT_IN.commit_all
-                } else {
-                    &BUILT_IN.commit_first
+                let committing = match commit {
+                    Commit::All => &BUILT_IN.commit_all,
+                    Commit::First => &BUILT_IN.commit_first,
                 };
-                machine.push(commit, [height, allowance]);
-                machine.push_settle();
+                let after = own_allowance.map_or(KEEP_ALLOWANCE, |_| outer);
+                machine.push(committing, [height, Word::int(after)]);
+                machine.push_settle(*commit);
                 condition
             }
             Control::Collect(goal) => {
@@ -317,32 +355,14 @@ impl DepthFirst {
             }
             Control::Scope(goal) => {
                 machine.registers.set(FIRST, height);
-                if is_bounded && self.bound.allowance != UNBOUNDED {
-                    machine.push(&BUILT_IN.leave, [allowance]);
+                if outer != UNBOUNDED {
+                    machine.push(&BUILT_IN.leave, [Word::int(outer)]);
                 }
                 goal
             }
-            Control::Cut => {
-                self.cut(machine, machine.registers.get(FIRST).as_int() as usize);
-                return Flow::Return;
-            }
-            Control::Commit(commit) => {
-                let [height, allowance] = machine.registers.arguments().map(Word::as_int);
-                if *commit == Commit::First || height as usize + 1 == self.choices.len() {
-                    self.cut(machine, height as usize);
-                } else if let Some(otherwise) = self.choices.get_mut(height as usize) {
-                    otherwise.frame = Word::NULL;
-                }
-                self.bound.allowance = allowance;
-                return Flow::Return;
-            }
-            Control::Leave => {
-                self.bound.allowance = machine.registers.get(FIRST).as_int();
-                return Flow::Return;
-            }
-            Control::Answer | Control::Raise(_) => unreachable!("the caller stops at these"),
+            _ => unreachable!("no other control has a goal"),
         };
-        self.bound.allowance = UNBOUNDED;
+        self.bound.branch.allowance = own_allowance.unwrap_or(outer);
         Flow::Goto(inner)
     }
 
@@ -414,8 +434,9 @@ impl<'c, const BOUNDED: bool> Policy<'c> for Backtracking<'_, 'c, BOUNDED> {
         control: &'c Control,
     ) -> Step<'c, Self::Stop> {
         match control {
+            Control::Raise(_) if BOUNDED && self.search.end_trial(machine) => Step::Go(Flow::Fail),
             Control::Answer | Control::Raise(_) => Step::Stop(Some(entry)),
-            _ => Step::Go(self.search.control(machine, control, BOUNDED)),
+            _ => Step::Go(self.search.control(machine, entry, control)),
         }
     }
 
@@ -428,17 +449,15 @@ impl<'c, const BOUNDED: bool> Policy<'c> for Backtracking<'_, 'c, BOUNDED> {
     #[inline(always)]
     fn fail(&mut self, machine: &mut Machine) -> ControlFlow<Self::Stop, Flow<'c>> {
         let search = &mut *self.search;
-        let Some(point) = search.choices.pop() else {
+        if BOUNDED && search.is_enclosure_due() {
+            return Continue(search.attend(machine, self.links));
+        }
+        let Some(point) = search.backtrack(machine) else {
             return Break(None);
         };
-        let (choices, trail) = search.oldest_touched;
-        search.oldest_touched = (choices.min(search.choices.len()), trail.min(point.trail));
-        machine.retract(point.trail, point.heap);
-        search.protect(machine);
         if point.frame == Word::NULL {
             return Continue(Flow::Fail);
         }
-        search.bound.allowance = point.allowance;
         let entry = machine.resume(self.links, point.frame);
         let (Action::Choose(choice), 1..) = (&entry.action, point.clauses) else {
             return Continue(Flow::Goto(entry));
@@ -482,7 +501,7 @@ impl Roots for DepthFirst {
 
 impl Collectable for DepthFirst {
     fn memory(&self) -> usize {
-        size_of_val(self.choices.as_slice())
+        size_of_val(self.choices.as_slice()) + size_of_val(self.enclosures.as_slice())
     }
 
     fn is_exhausted(&mut self) -> bool {

@@ -156,7 +156,7 @@ impl Runner {
                 machine.continuation = machine.park(then);
                 machine.depth += levels;
                 let depth = machine.depth;
-                machine.push_settle();
+                machine.push_settle(*commit);
                 let kind = if *commit == Commit::All {
                     Kind::IfAll
                 } else {

@@ -60,7 +60,7 @@ impl Sampler {
             .dice()
             .begin(failures.is_multiple_of(ATTEMPTS), failures == 0);
         let steps = (STEPS.0 + STEPS.1 * target.min(1 << 24) as u64).max(2 * self.usual_steps);
-        self.attempt.bound.allowance = UNBOUNDED - 1;
+        self.attempt.bound.branch.allowance = UNBOUNDED - 1;
         self.attempt.bound.last_step = machine.steps + steps * luby(failures + 1);
         (self.first_step, self.is_running) = (machine.steps, true);
     }
@@ -91,7 +91,7 @@ impl Driver for Sampler {
                     }
                     continue;
                 }
-                Ok(Outcome::Exhausted) if self.attempt.bound.least_overdraft.is_none() => {
+                Ok(Outcome::Exhausted) if self.attempt.bound.rounds.is_exhaustive() => {
                     return self
                         .dice()
                         .complaint()

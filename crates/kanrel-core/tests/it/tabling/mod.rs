@@ -319,3 +319,46 @@ fn limits_stop_the_solver() {
         ErrorKind::Limit(Limit::Memory(memory))
     );
 }
+
+/// Twice as many answers in each round, and a goal that takes a round for each number.
+const BITS: &str = "
+    (rel bits (l) (tabled (any (== l nil)
+                               (fresh (b r) (bits r) (any (== b 0) (== b 1)) (== l (cons b r))))))
+    (rel slow (n) (any (== n 0) (fresh (m) (< 0 n) (- n 1 m) (any (slow m) (fresh () fail)))))
+    (rel some () (tabled (fresh (l) (bits l))))";
+
+#[test]
+fn a_table_that_is_done_with_an_endless_one_ends() {
+    for endless in ["(nat x)", "(bits x)"] {
+        for (goal, expected) in [
+            (format!("(if-first {endless} (fail) succeed)"), &[][..]),
+            (format!("(if-first {endless} () fail)"), &["1"]),
+            (format!("(scope (all {endless} cut))"), &["1"]),
+            (
+                format!("(collect 0 (if-first {endless} () fail) y)"),
+                &["1"],
+            ),
+            ("(some)".to_owned(), &["1"]),
+        ] {
+            let inner =
+                format!("(rel inner (q) (tabled (fresh (x y) (== q 1) {goal} (slow 100))))");
+            for main in ["(inner q)", "(tabled (inner q))"] {
+                let source = format!("{PROGRAM} {BITS} {inner} (rel main (q) {main})");
+                for options in STRATEGIES.map(with_strategy) {
+                    let found = run(&notation::query(&source), options, usize::MAX);
+                    assert_eq!(found.answers, expected, "{goal}");
+                    assert_eq!(found.end, End::Exhausted, "{goal}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_table_that_was_left_behind_goes_on_when_it_is_called_again() {
+    let source = format!(
+        "{PROGRAM} {BITS} (rel has (l) (fresh (x) (if-first (all (bits x) (== x l)) () fail)))
+         (rel main (q) (tabled (all (has nil) (slow 3000) (has (list 1 0 1 1 0 1 0 0 1 1 1 0)) (== q 1))))"
+    );
+    assert_eq!(answers(&source), ["1"]);
+}

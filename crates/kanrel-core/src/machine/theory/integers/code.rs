@@ -17,6 +17,8 @@ use crate::machine::helpers::Helper;
 
 /// `[variables]`: the step that branches on the one of a list that has the smallest domain.
 pub(super) const PICK: u8 = u8::MAX;
+/// `[variable, value, variables]`: the step that branches again on a variable that is not this value.
+pub(super) const PICK_AGAIN: u8 = u8::MAX - 1;
 
 /// What errors say about a constraint.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -123,7 +125,9 @@ pub(super) static LABELLING: LazyLock<Labelling> = LazyLock::new(|| {
         )
     };
     // Behind a call, the second clause propagates only when its turn comes.
-    let other = Call::local(code.run(3, Block::of([exclude()], pick(2))), FIRST);
+    let again = code.service(3, Service::Theory(TheoryId::INTEGERS, PICK_AGAIN));
+    let other = Block::of([exclude()], Call::local(again, FIRST));
+    let other = Call::local(code.run(3, other), FIRST);
     let clauses = [
         Block::of([Op::Unify(FIRST, FIRST + 1)], pick(2)),
         Block::of([], other),

@@ -19,22 +19,29 @@ impl Machine {
 
     /// Ends the propagation, and then the branch, with an error. Counts as success until then.
     fn complain(&mut self, error: Error) -> bool {
-        let site = self.agenda.site.filter(|&site| site != Word::NIL);
-        let location = site.and_then(|site| self.with_site(site, |site| site.location.clone()));
-        self.agenda.error.get_or_insert(error.at(location.as_ref()));
+        let error = self.located(error);
+        self.agenda.error.get_or_insert(error);
         true
     }
 
+    fn located(&self, error: Error) -> Error {
+        let site = self.agenda.site.filter(|&site| site != Word::NIL);
+        let location = site.and_then(|site| self.with_site(site, |site| site.location.clone()));
+        error.at(location.as_ref())
+    }
+
+    /// Leaves the result open, and lets the other constraints have their say.
     pub(super) fn overflow(&mut self, propagator: Propagator, x: i128, y: i128) -> bool {
-        if self.is_auto {
-            return false;
+        if self.is_auto || self.agenda.overflow.is_some() {
+            return !self.is_auto;
         }
         let error = self.with_site(propagator.site(&self.heap), |site| {
             let ty = site.ty.map_or("i128", |ty| &self.program()[ty].path);
             let message = format!("{x} {} {y} overflows `{ty}`", site.name);
             Error::new(ErrorKind::Overflow, message)
         });
-        self.complain(error)
+        self.agenda.overflow = Some(self.located(error));
+        true
     }
 
     pub(super) fn out_of_range(&mut self) -> bool {

@@ -11,16 +11,26 @@ use crate::code::Entry;
 use crate::machine::{Flow, Heap, Machine};
 use crate::options::Waiting;
 use kanrel_ir::term::word::Word;
-use kanrel_ir::{IfStuck, TheoryId};
+use kanrel_ir::{Commit, Error, IfStuck, TheoryId};
 
 /// Why a branch settles. It is the third argument of the service that does it.
 pub(in crate::machine) struct Purpose;
 
 impl Purpose {
-    /// A condition is about to be believed.
-    pub const CONDITION: Word = Word::int(0);
+    /// A condition's first answer is about to be believed.
+    const FIRST_ANSWER: Word = Word::int(0);
+    /// One of all its answers is.
+    const EACH_ANSWER: Word = Word::int(1);
     /// Only whether it can is of interest, so every variable is labelled.
-    const PROOF: Word = Word::int(1);
+    const PROOF: Word = Word::int(2);
+
+    /// A condition is about to be believed.
+    pub fn believing(commit: Commit) -> Word {
+        match commit {
+            Commit::First => Self::FIRST_ANSWER,
+            Commit::All => Self::EACH_ANSWER,
+        }
+    }
 
     /// A term is about to be copied out.
     pub fn showing(heap: &mut Heap, term: Word) -> Word {
@@ -61,6 +71,9 @@ impl Machine {
             }
             if !due.is_empty() && shown.is_some() && holes.is_empty() && !reports {
                 return Some(self.enter(&LABELLING.settle_once, &proof));
+            } else if !due.is_empty() && purpose == Purpose::EACH_ANSWER {
+                // It is too early to tell whether the values can make different answers.
+                return Some(self.enter(&LABELLING.can_settle, &proof));
             }
         }
         if due.is_empty() {
@@ -73,7 +86,7 @@ impl Machine {
                 let oldest = self.undecided(&open).into_iter().find(|&it| it > since);
                 let error = self.undecidable(oldest.filter(|_| !reports)?);
                 return Some(self.raise(error));
-            } else if purpose == Purpose::CONDITION {
+            } else if matches!(purpose, Purpose::FIRST_ANSWER | Purpose::EACH_ANSWER) {
                 return Some(self.enter(&LABELLING.can_settle, &proof));
             } else if shown.is_some() && holes.iter().all(|&hole| self.tie_of(hole).is_none()) {
                 due = self.entangled(&holes, &open);
@@ -89,6 +102,19 @@ impl Machine {
         }
         self.push(entry, [since, Word::NIL, purpose]);
         Some(self.label(&due))
+    }
+
+    /// Has the branch raise an error, unless the constraints so far have no labelling. One of them
+    /// may be the guard that rules out the values at fault.
+    pub(super) fn schedule_if_possible(&mut self, error: Error) {
+        let since = self.heap.pair(Word::NIL, Word::NIL);
+        let proof = (self.heap).frame(
+            &LABELLING.can_settle,
+            Word::NULL,
+            &[since, Word::NIL, Purpose::PROOF],
+        );
+        self.schedule(proof, proof);
+        self.schedule_raise(error);
     }
 
     fn finite_among(&self, vars: &[Word]) -> Vec<Word> {

@@ -1,4 +1,4 @@
-//! Labelling: the variable with the smallest domain takes its least value, or else any other.
+//! Labelling: the variable with the smallest domain takes each of its values, the least first.
 
 use rustc_hash::FxHashSet;
 
@@ -54,9 +54,21 @@ impl Machine {
             let open: Vec<Word> = seen.filter(|&var| self.walk(var).is_var()).collect();
             vars = (open.iter()).rfold(rest, |rest, &var| self.heap.pair(var, rest));
         }
+        self.branch(var, &number, vars)
+    }
+
+    /// Goes on with the other values of a variable that has just lost one.
+    pub(super) fn pick_again(&mut self, var: Word, vars: Word) -> Flow<'static> {
+        match self.with_finite_domain(var) {
+            Some(number) => self.branch(var, &number, vars),
+            None => self.pick(vars),
+        }
+    }
+
+    fn branch(&mut self, var: Word, number: &Number, vars: Word) -> Flow<'static> {
         // The least value of a whole type is the last that anyone wants.
         let value = if self.is_auto {
-            self.nearest(&number, 0)
+            self.nearest(number, 0)
         } else {
             number.domain.min + number.offset
         };

@@ -26,7 +26,7 @@ use kanrel_ir::term::Atom;
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{Constraint, Location, Predicate, Program, TheoryId};
 
-use self::code::{LABELLING, PICK, Width};
+use self::code::{LABELLING, PICK, PICK_AGAIN, Width};
 use self::propagator::{Kind, Propagator};
 use super::{Attributes, Operands, Registry, Residuals, Theory};
 use crate::answer::Answer;
@@ -84,13 +84,16 @@ impl Theory for Integers {
     }
 
     fn serve<'c>(machine: &mut Machine, _: &'c Links, step: u8) -> Flow<'c> {
-        let [argument] = machine.registers.arguments();
-        if step == PICK {
-            return machine.pick(argument);
+        let [argument, _, vars] = machine.registers.arguments();
+        match step {
+            PICK => machine.pick(argument),
+            PICK_AGAIN => machine.pick_again(argument, vars),
+            _ => {
+                let mut vars = machine.unbound_in(&[argument]);
+                vars.retain(|&var| machine.tie_of(var).is_some());
+                machine.label(&vars)
+            }
         }
-        let mut vars = machine.unbound_in(&[argument]);
-        vars.retain(|&var| machine.tie_of(var).is_some());
-        machine.label(&vars)
     }
 
     fn draw(machine: &mut Machine, rng: Option<&mut Rng>) {

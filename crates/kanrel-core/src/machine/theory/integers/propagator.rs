@@ -21,7 +21,9 @@ const SUSPICION: u64 = 1 << 7;
 /// The patience with a domain that is a whole type, more or less.
 const VAST_PATIENCE: u64 = 1 << 8;
 /// So much work in one step reads the clock itself.
-const LONG_WORK: u64 = 1 << 24;
+const LONG_WORK: u64 = 1 << 20;
+/// So much counts as another step, so that a limit on those bounds the time too.
+const STEP_WORK: u64 = 1 << 8;
 
 /// What a propagator does with its three terms.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -132,6 +134,8 @@ pub(in crate::machine) struct Agenda {
     pub(super) work: u64,
     /// What ends the branch, instead of failure or success.
     pub(super) error: Option<kanrel_ir::Error>,
+    /// What ends the branch, if its constraints can hold.
+    pub(super) overflow: Option<kanrel_ir::Error>,
     /// The site of the constraint that was stated or revised last.
     pub(super) site: Option<Word>,
 }
@@ -206,22 +210,32 @@ impl Machine {
         }
         (self.agenda.is_running, self.agenda.site) = (false, None);
         self.effort += 8 * self.agenda.work;
-        if std::mem::take(&mut self.agenda.work) > 1 << 8 {
+        let steps = std::mem::take(&mut self.agenda.work) / STEP_WORK;
+        if steps > 0 {
+            self.steps += steps;
             self.note_long_work();
         }
+        let overflow = self.agenda.overflow.take();
         if let Some(error) = self.agenda.error.take() {
             self.schedule_raise(error);
             return true;
         }
         if holds {
-            // A new record tells a condition that it has changed a domain.
-            let registry = self.attributes(INTEGERS.0);
-            if registry != Word::NULL {
-                let copy = self.heap.record(self.heap.fields(registry));
-                self.write(INTEGERS.0, copy);
+            self.touch_integers();
+            if let Some(error) = overflow {
+                self.schedule_if_possible(error);
             }
         }
         holds
+    }
+
+    /// Tells a condition that it may have ruled out a labelling, by a new record in the registry.
+    pub(in crate::machine::theory) fn touch_integers(&mut self) {
+        let registry = self.attributes(INTEGERS.0);
+        if registry != Word::NULL {
+            let copy = self.heap.record(self.heap.fields(registry));
+            self.write(INTEGERS.0, copy);
+        }
     }
 
     #[inline]
