@@ -3,6 +3,7 @@
 mod commands;
 mod facts;
 mod json;
+mod memory;
 mod monitor;
 mod program;
 mod report;

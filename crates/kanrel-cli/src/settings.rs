@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use kanrel_core::{Options, Strategy, Waiting};
-use sysinfo::{MemoryRefreshKind, System};
+
+use crate::memory;
 
 #[derive(Args, Clone)]
 pub struct Settings {
@@ -45,7 +46,7 @@ pub struct Settings {
     /// Stop when a query has taken N steps
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_steps: Option<u64>,
-    /// Stop when a query needs this much memory, such as 100M or 2G [default: a third of the machine's]
+    /// Stop when a query needs this much memory, such as 100M or 2G [default: about a third of what the process may have]
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     max_memory: Option<usize>,
 }
@@ -88,19 +89,9 @@ impl Settings {
         options.jobs = self.jobs.get();
         options.budget.max_time = self.timeout;
         options.budget.max_steps = self.max_steps;
-        options.budget.max_memory = self.max_memory.or_else(default_memory);
+        options.budget.max_memory = self.max_memory.or_else(memory::default_limit);
         options
     }
-}
-
-/// A third leaves room for the collector's copy, and for the program's own data.
-fn default_memory() -> Option<usize> {
-    let mut system = System::new().ok()?;
-    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let total = system
-        .cgroup_limits()
-        .map_or(system.total_memory(), |limits| limits.total_memory);
-    usize::try_from(total / 3).ok().filter(|&bytes| bytes > 0)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

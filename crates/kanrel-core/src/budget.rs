@@ -35,17 +35,31 @@ impl fmt::Debug for Clock {
 
 /// Cancels a search from any thread. Clones cancel the same searches.
 #[derive(Clone, Debug, Default)]
-pub struct CancelHandle(Arc<AtomicBool>);
+pub struct CancelHandle {
+    own: Arc<AtomicBool>,
+    /// Those of the handles that cancel it too.
+    others: Vec<Arc<AtomicBool>>,
+}
 
 impl CancelHandle {
     /// Makes the search end soon, with an error of kind `Cancelled`.
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.own.store(true, Ordering::Relaxed);
     }
 
-    /// Whether [`cancel`](Self::cancel) was called.
+    /// Whether [`cancel`](Self::cancel) was called, on it or on a handle that its query obeys.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.flags().any(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// Has another handle cancel this one too.
+    #[doc(hidden)]
+    pub fn obey(&mut self, other: &Self) {
+        self.others.extend(other.flags().cloned());
+    }
+
+    fn flags(&self) -> impl Iterator<Item = &Arc<AtomicBool>> {
+        std::iter::once(&self.own).chain(&self.others)
     }
 }
 
@@ -58,6 +72,10 @@ pub struct Budget {
     pub max_steps: Option<u64>,
     /// Stops after this much time. Going on grants as much again.
     pub max_time: Option<Duration>,
+    /// Ends the work after this many steps in all.
+    pub max_total_steps: Option<u64>,
+    /// Ends the work after this much time in all.
+    pub max_total_time: Option<Duration>,
     /// Ends the work when it needs more than this many bytes.
     pub max_memory: Option<usize>,
     /// Pauses between two steps once the clock shows this, which grants no limit anew.
@@ -89,9 +107,30 @@ impl Budget {
     pub(crate) fn until_step(&self, end: u64) -> Self {
         Self {
             max_steps: Some(end),
+            max_total_steps: None,
             pause_at: None,
             granted_at: (0, self.granted_at.1),
             ..self.clone()
+        }
+    }
+
+    /// The same limits, but that time stops only work that has overrun it.
+    pub(crate) fn prolonged(mut self) -> Self {
+        for time in [&mut self.max_time, &mut self.max_total_time] {
+            *time = time.map(|time| time.saturating_add(GRACE));
+        }
+        self
+    }
+
+    /// Whether the work can go on after an error, when `steps` have been taken in all.
+    pub(crate) fn allows_more(&self, steps: u64, error: &Error) -> bool {
+        match error.kind() {
+            ErrorKind::Paused => true,
+            ErrorKind::Limit(Limit::Steps(_)) => {
+                self.max_total_steps.is_none_or(|most| steps < most)
+            }
+            ErrorKind::Limit(Limit::Time(time)) => self.max_total_time != Some(time),
+            _ => false,
         }
     }
 
@@ -116,7 +155,7 @@ impl Budget {
         self.spent + self.resumed_at.map_or(Duration::ZERO, since)
     }
 
-    /// The time until its limit.
+    /// The time until `max_time`.
     pub fn time_left(&self) -> Option<Duration> {
         Some((self.max_time?).saturating_sub(self.elapsed() - self.granted_at.1))
     }
@@ -124,13 +163,16 @@ impl Budget {
     /// The steps until their limit, when `steps` have been taken in all.
     pub fn steps_left(&self, steps: u64) -> u64 {
         let taken = steps.saturating_sub(self.granted_at.0);
-        (self.max_steps).map_or(u64::MAX, |most| most.saturating_sub(taken))
+        let left =
+            |most: Option<u64>, taken| most.map_or(u64::MAX, |most| most.saturating_sub(taken));
+        left(self.max_steps, taken).min(left(self.max_total_steps, steps))
     }
 
     /// Whether to go on between two steps, when `steps` have been taken in all.
     pub fn check(&self, steps: u64) -> Result<(), Error> {
         self.check_time(Duration::ZERO)?;
-        if let (0, Some(most)) = (self.steps_left(steps), self.max_steps) {
+        let total = self.max_total_steps.filter(|&most| steps >= most);
+        if let (0, Some(most)) = (self.steps_left(steps), total.or(self.max_steps)) {
             return Err(Limit::Steps(most).into());
         }
         match self.pause_at {
@@ -155,12 +197,19 @@ impl Budget {
     }
 
     fn check_time(&self, grace: Duration) -> Result<(), Error> {
-        match self.max_time {
-            _ if self.cancel.is_cancelled() => Err(Error::cancelled()),
-            Some(most) if self.elapsed() - self.granted_at.1 >= most.saturating_add(grace) => {
-                Err(Limit::Time(most).into())
-            }
-            _ => Ok(()),
+        if self.cancel.is_cancelled() {
+            return Err(Error::cancelled());
         }
+        for (most, since) in [
+            (self.max_total_time, Duration::ZERO),
+            (self.max_time, self.granted_at.1),
+        ] {
+            if let Some(most) = most
+                && self.elapsed() - since >= most.saturating_add(grace)
+            {
+                return Err(Limit::Time(most).into());
+            }
+        }
+        Ok(())
     }
 }

@@ -307,11 +307,11 @@ impl Iterator for DirectedSearch {
         let budget = &mut self.options.budget;
         budget.pause(self.stats.steps, outcome.as_ref().err());
         self.stats.elapsed = budget.elapsed();
-        if !matches!(
-            outcome.as_ref().map_err(Error::kind),
-            Ok(Some(_))
-                | Err(ErrorKind::Paused | ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_)))
-        ) {
+        let goes_on = match &outcome {
+            Ok(answer) => answer.is_some(),
+            Err(error) => budget.allows_more(self.stats.steps, error),
+        };
+        if !goes_on {
             self.is_decided = true;
             self.sides.iter_mut().for_each(|side| side.search = None);
         }

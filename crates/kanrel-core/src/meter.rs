@@ -1,6 +1,6 @@
 //! What is due between two steps: collecting garbage, and holding a search to its budget.
 
-use kanrel_ir::{Error, Limit};
+use kanrel_ir::{Error, ErrorKind, Limit};
 
 use crate::machine::{Heap, Machine, Roots};
 use crate::options::Stats;
@@ -21,9 +21,22 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    /// The error of a search that needs more memory than its budget or the system gives it.
+    /// The error of a search that needs more memory than its budget gives it.
     pub fn out_of_memory(machine: &Machine) -> Error {
         Limit::Memory(Self::memory_limit(machine)).into()
+    }
+
+    /// Why a machine could not finish a step.
+    pub fn exhaustion(&self, machine: &Machine) -> Error {
+        let held = self.stats.peak_memory.max(machine.memory());
+        match machine.budget.check_within_step() {
+            Err(error) => error,
+            Ok(()) if held >= Self::memory_limit(machine) => Self::out_of_memory(machine),
+            Ok(()) => Error::new(
+                ErrorKind::Limit(Limit::Memory(held)),
+                format!("memory ran out: the search could get no more than {held} bytes"),
+            ),
+        }
     }
 
     pub fn memory_limit(machine: &Machine) -> usize {
@@ -40,7 +53,8 @@ impl Meter {
         let limit = Self::memory_limit(machine);
         if machine.heap.is_exhausted() || strategy.is_exhausted() || cannot_grow(&mut machine.trail)
         {
-            return Err(Self::out_of_memory(machine));
+            machine.heap.exhaust();
+            return Err(self.exhaustion(machine));
         } else if memory > limit {
             strategy.collect(machine, true);
             // With less room than this, the search would do little but collect.

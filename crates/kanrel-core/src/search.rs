@@ -1,6 +1,6 @@
 //! A running query.
 
-use kanrel_ir::{BodyBuilder, Error, ErrorKind, Limit, Relation, VarInfo};
+use kanrel_ir::{BodyBuilder, Error, ErrorKind, Relation, VarInfo};
 use kanrel_passes::order::{self, Order};
 
 use crate::answer::Answer;
@@ -9,12 +9,12 @@ use crate::log::Log;
 use crate::machine::{Machine, Query};
 use crate::meter::Meter;
 use crate::options::{Contender, OneThread, Options, Stats, Strategy};
-use crate::strategy::{self, Driver};
+use crate::strategy::{self, Driver, Stop};
 use crate::tabling::Tabling;
 
 /// A lazy iterator over the answers of a query.
 ///
-/// An error ends it, unless it is a pause or a step or time limit: then the next call goes on.
+/// An error ends it, unless it is a pause or a limit that is granted anew: then the next call goes on.
 pub struct Search {
     options: Options,
     meter: Meter,
@@ -161,21 +161,21 @@ impl Iterator for Search {
         let budget = &mut self.options.budget;
         budget.resume();
         (machine.budget, machine.log, meter.poll_at) = (budget.clone(), self.log.take(), 0);
-        let (outcome, can_go_on) = match driver.next(machine, meter) {
+        let mut outcome = driver.next(machine, meter);
+        if machine.heap.is_exhausted() {
             // Branches have been lost, so nothing that was found since can be believed.
-            _ if machine.heap.is_exhausted() => (Some(Err(Meter::out_of_memory(machine))), false),
-            Ok(answer) => (answer.map(Ok), true),
-            Err(stop) => {
-                let is_pause = matches!(
-                    stop.error.kind(),
-                    ErrorKind::Paused | ErrorKind::Limit(Limit::Steps(_) | Limit::Time(_))
-                );
-                if is_pause && stop.is_raised {
-                    self.state = State::Broken;
-                }
-                (Some(Err(stop.error)), is_pause && !stop.is_raised)
+            outcome = Err(Stop::raised(meter.exhaustion(machine)));
+        }
+        let can_go_on = match &outcome {
+            Ok(_) => true,
+            Err(stop) if !budget.allows_more(machine.steps, &stop.error) => false,
+            Err(stop) if stop.is_raised => {
+                self.state = State::Broken;
+                false
             }
+            Err(_) => true,
         };
+        let outcome = outcome.map_err(|stop| stop.error).transpose();
         self.log = machine.log.take();
         budget.pause(
             machine.steps,

@@ -50,9 +50,10 @@ pub enum ErrorKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
-    /// This many steps. The search can go on.
+    /// This many steps. The search can go on, unless they were its total.
     Steps(u64),
-    /// This much time. The search can go on, unless one step overran it by a quarter of a second.
+    /// This much time. The search can go on, unless that was its total, or one step overran it by a
+    /// quarter of a second.
     Time(Duration),
     /// This many bytes. The search is over.
     Memory(usize),

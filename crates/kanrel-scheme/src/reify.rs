@@ -37,7 +37,7 @@ impl Host {
             let item = match (&residual.name, &terms[..]) {
                 _ if predicate == Predicate::DIFFER => {
                     let mut pairs: Vec<_> = terms.as_chunks().0.iter().map(oriented).collect();
-                    pairs.sort_by(compare);
+                    self.sort(&mut pairs)?;
                     Value::list(pairs)
                 }
                 (Some(name), _) => Value::cons(Value::symbol(name), Value::list(terms)),
@@ -48,11 +48,66 @@ impl Host {
             sections.entry(order).or_default().push(item);
         }
         let sections = sections.into_iter().map(|((_, predicate), mut items)| {
-            items.sort_by(compare);
+            self.sort(&mut items)?;
             let name = Value::symbol(constraint_name(&self.program, predicate));
-            Value::cons(name, Value::list(items))
+            Ok(Value::cons(name, Value::list(items)))
         });
+        let sections = sections.collect::<Outcome<Vec<_>>>()?;
         Ok(Value::cons(value, Value::list(sections)))
+    }
+
+    /// A merge sort, since one of the library's cannot be stopped, and items may be very long.
+    fn sort(&self, items: &mut [Value]) -> Outcome<()> {
+        if items.len() < 2 {
+            return Ok(());
+        }
+        let (front, back) = items.split_at_mut(items.len() / 2);
+        self.sort(front)?;
+        self.sort(back)?;
+        let (mut next, front) = (front.len(), front.to_vec());
+        for (placed, item) in front.into_iter().enumerate() {
+            let place = |next: usize, length: usize| placed + next - length / 2;
+            while next < items.len() && self.compare(&items[next], &item)?.is_lt() {
+                items.swap(place(next, items.len()), next);
+                next += 1;
+            }
+            items[place(next, items.len())] = item;
+        }
+        Ok(())
+    }
+
+    fn compare(&self, left: &Value, right: &Value) -> Outcome<Ordering> {
+        let rank = |value: &Value| match value {
+            _ if value.is_number() => 0,
+            Value::Text(_) => 1,
+            Value::Symbol(_) => 2,
+            Value::Bool(false) => 3,
+            Value::Bool(true) => 4,
+            Value::Nil => 5,
+            Value::Pair(_) => 6,
+            _ => 7,
+        };
+        let mut pending = vec![(left, right)];
+        while let Some((left, right)) = pending.pop() {
+            self.charge(1)?;
+            let order = match (left, right) {
+                _ if left.is_eqv(right) => continue,
+                (Value::Pair(left), Value::Pair(right)) => {
+                    pending.extend([(&left.cdr, &right.cdr), (&left.car, &right.car)]);
+                    continue;
+                }
+                (Value::Text(left), Value::Text(right)) => left.cmp(right),
+                (Value::Symbol(left), Value::Symbol(right)) => left.name().cmp(right.name()),
+                _ if rank(left) != rank(right) => rank(left).cmp(&rank(right)),
+                _ => left
+                    .compare_numbers(right)
+                    .unwrap_or_else(|| left.brief().cmp(&right.brief())),
+            };
+            if order.is_ne() {
+                return Ok(order);
+            }
+        }
+        Ok(Ordering::Equal)
     }
 }
 
@@ -62,42 +117,11 @@ fn hole(Var(number): Var) -> Value {
 
 /// Of two holes, the one whose name sorts first is on the left.
 fn oriented([left, right]: &[Value; 2]) -> Value {
-    let is_hole = (right.identifier()).is_some_and(|name| name.name().starts_with('_'));
-    match is_hole && compare(right, left).is_lt() {
+    let names = right.identifier().zip(left.identifier());
+    match names
+        .is_some_and(|(right, left)| right.name().starts_with('_') && right.name() < left.name())
+    {
         true => Value::list([right.clone(), left.clone()]),
         false => Value::list([left.clone(), right.clone()]),
     }
-}
-
-fn compare(left: &Value, right: &Value) -> Ordering {
-    let rank = |value: &Value| match value {
-        _ if value.is_number() => 0,
-        Value::Text(_) => 1,
-        Value::Symbol(_) => 2,
-        Value::Bool(false) => 3,
-        Value::Bool(true) => 4,
-        Value::Nil => 5,
-        Value::Pair(_) => 6,
-        _ => 7,
-    };
-    let mut pending = vec![(left, right)];
-    while let Some((left, right)) = pending.pop() {
-        let order = match (left, right) {
-            _ if left.is_eqv(right) => continue,
-            (Value::Pair(left), Value::Pair(right)) => {
-                pending.extend([(&left.cdr, &right.cdr), (&left.car, &right.car)]);
-                continue;
-            }
-            (Value::Text(left), Value::Text(right)) => left.cmp(right),
-            (Value::Symbol(left), Value::Symbol(right)) => left.name().cmp(right.name()),
-            _ if rank(left) != rank(right) => rank(left).cmp(&rank(right)),
-            _ => left
-                .compare_numbers(right)
-                .unwrap_or_else(|| left.brief().cmp(&right.brief())),
-        };
-        if order.is_ne() {
-            return order;
-        }
-    }
-    Ordering::Equal
 }

@@ -62,7 +62,7 @@ impl<'a> Problem<'a> {
     #[must_use]
     pub fn time_limit(self, time_limit: Duration) -> Self {
         Self {
-            query: self.query.max_time(time_limit),
+            query: self.query.max_total_time(time_limit),
             time_limit,
             ..self
         }

@@ -40,7 +40,7 @@ fn main() -> Result<(), kanrel::Error> {
     let found = query.values()?;
     println!("lazy:  {found:?} in {} steps", query.stats().steps);
 
-    match eager(9).max_steps(1_000_000).first() {
+    match eager(9).max_total_steps(1_000_000).first() {
         Ok(found) => println!("eager: {found:?}"),
         Err(error) => println!("eager: {error}"),
     }
@@ -50,8 +50,8 @@ fn main() -> Result<(), kanrel::Error> {
 #[test]
 fn delaying_keeps_the_answer_and_saves_the_search() -> Result<(), kanrel::Error> {
     let one_to_nine = Vec::from_iter((1..=9_u32).map(Binary::from));
-    assert_eq!(lazy(9).max_steps(20_000).values()?, [one_to_nine]);
-    assert!(eager(9).max_steps(200_000).first().is_err());
+    assert_eq!(lazy(9).max_total_steps(20_000).values()?, [one_to_nine]);
+    assert!(eager(9).max_total_steps(200_000).first().is_err());
     assert_eq!(eager(2).first()?, lazy(2).first()?);
     main()
 }

@@ -26,7 +26,7 @@ use crate::{Goal, Logic, Term};
 ///
 /// let mut pairs = query!(|pair: (bool, Option<u8>)| enumerate(pair) && pair.0 == true);
 /// assert_eq!(pairs.first_n(3)?, [(true, None), (true, Some(0)), (true, Some(1))]);
-/// assert_eq!(pairs.count(), 254);
+/// assert_eq!(pairs.try_count()?, 254);
 /// # Ok::<(), kanrel::Error>(())
 /// ```
 #[track_caller]

@@ -16,13 +16,13 @@ use crate::{Answer, Goal, Logic, Term, Terms};
 /// A question, and a lazy iterator over its answers. [`solve!`](crate::solve) and
 /// [`query!`](crate::query) make one.
 ///
-/// Nothing runs before the first answer is asked for. An error ends the iteration, unless it is a
-/// step or time limit: then asking again goes on from where the search stopped.
+/// Nothing runs before the first answer is asked for. An error ends the iteration, unless it is
+/// that of [`max_steps`](Self::max_steps) or [`max_time`](Self::max_time), which only interrupt it.
 ///
 /// ```
 /// use kanrel::prelude::*;
 ///
-/// let mut splits = query!(|front, back| list::append(front, back, [1, 2])).max_steps(10_000);
+/// let mut splits = query!(|front, back| list::append(front, back, [1, 2])).max_total_steps(10_000);
 /// assert_eq!(splits.first()?, Some((vec![], vec![1, 2])));
 /// assert_eq!(splits.values()?, [(vec![1], vec![2]), (vec![1, 2], vec![])]);
 /// assert!(splits.stats().steps > 0);
@@ -111,12 +111,32 @@ impl<T> Query<T> {
         self.with(|options| options.strategy = strategy)
     }
 
-    /// Yields an error after this many steps. Asking again grants as many more.
+    /// Ends with an error after this many steps.
+    pub fn max_total_steps(self, steps: u64) -> Self {
+        self.with(|options| options.budget.max_total_steps = Some(steps))
+    }
+
+    /// Ends with an error after this much time spent searching.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use kanrel::prelude::*;
+    ///
+    /// let lists = query!(|all: Vec<u8>| list::member(7, all));
+    /// assert!(lists.max_total_time(Duration::from_millis(10)).try_count().is_err());
+    /// ```
+    pub fn max_total_time(self, time: Duration) -> Self {
+        self.with(|options| options.budget.max_total_time = Some(time))
+    }
+
+    /// Yields an error after this many steps, and grants as many more if it is asked again. So a
+    /// loop that passes over errors may never end: [`max_total_steps`](Self::max_total_steps) is final.
     pub fn max_steps(self, steps: u64) -> Self {
         self.with(|options| options.budget.max_steps = Some(steps))
     }
 
-    /// Yields an error after this much time spent searching. Asking again grants as much more.
+    /// Yields an error after this much time spent searching, and grants as much more if it is asked
+    /// again. [`max_total_time`](Self::max_total_time) is final.
     pub fn max_time(self, time: Duration) -> Self {
         self.with(|options| options.budget.max_time = Some(time))
     }
@@ -138,12 +158,17 @@ impl<T> Query<T> {
 
     /// Makes an existing handle cancel this query too.
     pub fn cancelled_by(self, handle: &CancelHandle) -> Self {
-        self.with(|options| options.budget.cancel = handle.clone())
+        self.with(|options| options.budget.cancel.obey(handle))
     }
 
     /// A handle that cancels this query from any thread.
     pub fn cancel_handle(&self) -> CancelHandle {
         self.options.budget.cancel.clone()
+    }
+
+    /// How many answers remain, with or without holes, or the first error among them.
+    pub fn try_count(&mut self) -> Result<usize, Error> {
+        try_count(self)
     }
 
     /// What the search has done so far.
@@ -195,6 +220,12 @@ impl<T> Query<T> {
     }
 }
 
+pub(crate) fn try_count<A>(
+    mut answers: impl Iterator<Item = Result<A, Error>>,
+) -> Result<usize, Error> {
+    answers.try_fold(0, |count, answer| answer.map(|_| count + 1))
+}
+
 /// Unifies the query's one argument with the tuple of its variables, then runs its goal.
 fn tie(site: Site, [whole, tuple]: [AnyTerm; 2], goal: Goal) -> Goal {
     stage::goal_at(site, |stager| {
@@ -220,6 +251,11 @@ impl<T> Iterator for Query<T> {
             }
             Err(error) => Err(error),
         })
+    }
+
+    /// The answers before the first error. [`try_count`](Query::try_count) reports that too.
+    fn count(self) -> usize {
+        self.map_while(Result::ok).count()
     }
 }
 

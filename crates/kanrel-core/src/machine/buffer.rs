@@ -161,7 +161,7 @@ fn layout(capacity: usize) -> Layout {
 #[cfg(all(target_os = "linux", target_pointer_width = "64"))]
 mod reservation {
     use std::ptr::NonNull;
-    use std::sync::Mutex;
+    use std::sync::{LazyLock, Mutex};
 
     use memmap2::{Advice, MmapMut, MmapOptions, UncheckedAdvice};
 
@@ -178,11 +178,17 @@ mod reservation {
 
     static SPARE: Mutex<Vec<MmapMut>> = Mutex::new(Vec::new());
 
+    /// Where address space is limited, a reservation would take it from all else.
+    static IS_SPACE_AMPLE: LazyLock<bool> = LazyLock::new(|| {
+        let mut many = MmapOptions::new();
+        (many.len(16 * MAX_CAPACITY).no_reserve_swap().map_anon()).is_ok()
+    });
+
     pub(super) struct Reservation(Option<MmapMut>);
 
     impl Reservation {
         pub fn for_capacity(capacity: usize) -> Option<Self> {
-            if capacity < HUGE_PAGE {
+            if capacity < HUGE_PAGE || !*IS_SPACE_AMPLE {
                 return None;
             }
             let spare = SPARE.lock().ok().and_then(|mut spare| spare.pop());

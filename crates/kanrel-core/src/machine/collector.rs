@@ -46,7 +46,7 @@ pub(crate) struct Generations {
     pub has_worked_long: bool,
     /// What the last full collection kept.
     kept: u32,
-    nursery: u32,
+    pub nursery: u32,
     /// While much survives, collecting the young costs more than it frees. This many nurseries
     /// are left alone before the next look, and `last_skips` were after the one before.
     skips: u32,

@@ -66,8 +66,8 @@ impl Heap {
         self.top >= self.alarm
     }
 
-    /// Whether memory has run out. Long work then gives up, however it can: the search will end
-    /// with an error before it does anything more.
+    /// Whether memory has run out, or the budget within a step. Long work then gives up, however
+    /// it can: the search will end with an error before it does anything more.
     #[inline(always)]
     pub fn is_exhausted(&self) -> bool {
         self.buffer.is_exhausted()

@@ -20,6 +20,7 @@ mod heap;
 mod helpers;
 mod host;
 mod links;
+mod long_step;
 mod marker;
 mod parcel;
 mod paused;
@@ -95,6 +96,7 @@ pub(crate) struct Machine {
     woken: Vec<(Word, Word)>,
     keys: trie::Keys,
     scratch: unify::Scratch,
+    long_step: long_step::LongStep,
     agenda: theory::Agenda,
     pins: pins::Pins,
     waiting: Waiting,
@@ -138,6 +140,7 @@ impl Machine {
             woken: Vec::new(),
             keys: trie::Keys::new(stress::Stress::of(options)),
             scratch: unify::Scratch::default(),
+            long_step: long_step::LongStep::default(),
             agenda: theory::Agenda::default(),
             pins: pins::Pins::default(),
             waiting: options.waiting,
@@ -178,6 +181,7 @@ impl Machine {
             + self.tables.as_ref().map_or(0, |tables| tables.bytes())
             + self.selector.memo.as_ref().map_or(0, |memo| memo.bytes())
             + self.residents.bytes()
+            + self.long_step.copied
     }
 
     /// Takes on what a solver's machine has done since it had these steps and unifications.

@@ -80,7 +80,10 @@ impl Machine {
             constraints,
             typed,
         } = self.residuals(copier, is_final);
-        self.last_answer_size = copier.terms.len();
+        if self.heap.is_exhausted() {
+            return Ok(None);
+        }
+        (self.last_answer_size, self.long_step.copied) = (copier.terms.len(), 0);
         let raw = Raw {
             terms: copier.terms,
             root,

@@ -202,7 +202,7 @@ impl Machine {
         unifies
     }
 
-    /// Whether an unbound variable occurs inside a walked term.
+    /// Whether an unbound variable occurs inside a walked term, or the heap is exhausted.
     #[inline(always)]
     pub(super) fn occurs(&mut self, var: Word, term: Word) -> bool {
         term.is_open() && self.heap.meta(var) & meta::CONTAINED != 0 && self.search(var, term)
@@ -246,7 +246,7 @@ impl Machine {
         };
         self.scratch.terms.truncate(base);
         self.account(&visits);
-        found
+        found || self.heap.is_exhausted()
     }
 
     /// The next term of the traversal whose part of the scratch stack starts at `base`.
@@ -256,14 +256,6 @@ impl Machine {
             self.scratch.terms.pop()
         } else {
             None
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn account(&mut self, visits: &Visits) {
-        self.effort += u64::from(visits.count);
-        if visits.was_long() {
-            self.note_long_work();
         }
     }
 }

@@ -37,10 +37,4 @@ impl Visits {
     fn remember(&mut self, one: Word, other: Word) -> bool {
         self.seen.get_or_insert_default().insert((one, other))
     }
-
-    /// Whether the traversal took so long that the clock should be read.
-    #[inline(always)]
-    pub fn was_long(&self) -> bool {
-        self.count > 1 << 12
-    }
 }

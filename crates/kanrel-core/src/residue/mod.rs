@@ -59,7 +59,8 @@ pub(crate) fn finish(
     }
     let visible = |var: Var| var.0 < raw.holes;
     let mut pool = Pool::new(program, raw.terms);
-    let mut store = Store::new(&mut pool, raw.constraints);
+    let poll = &mut Poll::new(budget);
+    let mut store = Store::new(&mut pool, raw.constraints, poll)?;
     let mut decided = finite::Decision::default();
     if !raw.typed.is_empty() {
         let pinned = store.pinned(&pool);
@@ -71,9 +72,9 @@ pub(crate) fn finish(
             return Ok(None);
         }
     }
-    store.drop_irrelevant(&pool, visible);
+    store.drop_irrelevant(&pool, visible, poll)?;
     store.clauses.append(&mut decided.links);
-    let constraints = store.simplify(&mut pool, budget)?;
+    let constraints = store.simplify(&mut pool, poll)?;
     let answer = renumber::answer(pool.terms, raw.root, raw.holes, constraints, decided);
     Ok(Some(answer))
 }
@@ -91,10 +92,11 @@ struct Store {
 }
 
 impl Store {
-    fn new(pool: &mut Pool, constraints: Vec<Residual>) -> Self {
+    fn new(pool: &mut Pool, constraints: Vec<Residual>, poll: &mut Poll) -> Result<Self, Error> {
         let mut store = Self::default();
         let (mut seen_absent, mut seen_others) = (FxHashSet::default(), FxHashSet::default());
         for residual in constraints {
+            poll.charge_for(residual.terms.len())?;
             let terms = residual.terms.iter().map(|&term| pool.canonical(term));
             let terms: smallvec::SmallVec<[TermId; 4]> = terms.collect();
             let hole = terms.last().and_then(|&term| pool.as_var(term));
@@ -124,7 +126,7 @@ impl Store {
                 }
             }
         }
-        store
+        Ok(store)
     }
 
     /// The variables of constraints that the finite solver cannot read. They are neither filled
@@ -159,16 +161,24 @@ impl Store {
 
     /// Drops what a suitable value of a hidden variable always satisfies. Where a finite type may
     /// have no such value left, the finite solver gives the constraint back.
-    fn drop_irrelevant(&mut self, pool: &Pool, visible: impl Fn(Var) -> bool + Copy) {
+    fn drop_irrelevant(
+        &mut self,
+        pool: &Pool,
+        visible: impl Fn(Var) -> bool + Copy,
+        poll: &mut Poll,
+    ) -> Result<(), Error> {
         let all_visible = |vars: Vec<Var>| vars.into_iter().all(visible);
-        (self.clauses)
-            .retain(|clause| pool.is_custom(clause) || all_visible(pool.clause_vars(clause)));
-        (self.absent)
-            .retain(|&(needle, haystack)| visible(haystack) && all_visible(pool.vars([needle])));
+        poll.retain(pool, &mut self.clauses, |clause| {
+            pool.is_custom(clause) || all_visible(pool.clause_vars(clause))
+        })?;
+        poll.retain(pool, &mut self.absent, |&(needle, haystack)| {
+            visible(haystack) && all_visible(pool.vars([needle]))
+        })?;
         self.classes.retain(|&var, _| visible(var));
+        Ok(())
     }
 
-    fn simplify(mut self, pool: &mut Pool, budget: &Budget) -> Result<Vec<Residual>, Error> {
+    fn simplify(mut self, pool: &mut Pool, poll: &mut Poll) -> Result<Vec<Residual>, Error> {
         let classes = &self.classes;
         let class_of = |term| match pool.terms.view(term) {
             View::Var(var) => classes.get(&var).copied(),
@@ -183,12 +193,12 @@ impl Store {
         };
         self.clauses.retain(|clause| !clause.iter().any(clash));
         // In an atom, absence is just the disequality; and no term occurs in a part of itself.
-        self.absent.retain(|&(needle, haystack)| {
+        poll.retain(pool, &mut self.absent, |&(needle, haystack)| {
             !classes.contains_key(&haystack) && !pool.vars([needle]).contains(&haystack)
-        });
+        })?;
 
-        let clauses = subsumption::strongest_clauses(pool, self.clauses, &self.absent, budget)?;
-        let absent = subsumption::strongest_absences(pool, self.absent);
+        let clauses = subsumption::strongest_clauses(pool, self.clauses, &self.absent, poll)?;
+        let absent = subsumption::strongest_absences(pool, self.absent, poll)?;
         let mut classes: Vec<_> = self.classes.into_iter().collect();
         classes.sort_unstable();
         let differ = |pairs: Clause| {
@@ -215,19 +225,44 @@ impl Store {
 /// Asks now and then whether a long computation should end.
 struct Poll<'a> {
     budget: &'a Budget,
-    work: u32,
+    work: usize,
 }
 
 impl<'a> Poll<'a> {
+    const WORK: usize = 1 << 16;
+
     fn new(budget: &'a Budget) -> Self {
         Self { budget, work: 0 }
     }
 
     fn charge(&mut self) -> Result<(), Error> {
-        self.work = self.work.wrapping_add(1);
-        match self.work.is_multiple_of(1024) {
-            true => self.budget.check_within_step(),
-            false => Ok(()),
+        self.charge_for(Self::WORK / 1024)
+    }
+
+    /// Counts work that may have visited this many terms.
+    fn charge_for(&mut self, terms: usize) -> Result<(), Error> {
+        self.work += terms;
+        if self.work < Self::WORK {
+            return Ok(());
         }
+        self.work = 0;
+        self.budget.check_within_step()
+    }
+
+    /// Keeps the items that pass a test, which may visit all of a pool.
+    fn retain<T>(
+        &mut self,
+        pool: &Pool,
+        items: &mut Vec<T>,
+        keeps: impl Fn(&T) -> bool,
+    ) -> Result<(), Error> {
+        let mut outcome = Ok(());
+        items.retain(|item| {
+            outcome = outcome
+                .clone()
+                .and_then(|()| self.charge_for(pool.terms.len()));
+            outcome.is_ok() && keeps(item)
+        });
+        outcome
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::pool::Pool;
 use super::unifier::Unifier;
 use super::{Clause, Poll};
-use crate::budget::Budget;
+
 use kanrel_ir::Error;
 use kanrel_ir::term::{TermId, Var};
 
@@ -13,17 +13,18 @@ use kanrel_ir::term::{TermId, Var};
 pub(super) fn strongest_absences(
     pool: &Pool,
     mut absent: Vec<(TermId, Var)>,
-) -> Vec<(TermId, Var)> {
+    poll: &mut Poll,
+) -> Result<Vec<(TermId, Var)>, Error> {
     let is_atomic = |needle| pool.terms.parts(needle).is_empty();
     if absent.iter().all(|&(needle, _)| is_atomic(needle)) {
-        return absent;
+        return Ok(absent);
     }
     let all: FxHashSet<_> = absent.iter().copied().collect();
-    absent.retain(|&(needle, haystack)| {
+    poll.retain(pool, &mut absent, |&(needle, haystack)| {
         let mut parts = pool.terms.bottom_up(needle).into_iter();
         !parts.any(|part| part != needle && all.contains(&(part, haystack)))
-    });
-    absent
+    })?;
+    Ok(absent)
 }
 
 /// The clauses that no other clause and no absence implies. Of equivalent ones, the last stays.
@@ -33,27 +34,31 @@ pub(super) fn strongest_clauses(
     pool: &mut Pool,
     mut clauses: Vec<Clause>,
     absent: &[(TermId, Var)],
-    budget: &Budget,
+    poll: &mut Poll,
 ) -> Result<Vec<Clause>, Error> {
     let own = clauses.len();
     if own == 0 {
         return Ok(clauses);
     }
     clauses.extend((absent.iter()).map(|&(needle, haystack)| vec![(pool.var(haystack), needle)]));
-    let mut alive = last_of_duplicates(&clauses);
+    let mut alive = last_of_duplicates(&clauses, poll)?;
 
     // A single equation implies no other, so only longer clauses can be subsumed.
     let mut index = None;
-    let mut poll = Poll::new(budget);
+
     for (position, clause) in clauses[..own].iter().enumerate() {
         if !alive[position] || clause.len() < 2 {
             continue;
         }
+        poll.charge_for(pool.terms.len())?;
         let Some((mut assumed, _)) = Unifier::solve(pool, clause) else {
             alive[position] = false;
             continue;
         };
-        let index = index.get_or_insert_with(|| Index::new(pool, &clauses, &alive));
+        let index = match &mut index {
+            Some(index) => index,
+            None => index.insert(Index::new(pool, &clauses, &alive, poll)?),
+        };
         for other in index.candidates(pool, clause, &mut assumed) {
             poll.charge()?;
             let follows = |&(left, right): &(TermId, TermId)| {
@@ -72,16 +77,15 @@ pub(super) fn strongest_clauses(
 }
 
 /// For each clause, whether no later one has the same pairs.
-fn last_of_duplicates(clauses: &[Clause]) -> Vec<bool> {
-    let mut seen = FxHashSet::default();
-    let is_new = |clause: &Clause| {
+fn last_of_duplicates(clauses: &[Clause], poll: &mut Poll) -> Result<Vec<bool>, Error> {
+    let (mut seen, mut last) = (FxHashSet::default(), vec![false; clauses.len()]);
+    for (clause, is_last) in clauses.iter().zip(&mut last).rev() {
+        poll.charge_for(clause.len())?;
         let mut pairs: Clause = clause.iter().map(|&(a, b)| (a.min(b), a.max(b))).collect();
         pairs.sort_unstable();
-        seen.insert(pairs)
-    };
-    let mut last: Vec<bool> = clauses.iter().rev().map(is_new).collect();
-    last.reverse();
-    last
+        *is_last = seen.insert(pairs);
+    }
+    Ok(last)
 }
 
 /// Finds the few clauses that might imply a given one.
@@ -101,7 +105,12 @@ struct Node {
 }
 
 impl Index {
-    fn new(pool: &mut Pool, clauses: &[Clause], alive: &[bool]) -> Self {
+    fn new(
+        pool: &mut Pool,
+        clauses: &[Clause],
+        alive: &[bool],
+        poll: &mut Poll,
+    ) -> Result<Self, Error> {
         let mut marks: FxHashMap<TermId, FxHashMap<TermId, usize>> = FxHashMap::default();
         let (mut trie, mut count) = (vec![Node::default()], 0);
         for (position, clause) in clauses.iter().enumerate() {
@@ -110,6 +119,11 @@ impl Index {
             }
             let mut path = Vec::new();
             for &(hole, side) in clause {
+                poll.charge_for(if pool.terms.is_ground(side) {
+                    1
+                } else {
+                    pool.terms.len()
+                })?;
                 let side = pool.vars([side]).last().map_or(side, |&var| pool.var(var));
                 path.push(*marks.entry(hole).or_default().entry(side).or_insert(count));
                 count += 1;
@@ -125,7 +139,7 @@ impl Index {
             }
             trie[node].clauses.push(position);
         }
-        Self { marks, trie }
+        Ok(Self { marks, trie })
     }
 
     fn candidates(&self, pool: &mut Pool, clause: &Clause, assumed: &mut Unifier) -> Vec<usize> {

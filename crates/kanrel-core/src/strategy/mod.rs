@@ -33,7 +33,7 @@ pub(crate) struct Stop {
 }
 
 impl Stop {
-    fn raised(error: Error) -> Self {
+    pub fn raised(error: Error) -> Self {
         Self {
             error,
             is_raised: true,

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Write};
 use std::time::Duration;
 
 use kanrel_core::{Budget, CancelHandle, Options};
-use kanrel_ir::{Error, ErrorKind, Limit};
+use kanrel_ir::{Error, ErrorKind, Limit, stack};
 
 use super::Host;
 use crate::error::Outcome;
@@ -131,7 +131,7 @@ impl Host {
         impl Write for Metered<'_> {
             fn write_str(&mut self, text: &str) -> fmt::Result {
                 self.1.push_str(text);
-                self.2 = self.0.charge(1);
+                self.2 = self.0.charge(1 + text.len() / 64);
                 self.2.as_ref().copied().map_err(|_| fmt::Error)
             }
         }
@@ -143,9 +143,9 @@ impl Host {
     /// Runs `body` with room on the stack, which grows up to a limit.
     #[inline]
     pub fn deeper<T>(&self, body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-        match stacker::remaining_stack() {
-            Some(left) if left < STACK_RESERVE => self.on_new_segment(body),
-            _ => body(),
+        match stack::has_less_than(STACK_RESERVE) {
+            true => self.on_new_segment(body),
+            false => body(),
         }
     }
 
@@ -163,7 +163,7 @@ impl Host {
             return Err(Error::new(ErrorKind::Limit(Limit::Memory(most)), message).into());
         }
         self.meter.stack_bytes.set(used + STACK_SEGMENT);
-        let outcome = stacker::grow(STACK_SEGMENT, body);
+        let outcome = stack::on_new_segment(STACK_SEGMENT, body);
         self.meter.stack_bytes.set(used);
         outcome
     }

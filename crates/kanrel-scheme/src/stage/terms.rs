@@ -161,7 +161,7 @@ impl<'a> Encoder<'a> {
 pub(crate) struct Decoder<'a, F> {
     host: &'a Host,
     terms: &'a Terms,
-    values: Vec<Value>,
+    values: Vec<Option<Value>>,
     hole: F,
 }
 
@@ -170,15 +170,23 @@ impl<'a, F: FnMut(Var) -> Value> Decoder<'a, F> {
         Self {
             host,
             terms,
-            values: vec![Value::Void; terms.len()],
+            values: vec![None; terms.len()],
             hole,
         }
     }
 
     pub fn decode(&mut self, root: TermId) -> Outcome<Value> {
-        for term in self.terms.bottom_up(root) {
-            let part = |part: &TermId| self.values[part.index()].clone();
-            self.values[term.index()] = match self.terms.view(term) {
+        let mut pending = vec![root];
+        while let Some(&term) = pending.last() {
+            let is_missing = |term: &&TermId| self.values[term.index()].is_none();
+            let height = pending.len();
+            pending.extend(self.terms.parts(term).iter().rev().filter(is_missing));
+            if pending.len() > height || pending.pop().as_ref().filter(is_missing).is_none() {
+                continue;
+            }
+            self.host.charge(1)?;
+            let part = |part: &TermId| self.values[part.index()].clone().unwrap_or_default();
+            let value = match self.terms.view(term) {
                 View::Var(var) => (self.hole)(var),
                 View::Atom(atom) => self.atom(atom),
                 View::Pair(head, tail) => Value::cons(part(&head), part(&tail)),
@@ -192,8 +200,9 @@ impl<'a, F: FnMut(Var) -> Value> Decoder<'a, F> {
                     Value::cons(name, Value::list(fields.iter().map(part)))
                 }
             };
+            self.values[term.index()] = Some(value);
         }
-        Ok(self.values[root.index()].clone())
+        Ok(self.values[root.index()].clone().unwrap_or_default())
     }
 
     fn enclosure(&self, shape: TermId, gaps: Value) -> Outcome<Value> {

@@ -54,6 +54,11 @@ impl<T> DirectedQuery<T> {
         self
     }
 
+    /// How many answers remain, or the first error among them.
+    pub fn try_count(&mut self) -> Result<usize, Error> {
+        crate::query::try_count(self)
+    }
+
     /// Why the query is searched instead, if it is. Its answers can then have holes.
     pub fn fallback(&self) -> Option<&Error> {
         self.run().fallback()
@@ -104,6 +109,11 @@ impl<T> Iterator for DirectedQuery<T> {
         self.run();
         let answer = self.run.get_mut()?.next()?;
         Some(answer.map(|answer| self.query.typed(answer)))
+    }
+
+    /// The answers before the first error. [`try_count`](DirectedQuery::try_count) reports that too.
+    fn count(self) -> usize {
+        self.map_while(Result::ok).count()
     }
 }
 

@@ -32,7 +32,7 @@ impl Theory for Delays {
 
     #[inline(never)]
     fn wake(machine: &mut Machine, mut watchers: Word, _: Attributes, _: Word) -> bool {
-        while watchers != Word::NIL {
+        while watchers != Word::NIL && !machine.heap.is_exhausted() {
             let [watcher, rest] = machine.heap.split(watchers);
             machine.recheck_delay(watcher);
             watchers = rest;

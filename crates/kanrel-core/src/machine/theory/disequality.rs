@@ -5,7 +5,7 @@
 
 use kanrel_ir::enumeration::can_run_out;
 use kanrel_ir::term::word::Word;
-use kanrel_ir::term::{Type, Var};
+use kanrel_ir::term::{TermId, Type, Var};
 use kanrel_ir::{Constraint, Location, Predicate, Program, TheoryId};
 use rustc_hash::FxHashMap;
 
@@ -56,19 +56,26 @@ impl Theory for Disequality {
     }
 
     fn reify(machine: &mut Machine, _: Word, mut watchers: Word, residuals: &mut Residuals) {
-        while let Some([left, right]) = machine.next_disequality(&mut watchers) {
+        while let Some([left, right]) = machine.next_disequality(&mut watchers)
+            && !machine.heap.is_exhausted()
+        {
             if machine.try_unify(left, right) && !machine.scratch.bindings.is_empty() {
                 let bindings = machine.scratch.bindings.iter().rev();
                 let pairs = bindings.map(|binding| [binding.var, binding.value]);
                 let pairs = pairs.chain(machine.scratch.customs.iter().copied());
-                residuals.add(machine, Predicate::DIFFER, pairs.flatten());
+                let terms = residuals
+                    .add(machine, Predicate::DIFFER, pairs.flatten())
+                    .terms
+                    .len();
+                // Disequalities can share a long term, which their solved forms spell out.
+                machine.long_step.copied += terms * size_of::<TermId>();
             }
         }
     }
 
     fn reify_registry(machine: &mut Machine, _: bool, residuals: &mut Residuals) {
         for [ty, left, right] in machine.finite_disequalities() {
-            if machine.try_unify(left, right) {
+            if !machine.heap.is_exhausted() && machine.try_unify(left, right) {
                 let ty = (ty != Word::NIL).then(|| Type(ty.as_int() as u32));
                 let [left, right] = [left, right].map(|it| residuals.copier.copy(machine, it));
                 residuals.typed.push((ty, left, right));
@@ -189,8 +196,10 @@ impl Machine {
             }
             return true;
         }
-        if left.is_immediate() || right.is_immediate() || !self.try_unify(left, right) {
+        if left.is_immediate() || right.is_immediate() {
             return true;
+        } else if !self.try_unify(left, right) {
+            return !self.heap.is_exhausted();
         }
         // The variables in one tree, and their values in another of the same shape.
         let mut sides = None;

@@ -345,11 +345,13 @@ impl Driver for Race {
                     self.is_over = true;
                 }
                 Some(News::Stop(stop)) if self.stops_all(&stop) => {
-                    let is_memory = matches!(stop.error.kind(), ErrorKind::Limit(Limit::Memory(_)));
-                    return Err(if is_memory {
-                        Meter::out_of_memory(machine).into()
-                    } else {
-                        stop
+                    // A racer knows only its own share of the limit.
+                    let share = Meter::memory_limit(&self.racers[self.turn].machine);
+                    return Err(match stop.error.kind() {
+                        ErrorKind::Limit(Limit::Memory(most)) if most == share || most == 0 => {
+                            Meter::out_of_memory(machine).into()
+                        }
+                        _ => stop,
                     });
                 }
                 Some(News::Stop(_)) => self.retire(self.turn),

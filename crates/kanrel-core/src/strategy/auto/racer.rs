@@ -169,7 +169,9 @@ impl Racer {
         machine.budget = budget.until_step(self.slice.end.min(machine.steps.saturating_add(steps)));
         self.meter.poll_at = 0;
         let news = match self.driver.next(machine, &mut self.meter) {
-            _ if machine.heap.is_exhausted() => News::Stop(Meter::out_of_memory(machine).into()),
+            _ if machine.heap.is_exhausted() => {
+                News::Stop(Stop::raised(self.meter.exhaustion(machine)))
+            }
             Ok(Some(answer)) => {
                 machine.effort += answer.effort();
                 let is_last = self.driver.is_over();

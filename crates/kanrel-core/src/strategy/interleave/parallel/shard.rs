@@ -78,7 +78,7 @@ impl Remote {
             parent.budget.clone(),
         );
         // The asking thread counts the steps of all, and alone can pause.
-        (budget.max_steps, budget.pause_at) = (None, None);
+        (budget.max_steps, budget.max_total_steps, budget.pause_at) = (None, None, None);
         team.runnable.fetch_add(1, Ordering::Relaxed);
         scope.spawn(move |_| {
             let mut shard = match state {
