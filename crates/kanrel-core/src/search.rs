@@ -155,12 +155,17 @@ impl Iterator for Search {
             State::New(query) if query.signature().arity != 1 => {
                 return Some(Err(query.signature().wrong_arity(1)));
             }
-            State::New(query) => self.start(query),
+            State::New(query) => {
+                // Starting compiles the query.
+                self.options.budget.resume();
+                self.start(query)
+            }
         };
         let (Running { machine, driver }, meter) = (&mut *running, &mut self.meter);
         let budget = &mut self.options.budget;
         budget.resume();
-        (machine.budget, machine.log, meter.poll_at) = (budget.clone(), self.log.take(), 0);
+        machine.set_budget(budget.clone());
+        (machine.log, meter.poll_at) = (self.log.take(), 0);
         let mut outcome = driver.next(machine, meter);
         if machine.heap.is_exhausted() {
             // Branches have been lost, so nothing that was found since can be believed.

@@ -40,7 +40,13 @@ pub fn foreign_logic(input: TokenStream) -> TokenStream {
 
 #[proc_macro_attribute]
 pub fn relation(options: TokenStream, item: TokenStream) -> TokenStream {
-    relation::expand(options.into(), parse_macro_input!(item as ItemFn)).into()
+    let function = parse_macro_input!(item as ItemFn);
+    relation::expand(
+        options.into(),
+        function,
+        translate::Translator::for_relation(),
+    )
+    .into()
 }
 
 #[proc_macro]

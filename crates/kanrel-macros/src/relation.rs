@@ -13,8 +13,8 @@ use crate::translate::{Translator, hidden, quietly, refuse_cfg};
 /// What can stand in `#[relation(..)]`. Each is a method of `kanrel`'s `Instance`.
 const OPTIONS: &[&str] = &["tabled"];
 
-pub fn expand(options: TokenStream, mut function: ItemFn) -> TokenStream {
-    let (body, recovery) = match body(options, &mut function) {
+pub fn expand(options: TokenStream, mut function: ItemFn, translator: Translator) -> TokenStream {
+    let (body, recovery) = match body(options, &mut function, translator) {
         Ok(body) => (body, None),
         Err(error) => (
             error.into_compile_error(),
@@ -32,12 +32,15 @@ pub fn expand(options: TokenStream, mut function: ItemFn) -> TokenStream {
     quote!(#(#attrs)* #recovery #[track_caller] #vis #sig #block)
 }
 
-fn body(options: TokenStream, function: &mut ItemFn) -> syn::Result<TokenStream> {
+fn body(
+    options: TokenStream,
+    function: &mut ItemFn,
+    mut translator: Translator,
+) -> syn::Result<TokenStream> {
     let options = parse_options(options)?;
     let returned = returned(&function.sig)?;
     let parameters = parameters(&mut function.sig)?;
 
-    let mut translator = Translator::for_relation();
     let mut declarations = TokenStream::new();
     for (name, ty, pattern) in &parameters {
         let text = if pattern.is_some() {

@@ -21,6 +21,7 @@
     reason = "keys hash and compare by identity, never by what can change"
 )]
 
+mod borrowed;
 mod engine;
 mod error;
 mod eval;

@@ -222,6 +222,7 @@ impl Iterator for Answers {
 impl Drop for Answers {
     fn drop(&mut self) {
         self.host.searches.update(|running| running - 1);
+        self.host.borrowed.take();
         self.host.finished(&self.progress());
     }
 }

@@ -1,14 +1,51 @@
-//! Scheme's notation, for traces and explanations.
+//! Scheme's notation, for messages, traces and explanations.
 
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
 use kanrel_ir::print::{self, Brackets, Link, Notation, Printer};
 use kanrel_ir::term::{AtomView, TermId, Terms, View};
-use kanrel_ir::{PredicateInfo, Program};
+use kanrel_ir::{Dialect, PredicateInfo, Program};
 use kanrel_observe::Style;
 
 use crate::value::Value;
+
+pub(crate) struct SchemeDialect;
+
+impl Dialect for SchemeDialect {
+    fn term(
+        &self,
+        program: &Program,
+        terms: &Terms,
+        term: TermId,
+        f: &mut fmt::Formatter<'_>,
+    ) -> fmt::Result {
+        print::write(&mut Scheme { program, terms }, term, f)
+    }
+
+    fn predicate(&self, predicate: &PredicateInfo) -> &'static str {
+        match predicate.name {
+            "+" => "plusfd",
+            "-" => "minusfd",
+            "*" => "timesfd",
+            "<" => "<fd",
+            "<=" => "<=fd",
+            "distinct" => "distinctfd",
+            name => predicate.scheme.unwrap_or(name),
+        }
+    }
+
+    fn operation(&self, name: &str, terms: &[String]) -> String {
+        let words: Vec<_> = std::iter::once(name)
+            .chain(terms.iter().map(String::as_str))
+            .collect();
+        format!("({})", words.join(" "))
+    }
+
+    fn widest_integer(&self) -> &'static str {
+        "128 bits"
+    }
+}
 
 pub(crate) struct SchemeStyle {
     /// The name and the text of each source file.
@@ -21,7 +58,7 @@ impl Style for SchemeStyle {
     }
 
     fn predicate(&self, predicate: &PredicateInfo) -> &'static str {
-        predicate.scheme.unwrap_or(predicate.name)
+        SchemeDialect.predicate(predicate)
     }
 
     fn fail(&self) -> &'static str {
@@ -29,10 +66,7 @@ impl Style for SchemeStyle {
     }
 
     fn goal(&self, name: &str, operands: &[String]) -> String {
-        let words: Vec<_> = std::iter::once(name)
-            .chain(operands.iter().map(String::as_str))
-            .collect();
-        format!("({})", words.join(" "))
+        SchemeDialect.operation(name, operands)
     }
 
     fn source(&self, file: &str) -> Option<String> {

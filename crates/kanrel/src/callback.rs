@@ -166,7 +166,9 @@ fn name_of<F>(method: &'static str) -> &'static str {
         .unwrap_or(method)
 }
 
-fn on_value<T: Logic>(reply: impl Fn(T) -> Result<Reply, Error> + Send + Sync + 'static) -> Code {
+pub(crate) fn on_value<T: Logic>(
+    reply: impl Fn(T) -> Result<Reply, Error> + Send + Sync + 'static,
+) -> Code {
     Box::new(move |input| {
         with_room_for(input.terms(), || {
             reply(decode(input.terms(), input.root())?)

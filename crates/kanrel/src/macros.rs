@@ -12,6 +12,7 @@
 /// | `#[logic(opaque)]` | a type or field | It is an atom, and need not be `Logic`. See [`Opaque`](crate::Opaque). |
 /// | `#[logic(ignore)]` | a field | Unification ignores it, and answers keep it. See [`Ignored`](crate::Ignored). |
 /// | `#[logic(unify)]` | a struct of one field | It has an equality of its own. See [`Unify`](crate::Unify). |
+/// | `#[logic(eq_agrees)]` | a type | Its `PartialEq` says what unification does, though written by hand. See [`invertible`](macro@crate::invertible). |
 /// | `#[logic(display)]` | a type | Answers and traces print its ground values through its `Display`. |
 pub use kanrel_macros::Logic;
 

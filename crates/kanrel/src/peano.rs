@@ -23,7 +23,7 @@ use crate::{Goal, Logic, Term, matche, relation};
 ///
 /// The number `n` takes `n` allocations. None of its methods recurses, dropping included.
 #[derive(Logic, Default, Eq)]
-#[logic(display)]
+#[logic(display, eq_agrees)]
 pub enum Peano {
     /// 0
     #[default]

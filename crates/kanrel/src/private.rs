@@ -1,15 +1,15 @@
 //! What the macros expand to. No part of the stable API.
 
-pub use kanrel_ir::term::{TermId, TypeInfo};
+pub use kanrel_ir::term::{RustEquality, TermId, TypeInfo};
 
 pub use crate::build::attribute::{Instance, Outcome, Parameter};
 pub use crate::build::closure::named_closure;
 pub use crate::build::coverage::*;
 pub use crate::build::goals::{OpenScope, all_of, any_of, differ, unify};
+pub use crate::build::partial_eq::{caveat, partial_eq};
 pub use crate::build::*;
 pub use crate::coerce::{holds, lend, pass, test, to_term};
 pub use crate::equality::equality_of;
-pub use crate::logic::Part;
 pub use crate::logic::constructors::{Constructors, describe_enum, describe_struct};
 pub use crate::logic::decode::{Decoded, Decoder, displayed};
 pub use crate::logic::encode::Encoder;
@@ -17,6 +17,7 @@ pub use crate::logic::ignored::ignored_constructor;
 pub use crate::logic::opaque::{
     Atomic, NoDebug, Probe, decode_opaque, describe_opaque, encode_opaque,
 };
+pub use crate::logic::{MayDifferFromItsFunction, Part};
 pub use crate::stage::is_too_deep;
 
 pub use crate::operators::{

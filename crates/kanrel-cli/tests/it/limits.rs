@@ -105,3 +105,37 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]));
 }
+
+/// Runs a program that takes ever more memory, where the system grants 200 MB.
+#[cfg(target_os = "linux")]
+fn under_ulimit(kind: &str, flags: &str, program: &str) -> String {
+    let script = format!("ulimit {kind} 200000 && exec \"$0\" run {flags} -e \"$1\"");
+    let program = format!("(run 1 (q) (== q 'found)) {program}");
+    let arguments = ["-c", &script, env!("CARGO_BIN_EXE_kanrel"), &program];
+    let output = std::process::Command::new("sh")
+        .args(arguments)
+        .output()
+        .unwrap();
+    let outcome = (output.status.code(), &*output.stdout);
+    assert_eq!(outcome, (Some(3), &b"found\n"[..]), "{output:?}");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_a_limit_like_any() {
+    for program in [
+        "(define (f n) (+ 1 (f n))) (f 1)",
+        "(let loop ((l '(1))) (loop (append l l)))",
+        "(defrel (grow x) (conde ((grow (cons 1 x))) ((grow (cons 2 x))))) (run 1 (q) (grow q))",
+        "(define bits (tabled (n) (conde ((== n '())) ((fresh (b m) (== n (cons b m)) (bits m)
+            (conde ((== b 0)) ((== b 1)))))))) (run 1 (q) (bits q) fail)",
+    ] {
+        for kind in ["-v", "-d"] {
+            let message = under_ulimit(kind, "", program);
+            assert!(message.contains("memory limit"), "{message}");
+        }
+        let message = under_ulimit("-v", "--max-memory 2G", program);
+        assert!(message.contains("memory ran out"), "{message}");
+    }
+}

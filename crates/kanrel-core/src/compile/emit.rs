@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::block::{BlockBuilder, Place};
+use super::pace::Pace;
 use super::plan::{Local, Plan, Tail, free_in};
 use crate::code::{
     Action, Assembler, Block, Call, Choice, Control, Delay, Entry, FIRST, FactStep, Hint, Host,
@@ -20,7 +21,8 @@ fn names(locals: &[Local]) -> Vec<Option<Local>> {
     locals.iter().copied().map(Some).collect()
 }
 
-pub(super) struct Emitter<'a>(pub &'a Assembler);
+/// Once its pace is interrupted, what it writes is of no use.
+pub(super) struct Emitter<'a>(pub &'a Assembler, pub &'a Pace);
 
 impl Emitter<'_> {
     pub fn entry(&self, parameters: &[Local], plan: &Plan) -> Entry {
@@ -101,6 +103,9 @@ impl Emitter<'_> {
     }
 
     fn block(&self, mut block: BlockBuilder, plan: &Plan) -> Block {
+        if self.1.charge(block.places.len()).is_err() {
+            return Block::of([Op::Fail], None);
+        }
         stack::with_room(|| {
             plan.steps.iter().for_each(|step| block.step(step));
             self.push_groups(&mut block, &plan.groups, plan.groups.len() as u32);

@@ -4,6 +4,7 @@
 mod block;
 mod cells;
 mod emit;
+mod pace;
 mod pattern;
 mod plan;
 
@@ -11,6 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use kanrel_ir::{Constraint, Error, Location, Program, Relation, RelationId, SideTable};
 
+use crate::budget::Budget;
 use crate::code::{Action, Assembler, Code, CodeId, Control, Entry, Prepared, Variant};
 
 /// Asks a constraint's theory about it.
@@ -34,21 +36,30 @@ impl CodeTable {
         self.lock().get(id.0 as usize)?.clone()
     }
 
-    /// Compiles a relation. One that is malformed gets code that raises the error.
-    pub fn add(&self, relation: &Relation, variant: Variant, prepare: Prepare) -> Arc<Code> {
+    /// Compiles a relation. One that is malformed, or that outruns the budget, gets code that raises the error.
+    pub fn add(
+        &self,
+        relation: &Relation,
+        variant: Variant,
+        prepare: Prepare,
+        budget: Budget,
+    ) -> Arc<Code> {
         // Compiling builds bodies, which may run queries, so no lock is held meanwhile.
         let (id, bodies) = (CodeId::of(relation.id(), variant), plan::Bodies::default());
         let (code, is_defined) = (Assembler::new(id), relation.body().is_ok());
-        let root = match plan::of(relation, variant, &bodies, prepare) {
-            Ok((parameters, plan)) => emit::Emitter(&code).entry(&parameters, &plan),
-            Err(error) => {
+        let pace = pace::Pace::new(budget);
+        let planned = plan::of(relation, variant, &bodies, prepare, &pace);
+        let emitter = emit::Emitter(&code, &pace);
+        let root = planned.map(|(parameters, plan)| emitter.entry(&parameters, &plan));
+        let root = root
+            .and_then(|root| pace.charge(0).map(|()| root))
+            .unwrap_or_else(|error| {
                 let raise = Action::Control(Control::Raise(Some(error)));
                 Entry::new(relation.signature().arity, raise)
-            }
-        };
+            });
         let (code, index) = (Arc::new(code.finish(root)), id.0 as usize);
-        // A later search may find it defined.
-        if !is_defined {
+        // A later search may find it defined, or have more time.
+        if !is_defined || pace.interruption.get().is_some() {
             return code;
         }
         let mut table = self.lock();

@@ -13,6 +13,7 @@ use kanrel_passes::order::{self, Order};
 use kanrel_passes::probes;
 
 use super::Prepare;
+use super::pace::Pace;
 use crate::code::{CodeId, Prepared, Variant};
 
 /// A body with more goals than this is called, not inlined.
@@ -145,11 +146,13 @@ pub(super) fn of<'a>(
     variant: Variant,
     bodies: &'a Bodies,
     prepare: Prepare,
+    pace: &'a Pace,
 ) -> Result<(Vec<Local>, Plan<'a>), Error> {
     let mut planner = Planner {
         program: relation.program(),
         bodies,
         prepare,
+        pace,
         in_scope: Vec::new(),
         inlining: vec![relation.callee()],
         mark: None,
@@ -166,6 +169,7 @@ struct Planner<'a> {
     program: &'a Program,
     bodies: &'a Bodies,
     prepare: Prepare,
+    pace: &'a Pace,
     in_scope: Vec<bool>,
     inlining: Vec<&'a Callee>,
     /// The mark of the scope that a cut would prune.
@@ -215,6 +219,7 @@ impl<'a> Planner<'a> {
         let mut plan = Plan::default();
         self.conjoin(&mut plan, source, goal)?;
         plan.close();
+        self.pace.charge(plan.free.len())?;
         Ok(plan)
     }
 

@@ -128,6 +128,7 @@ impl Machine {
         } else {
             (self.generations.young, recent_trail)
         };
+        self.loan.take_if(|loan| loan.last.0 >= from);
         self.gather_remembered(from, first_entry);
         self.mark(roots, from, first_entry);
 

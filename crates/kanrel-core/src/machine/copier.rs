@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Heap, Machine};
 use kanrel_ir::term::word::Word;
-use kanrel_ir::term::{Constructor, TermId, Terms, Var};
+use kanrel_ir::term::{Atom, Constructor, TermId, Terms, Var};
 
 /// Smaller copies do not look for sharing.
 const UNSHARED_NODES: usize = 2048;
@@ -47,7 +47,18 @@ impl Copier {
         }
     }
 
-    pub fn copy(&mut self, machine: &Machine, mut term: Word) -> TermId {
+    pub fn copy(&mut self, machine: &Machine, term: Word) -> TermId {
+        self.copy_with(machine, term, |_| None)
+    }
+
+    /// The same, but a compound term may have an atom that stands for it.
+    #[inline(always)]
+    pub fn copy_with(
+        &mut self,
+        machine: &Machine,
+        mut term: Word,
+        stand_in: impl Fn(Word) -> Option<Atom>,
+    ) -> TermId {
         let heap = &machine.heap;
         let mut fields = SmallVec::<[TermId; 16]>::new();
         'parts: loop {
@@ -58,6 +69,8 @@ impl Copier {
                 self.hole(term)
             } else if let Some(copy) = self.shared(term) {
                 copy
+            } else if let Some(atom) = stand_in(term) {
+                self.terms.atom(atom)
             } else if term.is_pair() {
                 self.open.push(Open::Head(term));
                 term = heap.get(term.address(), 0);

@@ -70,6 +70,10 @@ impl Effects {
         }
     }
 
+    pub(super) fn keeps_no_record(&self) -> bool {
+        matches!(self, Self::Runs(earlier) if earlier.is_empty())
+    }
+
     /// Makes it refuse from now on, and gives what it has recorded.
     pub fn hand_over(&mut self) -> Vec<Happened> {
         match std::mem::replace(self, Self::Refuses) {

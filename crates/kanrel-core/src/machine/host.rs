@@ -151,7 +151,14 @@ impl Machine {
     pub(super) fn call_host<'c>(&mut self, links: &'c Links, host: &Host) -> Flow<'c> {
         let (callback, location) = (&host.callback, &host.location);
         let [input, output] = self.registers.arguments();
-        let (input, holes) = self.copy_out(input);
+        // A log or a record of effects must make sense on another machine.
+        let lends =
+            callback.takes_excerpts() && self.log.is_none() && self.effects.keeps_no_record();
+        let (input, holes) = if lends {
+            self.lend(input)
+        } else {
+            self.copy_out(input)
+        };
         let call = || guarded(&**callback, || callback.call(&input));
         let reply = if callback.has_effects() {
             self.effects.reply(callback, &input, call)

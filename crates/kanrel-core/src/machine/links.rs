@@ -9,6 +9,7 @@ use kanrel_ir::Program;
 use rustc_hash::FxHashMap;
 
 use super::theory;
+use crate::budget::Budget;
 use crate::code::{BUILT_IN, Code, CodeId, Entry, EntryId, Target};
 use crate::compile::CodeTable;
 
@@ -24,31 +25,45 @@ pub(crate) struct Links {
     held: Mutex<FxHashMap<CodeId, Arc<Code>>>,
     /// The highest id that it was asked for. Code without a slot is found, but slowly.
     highest: AtomicUsize,
+    /// That of the machine, which compiling keeps to.
+    budget: Mutex<Budget>,
     program: Program,
 }
 
 impl Links {
-    pub fn new(program: &Program) -> Arc<Self> {
+    pub fn new(program: &Program, budget: Budget) -> Arc<Self> {
         let compiled = program.side_table::<CodeTable>().bound();
         Self::with(
             program,
             (compiled + SLOTS.start).min(SLOTS.end),
             FxHashMap::default(),
+            budget,
         )
     }
 
-    fn with(program: &Program, slots: usize, held: FxHashMap<CodeId, Arc<Code>>) -> Arc<Self> {
+    fn with(
+        program: &Program,
+        slots: usize,
+        held: FxHashMap<CodeId, Arc<Code>>,
+        budget: Budget,
+    ) -> Arc<Self> {
         Arc::new(Self {
             slots: (0..slots).map(|_| AtomicPtr::default()).collect(),
             held: Mutex::new(held),
             highest: AtomicUsize::new(0),
+            budget: Mutex::new(budget),
             program: program.clone(),
         })
     }
 
     /// New links that hold no code.
     pub fn emptied(&self) -> Arc<Self> {
-        Self::with(&self.program, self.slots.len(), FxHashMap::default())
+        Self::with(
+            &self.program,
+            self.slots.len(),
+            FxHashMap::default(),
+            self.budget().clone(),
+        )
     }
 
     /// The same links with more slots, if these have proved too few.
@@ -60,7 +75,16 @@ impl Links {
 
     #[cold]
     fn resized(&self, slots: usize) -> Arc<Self> {
-        Self::with(&self.program, slots, self.held().clone())
+        Self::with(
+            &self.program,
+            slots,
+            self.held().clone(),
+            self.budget().clone(),
+        )
+    }
+
+    pub fn budget(&self) -> MutexGuard<'_, Budget> {
+        self.budget.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn program(&self) -> &Program {
@@ -108,10 +132,12 @@ impl Links {
                 let known = self.held().get(&id).cloned().or_else(|| table.get(id));
                 let code = known.unwrap_or_else(|| {
                     let relation = self.program.relation(relation);
+                    let budget = self.budget().clone();
                     table.add(
                         &relation.expect("a machine pins what it runs"),
                         variant,
                         theory::prepare,
+                        budget,
                     )
                 });
                 // SAFETY: `held` never lets go of it.

@@ -20,6 +20,7 @@ mod heap;
 mod helpers;
 mod host;
 mod links;
+mod loan;
 mod long_step;
 mod marker;
 mod parcel;
@@ -119,6 +120,7 @@ pub(crate) struct Machine {
     /// Set once the search runs in parallel.
     pub finished: Option<Finished>,
     residents: residents::Residents,
+    loan: Option<Box<loan::Loan>>,
     /// What the probes write, if the search is observed.
     pub log: Option<Box<Log>>,
 }
@@ -134,7 +136,7 @@ impl Machine {
             trail_below: Heap::START,
             own: Heap::START,
             heap_floor: Heap::START,
-            links: Links::new(program),
+            links: Links::new(program, options.budget.clone()),
             steps: 0,
             unifications: 0,
             woken: Vec::new(),
@@ -159,6 +161,7 @@ impl Machine {
             last_answer_size: 8,
             tables: None,
             residents: residents::Residents::default(),
+            loan: None,
             finished: None,
             log: None,
             generations: collector::Generations::new(options),
@@ -171,6 +174,11 @@ impl Machine {
 
     pub fn program(&self) -> &Program {
         self.links.program()
+    }
+
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.links.budget().clone_from(&budget);
+        self.budget = budget;
     }
 
     /// The bytes in use, not counting a strategy's own.

@@ -24,7 +24,12 @@ impl Machine {
     pub(super) fn show(&self, terms: &[Word]) -> Vec<String> {
         let mut copier = Copier::new(8);
         let copies: Vec<_> = terms.iter().map(|&term| copier.copy(self, term)).collect();
-        let shown = |copy| abridged(copier.terms.display(self.program(), copy));
+        let (program, terms) = (self.program(), &copier.terms);
+        let shown = |copy| {
+            abridged(std::fmt::from_fn(|f| {
+                program.dialect().term(program, terms, copy, f)
+            }))
+        };
         copies.into_iter().map(shown).collect()
     }
 
@@ -51,7 +56,7 @@ impl Machine {
                     }
                     var
                 }
-                View::Atom(atom) => self.pin(atom),
+                View::Atom(atom) => self.take_back(atom),
                 View::Pair(..) => Word(self.heap.pair(parts[0], parts[1]).0 | ground),
                 View::Struct(constructor, _) => Word(
                     self.heap

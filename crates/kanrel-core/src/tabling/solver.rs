@@ -45,7 +45,7 @@ impl Solver {
         let Some(mut agenda) = self.space.agenda_of(wanted) else {
             return;
         };
-        self.machine.budget = query.budget.clone();
+        self.machine.set_budget(query.budget.clone());
         let mut links = Arc::clone(&self.machine.links);
         let (steps, unifications) = (self.machine.steps, self.machine.unifications);
         let mut outcome = Ok(());

@@ -3,6 +3,7 @@
 //! An arm takes its pattern less those of the arms before it, written as a union of disjoint
 //! *regions*. That keeps `match` pure with no negation, even if the scrutinee is bound later.
 
+mod code_point;
 mod pattern;
 mod region;
 mod target;

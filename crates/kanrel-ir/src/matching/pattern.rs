@@ -1,13 +1,13 @@
 //! Patterns, as unions of regions.
 
-use super::region::{MAX_REGIONS, Region};
+use super::region::{MAX_REGIONS, Region, ordinal};
 use crate::enumeration::Functor;
 use crate::error::Error;
 use crate::program::{Equality, Program};
 use crate::term::{Atom, AtomView, Constructor, TermId, Terms, View};
 
-/// The most values that a range pattern can span.
-const MAX_RANGE: i128 = 256;
+/// A range pattern of at most this many values stands for each of them, which an index can tell apart.
+const SHORT_RANGE: i128 = 256;
 
 /// Why a goal cannot see the fields of a constructor whose terms are [always equal](Equality::Always).
 pub const IGNORED_IS_CLOSED: &str =
@@ -64,7 +64,7 @@ impl Pattern {
         let refusal = match program[constructor].equality {
             _ if fields.len() != constructor.arity() => "a pattern has the wrong number of fields",
             Equality::Always if parts.any(|part| !part.is_wildcard()) => IGNORED_IS_CLOSED,
-            Equality::Custom { .. } if parts.any(|part| part.head.is_some()) => OWN_EQUALITY,
+            Equality::Custom { .. } if parts.any(Region::looks_inside) => OWN_EQUALITY,
             _ => return product(&Functor::of(constructor), fields),
         };
         Err(Error::program(refusal))
@@ -76,30 +76,34 @@ impl Pattern {
         Ok(Self(vec![region]))
     }
 
-    /// Takes the at most 256 integers or characters from one atom up to another.
+    /// Takes the integers or characters from one atom up to another.
     pub fn range(terms: &Terms, ends: [TermId; 2], inclusive: bool) -> Result<Self, Error> {
-        let bound = |term| match terms.view(term) {
-            View::Atom(atom) if let AtomView::Int(value) = atom.view() => Some((value, false)),
-            View::Atom(atom) if let AtomView::Char(value) = atom.view() => {
-                Some((u32::from(value).into(), true))
-            }
+        let end = |term| match terms.view(term) {
+            View::Atom(atom) => Some((ordinal(atom)?, matches!(atom.view(), AtomView::Char(_)))),
             _ => None,
         };
-        let regions = || {
-            let ((start, is_char), (end, _)) = (bound(ends[0])?, bound(ends[1])?);
-            let last = end.checked_sub((!inclusive).into())?;
-            let atom = |value| match is_char {
-                true => char::from_u32(value as u32).map(Atom::char),
-                false => Some(Atom::int(value)),
-            };
-            (last.checked_sub(start)? < MAX_RANGE)
-                .then(|| (start..=last).filter_map(atom).map(Region::atom).collect())
+        let Some(((first, is_char), (end, _))) = end(ends[0]).zip(end(ends[1])) else {
+            return Err(Error::program(
+                "the ends of a range pattern are characters, or integers that fit `i128`; use a guard such as `n if n >= 10`",
+            ));
         };
-        regions().map(Self).ok_or_else(|| {
-            Error::program(format!(
-                "a range pattern spans at most {MAX_RANGE} integers or characters; use a guard such as `n if n >= 10`"
-            ))
-        })
+        let Some(last) = end.checked_sub((!inclusive).into()) else {
+            return Ok(Self::never());
+        };
+        if last.saturating_sub(first) >= SHORT_RANGE {
+            let span = Some((first, last));
+            return Ok(Self(vec![Region {
+                span,
+                ..Region::default()
+            }]));
+        }
+        let atom = |value| match is_char {
+            true => char::from_u32(value as u32).map(Atom::char),
+            false => Some(Atom::int(value)),
+        };
+        Ok(Self(
+            (first..=last).filter_map(atom).map(Region::atom).collect(),
+        ))
     }
 }
 

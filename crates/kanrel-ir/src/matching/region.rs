@@ -5,21 +5,46 @@ use std::ops::{Deref, DerefMut};
 use crate::enumeration::{Functor, functors};
 use crate::program::Program;
 use crate::stack::with_room;
-use crate::term::{Atom, TermId, Type};
+use crate::term::{Atom, AtomView, Shape, TermId, Type};
 
 /// The most regions that one arm can fall into.
 pub(super) const MAX_REGIONS: usize = 4096;
 
-/// The values with this head and these parts or, without a head, all but the excluded literals.
+/// The values with this head and these parts or, without a head, all of its span but the excluded literals.
 ///
-/// Invariant: `parts` is empty without a head, and `excluded` with one.
+/// Invariant: `parts` is empty without a head, and `excluded` and `span` with one.
 #[derive(Clone, Default)]
 pub(super) struct Region {
     pub head: Option<Functor>,
     pub parts: Parts,
     pub excluded: Vec<Atom>,
+    /// The least and the greatest integer or code point, unless it may be any.
+    pub span: Option<Span>,
     /// The variables that are bound to the value.
     pub names: Vec<TermId>,
+}
+
+pub(super) type Span = (i128, i128);
+
+/// An integer, or a character's code point.
+pub(super) fn ordinal(atom: &Atom) -> Option<i128> {
+    match atom.view() {
+        AtomView::Int(value) => Some(value),
+        AtomView::Char(value) => Some(u32::from(value).into()),
+        _ => None,
+    }
+}
+
+fn spans(span: Option<Span>, atom: &Atom) -> bool {
+    span.is_none_or(|(min, max)| ordinal(atom).is_some_and(|it| min <= it && it <= max))
+}
+
+/// What two spans share, which may be nothing.
+fn meet(one: Option<Span>, other: Option<Span>) -> Option<Span> {
+    let both = one
+        .zip(other)
+        .map(|(one, other)| (one.0.max(other.0), one.1.min(other.1)));
+    both.or(one).or(other)
 }
 
 /// A list of regions that can be cloned and dropped however deeply they nest.
@@ -40,7 +65,11 @@ impl Region {
     }
 
     pub fn is_wildcard(&self) -> bool {
-        self.head.is_none() && self.names.is_empty() && self.excluded.is_empty()
+        !self.looks_inside() && self.names.is_empty() && self.excluded.is_empty()
+    }
+
+    pub fn looks_inside(&self) -> bool {
+        self.head.is_some() || self.span.is_some()
     }
 
     /// Whether it has a variable or a wildcard anywhere.
@@ -53,7 +82,11 @@ impl Region {
     /// Whether it shares a value with a pattern, which is a region that excludes nothing.
     pub fn overlaps(&self, pattern: &Self) -> bool {
         match (&self.head, &pattern.head) {
-            (None, Some(Functor::Atom(literal))) => !self.excluded.contains(literal),
+            (None, Some(Functor::Atom(literal))) => {
+                spans(self.span, literal) && !self.excluded.contains(literal)
+            }
+            (Some(Functor::Atom(literal)), None) => spans(pattern.span, literal),
+            (None, None) => meet(self.span, pattern.span).is_none_or(|(min, max)| min <= max),
             (None, _) | (_, None) => true,
             (own, other) => {
                 let mut parts = self.parts.iter().zip(&*pattern.parts);
@@ -68,6 +101,22 @@ impl Region {
             return out.push(self);
         }
         match (&self.head, &pattern.head) {
+            (None, None) if let Some((first, last)) = pattern.span => {
+                let (min, max) = self.span.unwrap_or(match *program.shape(ty) {
+                    Shape::Int { min, max } => (min, max),
+                    _ => (0, u32::from(char::MAX).into()),
+                });
+                let below = (min < first).then(|| (min, first - 1));
+                let above = (last < max).then(|| (last + 1, max));
+                for span in [below, above].into_iter().filter(Option::is_some) {
+                    let mut rest = Self {
+                        span,
+                        ..self.clone()
+                    };
+                    rest.excluded.retain(|literal| spans(span, literal));
+                    out.push(rest);
+                }
+            }
             (_, None) => {}
             (None, Some(head @ Functor::Atom(literal))) if head.constructor().is_none() => {
                 let mut rest = self;
@@ -104,7 +153,9 @@ impl Region {
         if self.head.is_none() && pattern.head.is_some() {
             self.head.clone_from(&pattern.head);
             self.parts = Parts(vec![Self::default(); pattern.parts.len()]);
-            self.excluded.clear();
+            (self.excluded, self.span) = (Vec::new(), None);
+        } else if self.head.is_none() {
+            self.span = meet(self.span, pattern.span);
         }
         let parts = self.parts.iter_mut().zip(&*pattern.parts);
         with_room(|| parts.for_each(|(own, part)| own.narrow(part)));

@@ -1,11 +1,12 @@
 //! From regions to the goals that confine a term to them.
 
-use super::region::Region;
+use super::code_point;
+use super::region::{Region, Span};
 use crate::enumeration::Functor;
 use crate::error::Error;
-use crate::program::{BodyBuilder, Goal, GoalId, Program, VarInfo};
+use crate::program::{BodyBuilder, Goal, GoalId, IfStuck, Program, Trigger, VarInfo};
 use crate::stack::with_room;
-use crate::term::{TermId, Terms, Type, Var, View};
+use crate::term::{Atom, Shape, TermId, Terms, Type, Var, View};
 use crate::theory::Predicate;
 
 /// Where the goals of a `match` go: a [`BodyBuilder`], or a front end's own draft of a body.
@@ -17,7 +18,7 @@ pub trait Target {
     fn arena(&mut self) -> &mut Terms;
 
     /// Declares a variable, without introducing it.
-    fn new_var(&mut self, ty: Type) -> (Var, TermId);
+    fn new_var(&mut self, ty: impl Into<Option<Type>>) -> (Var, TermId);
 
     /// Adds a goal without subgoals.
     fn test(&mut self, goal: Goal) -> Self::Goal;
@@ -30,6 +31,9 @@ pub trait Target {
 
     /// Introduces variables around a goal.
     fn fresh(&mut self, vars: Vec<Var>, goal: Self::Goal) -> Self::Goal;
+
+    /// Adds the goal that `outer` makes of a goal without subgoals.
+    fn around(&mut self, inner: Goal, outer: impl Fn(GoalId) -> Goal + 'static) -> Self::Goal;
 }
 
 impl Target for BodyBuilder {
@@ -39,10 +43,10 @@ impl Target for BodyBuilder {
         &mut self.terms
     }
 
-    fn new_var(&mut self, ty: Type) -> (Var, TermId) {
+    fn new_var(&mut self, ty: impl Into<Option<Type>>) -> (Var, TermId) {
         self.var(VarInfo {
             name: None,
-            ty: Some(ty),
+            ty: ty.into(),
         })
     }
 
@@ -60,6 +64,11 @@ impl Target for BodyBuilder {
 
     fn fresh(&mut self, vars: Vec<Var>, goal: GoalId) -> GoalId {
         self.add(Goal::Fresh(vars, goal), None)
+    }
+
+    fn around(&mut self, inner: Goal, outer: impl Fn(GoalId) -> Goal + 'static) -> GoalId {
+        let inner = self.add(inner, None);
+        self.add(outer(inner), None)
     }
 }
 
@@ -106,6 +115,9 @@ impl<T: Target> Writer<'_, T> {
             let differ = Predicate::DIFFER.of([term, literal], Some(ty));
             goals.push(self.target.test(differ.into()));
         }
+        if let Some(span) = region.span {
+            self.confine_to_span(span, (term, ty), goals);
+        }
         let mut later = Vec::new();
         match (&region.head, self.target.arena().view(term)) {
             (None, _) => {}
@@ -122,6 +134,35 @@ impl<T: Target> Writer<'_, T> {
             }
         }
         Ok(later)
+    }
+
+    fn confine_to_span(
+        &mut self,
+        (min, max): Span,
+        (mut term, ty): Typed,
+        goals: &mut Vec<T::Goal>,
+    ) {
+        let is_char = matches!(self.program.shape(ty), Shape::Char);
+        let character = term;
+        if is_char {
+            let var;
+            (var, term) = self.target.new_var(None);
+            self.vars.push(var);
+        }
+        let [min, max] = [min, max].map(|end| self.target.arena().atom(Atom::int(end)));
+        for sides in [[min, term], [term, max]] {
+            let at_most = Predicate::LESS_OR_EQUAL.of(sides, (!is_char).then_some(ty));
+            goals.push(self.target.test(at_most.into()));
+        }
+        if is_char {
+            let tie = code_point::tie(self.target.arena(), character, term);
+            goals.push(self.target.around(tie, move |goal| Goal::Delay {
+                name: code_point::NAME.into(),
+                triggers: [character, term].map(Trigger::Bound).into(),
+                if_stuck: IfStuck::Error,
+                goal,
+            }));
+        }
     }
 
     /// A region's shape as a term. What is still required of its variables goes to `later`.

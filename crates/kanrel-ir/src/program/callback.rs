@@ -1,6 +1,7 @@
 //! The escape hatch: host code that runs during the search.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use super::Relation;
 use crate::error::Error;
@@ -24,8 +25,38 @@ pub trait Callback: Send + Sync {
         Purity::Impure
     }
 
+    /// Whether its input may hold [excerpts](Excerpt), and its replies.
+    fn takes_excerpts(&self) -> bool {
+        false
+    }
+
     /// Looks at the goal's input, whose holes are numbered from zero, left to right.
     fn call(&self, input: &Value) -> Result<Reply, Error>;
+}
+
+/// An opaque atom that stands for a ground part of a callback's earlier input, and spares copying it.
+#[derive(Debug)]
+pub struct Excerpt(pub Value);
+
+impl Excerpt {
+    /// Whether an input is so large that later ones may hold excerpts of it.
+    pub fn can_be_taken_from(input: &Value) -> bool {
+        input.terms().len() > 256
+    }
+}
+
+impl PartialEq for Excerpt {
+    fn eq(&self, Self(other): &Self) -> bool {
+        std::ptr::eq(self.0.terms(), other.terms()) && self.0.root() == other.root()
+    }
+}
+
+impl Eq for Excerpt {}
+
+impl Hash for Excerpt {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.root().hash(state);
+    }
 }
 
 /// Whether the answers of a [`Callback`] depend on when it runs, once the goal around it has let it.

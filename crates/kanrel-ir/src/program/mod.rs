@@ -2,6 +2,7 @@
 
 mod body;
 mod callback;
+mod dialect;
 mod goal;
 mod placement;
 mod probe;
@@ -15,7 +16,8 @@ use std::ops::Index;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub use body::{Body, BodyBuilder, VarInfo};
-pub use callback::{Callback, Purity, Reply, Values};
+pub use callback::{Callback, Excerpt, Purity, Reply, Values};
+pub use dialect::Dialect;
 pub use goal::{Commit, Goal, GoalId, IfStuck, Trigger};
 pub use placement::{Guide, Hint, Placement, Role};
 pub use probe::{Event, Probe, ProbeAction, Reason, RecordId};
@@ -40,6 +42,7 @@ struct Tables {
     types: boxcar::Vec<TypeSlot>,
     theories: boxcar::Vec<&'static TheoryInfo>,
     side_tables: boxcar::Vec<Box<dyn SideTable>>,
+    dialect: &'static dyn Dialect,
 }
 
 struct TypeSlot {
@@ -103,6 +106,13 @@ impl ConstructorInfo {
 
 impl Default for Program {
     fn default() -> Self {
+        Self::written_in(&dialect::Rust)
+    }
+}
+
+impl Program {
+    /// A new program, whose messages use this dialect.
+    pub fn written_in(dialect: &'static dyn Dialect) -> Self {
         let built_in = Constructor::BUILT_IN.into_iter();
         let constructors = built_in.map(|(name, it)| ConstructorInfo::new(name, it.arity()));
         Self(Arc::new(Tables {
@@ -111,11 +121,15 @@ impl Default for Program {
             types: boxcar::Vec::new(),
             theories: theory::STANDARD.iter().collect(),
             side_tables: boxcar::Vec::new(),
+            dialect,
         }))
     }
-}
 
-impl Program {
+    /// How messages write its terms and goals.
+    pub fn dialect(&self) -> &'static dyn Dialect {
+        self.0.dialect
+    }
+
     /// A program with the built-in constructors, the standard theories, and nothing else.
     pub fn new() -> Self {
         Self::default()
@@ -248,6 +262,7 @@ impl Index<Type> for Program {
 
     fn index(&self, ty: Type) -> &TypeInfo {
         static UNDEFINED: TypeInfo = TypeInfo {
+            rust_equality: crate::term::RustEquality::ByParts,
             path: String::new(),
             parameters: Vec::new(),
             shape: Shape::Opaque,

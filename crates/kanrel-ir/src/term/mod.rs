@@ -13,5 +13,5 @@ pub mod word;
 pub use arena::{TermId, Terms, Var, View};
 pub use atom::{Atom, AtomView, Class, Opaque};
 pub use constructor::{Constructor, Spelling};
-pub use types::{Pointer, Shape, Type, TypeInfo, Variant};
+pub use types::{Pointer, RustEquality, Shape, Type, TypeInfo, Variant};
 pub use value::Value;

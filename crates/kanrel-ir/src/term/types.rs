@@ -17,6 +17,21 @@ pub struct TypeInfo {
     pub parameters: Vec<Type>,
     /// Which terms belong to it.
     pub shape: Shape,
+    /// What the front end's own `==` says of its values.
+    pub rust_equality: RustEquality,
+}
+
+/// What is known of a type's `PartialEq`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RustEquality {
+    /// It compares every part.
+    #[default]
+    ByParts,
+    /// It says what unification does, if those of its type parameters do.
+    Unification,
+    /// It was written by hand.
+    Unknown,
 }
 
 /// The terms of a type.
@@ -73,6 +88,7 @@ impl TypeInfo {
             path: path.into(),
             parameters,
             shape,
+            rust_equality: RustEquality::default(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod field;
 mod settings;
+mod written;
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
@@ -43,7 +44,11 @@ pub fn expand(input: &DeriveInput, origin: Origin) -> syn::Result<TokenStream> {
         let message = "a `Logic` type cannot borrow: use owned fields, such as `String` and `Vec`";
         return Err(Error::new_spanned(lifetime, message));
     }
-    let settings = Settings::parse(&input.attrs, "a type", &["opaque", "unify", "display"])?;
+    let settings = Settings::parse(
+        &input.attrs,
+        "a type",
+        &["opaque", "unify", "display", "eq_agrees"],
+    )?;
     let items = if settings.opaque {
         opaque(input, settings)?
     } else {
@@ -78,6 +83,8 @@ fn opaque(input: &DeriveInput, settings: Settings) -> syn::Result<TokenStream> {
     Ok(quote! {
         #[automatically_derived]
         impl #implementation ::kanrel::Logic for #name #arguments #bounds {
+            type Caveat = ();
+
             fn describe() -> __k::TypeInfo {
                 __k::describe_opaque::<Self>()
             }
@@ -207,13 +214,18 @@ impl<'a> Derived<'a> {
         };
         let (describe, encode, decode) = (self.describe(&path), self.encode(), self.decode());
         let fields = self.variants.iter().map(|variant| self.fields(variant));
+        let (equality, caveat) = self.rust_equality();
         quote! {
             static __CONSTRUCTORS: __k::Constructors = __k::Constructors::new(#path, &[#(#declarations),*]);
 
             #[automatically_derived]
             impl #implementation ::kanrel::Logic for #name #arguments #bounds {
+                type Caveat = #caveat;
+
                 fn describe() -> __k::TypeInfo {
-                    #describe
+                    let mut __info = #describe;
+                    __info.rust_equality = __k::RustEquality::#equality;
+                    __info
                 }
 
                 fn encode<'__a>(&'__a self, __encoder: &mut __k::Encoder<'__a>) {
@@ -226,6 +238,29 @@ impl<'a> Derived<'a> {
             }
 
             #(#fields)*
+        }
+    }
+
+    /// What is known of its `PartialEq`, and the type that warns if that may not be unification.
+    fn rust_equality(&self) -> (TokenStream, TokenStream) {
+        let (is_derived, parameters) = (
+            written::derives_partial_eq().unwrap_or(true),
+            &self.parameters,
+        );
+        let mut fields = self.variants.iter().flat_map(|variant| &variant.fields);
+        let Settings {
+            unify, eq_agrees, ..
+        } = self.settings;
+        let inherited = quote!((#(<#parameters as ::kanrel::Logic>::Caveat,)*));
+        let warning = quote!(__k::MayDifferFromItsFunction);
+        if eq_agrees || unify && !is_derived {
+            (quote!(Unification), inherited)
+        } else if !is_derived {
+            (quote!(Unknown), warning)
+        } else if unify || fields.any(|field| field.settings.ignore) {
+            (quote!(ByParts), warning)
+        } else {
+            (quote!(ByParts), inherited)
         }
     }
 

@@ -9,6 +9,7 @@ pub struct Settings {
     pub ignore: bool,
     pub unify: bool,
     pub display: bool,
+    pub eq_agrees: bool,
 }
 
 impl Settings {
@@ -25,6 +26,7 @@ impl Settings {
                     Some(&"ignore") => &mut settings.ignore,
                     Some(&"unify") => &mut settings.unify,
                     Some(&"display") => &mut settings.display,
+                    Some(&"eq_agrees") => &mut settings.eq_agrees,
                     _ if allowed.is_empty() => {
                         return Err(meta.error(format!("{place} takes no `logic` attribute")));
                     }

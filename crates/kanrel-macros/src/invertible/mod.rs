@@ -15,6 +15,7 @@ use syn::{
 };
 
 use crate::name_of;
+use crate::translate::Translator;
 
 pub fn expand(options: TokenStream, function: &ItemFn) -> TokenStream {
     if !options.is_empty() {
@@ -40,10 +41,20 @@ fn relation(function: &ItemFn) -> syn::Result<TokenStream> {
         body = quote!({ _ });
     }
     // It is expanded under the function's name, which is what errors and traces show.
-    let relation = crate::relation::expand(quote!(), syn::parse2(quote!(#vis #signature #body))?);
+    let mut translator = Translator::for_relation();
+    translator.was_function = true;
+    let relation = crate::relation::expand(
+        quote!(),
+        syn::parse2(quote!(#vis #signature #body))?,
+        translator,
+    );
     let mut relation: ItemFn = syn::parse2(relation)?;
     relation.sig.ident = syn::Ident::new("relation", name.span());
     let errors = rewriter.errors.into_iter().map(Error::into_compile_error);
+    let allowed = function
+        .attrs
+        .iter()
+        .filter(|it| it.path().is_ident("allow"));
     let about_type = format!("The home of the relation of [`{}()`].", name_of(name));
     let about_relation = format!(
         "[`{}()`] as a relation, which runs in any direction.",
@@ -55,8 +66,10 @@ fn relation(function: &ItemFn) -> syn::Result<TokenStream> {
         #[allow(non_camel_case_types, dead_code)]
         #vis enum #name {}
 
-        // Whatever there is to say about the code is said about the function.
+        // Whatever there is to say about the code is said about the function, but for `==`.
         #[allow(unused, unreachable_patterns, clippy::all, clippy::pedantic)]
+        #[warn(unused_must_use)]
+        #(#allowed)*
         impl #name {
             #[doc = #about_relation]
             #relation

@@ -1,11 +1,11 @@
 //! Expressions as goals and as conditions.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprIf, UnOp};
 
 use super::term::Form;
-use super::{Sink, Translator, error, last_name, start, without_parentheses};
+use super::{Sink, Translator, error, hidden, last_name, start, without_parentheses};
 
 impl Translator {
     pub(super) fn goal(&mut self, expr: &Expr) -> TokenStream {
@@ -124,8 +124,8 @@ impl Translator {
             Expr::Binary(binary) if is_comparison(binary.op) => {
                 let (left, right) = (self.term(&binary.left), self.term(&binary.right));
                 match binary.op {
-                    BinOp::Eq(_) => call!(span=> Condition::equal(#left, #right)),
-                    BinOp::Ne(_) => negated(call!(span=> Condition::equal(#left, #right))),
+                    BinOp::Eq(_) => self.equality(left, right, span),
+                    BinOp::Ne(_) => negated(self.equality(left, right, span)),
                     BinOp::Lt(_) => call!(span=> Condition::less(#left, #right)),
                     BinOp::Gt(_) => call!(span=> Condition::less(#right, #left)),
                     BinOp::Le(_) => negated(call!(span=> Condition::less(#right, #left))),
@@ -141,6 +141,21 @@ impl Translator {
                 (code, _) => call!(span=> test(#code)),
             },
         }
+    }
+
+    fn equality(&self, left: TokenStream, right: TokenStream, span: Span) -> TokenStream {
+        if !self.was_function {
+            return call!(span=> Condition::equal(#left, #right));
+        }
+        let compared = call!(span=> partial_eq(#left, #right));
+        let [condition, ty] = ["condition", "ty"].map(|name| hidden(name, span));
+        let caveat = call!(span=> caveat(#ty));
+        quote_spanned!(span=> (match #compared {
+            (#condition, #ty) => {
+                let _ = || { #caveat; };
+                #condition
+            }
+        }))
     }
 }
 

@@ -36,6 +36,8 @@ pub struct Translator {
     /// Whether the code is a relation's body. That never recurses while it is built, so its scopes
     /// need no closure to guard the stack, and the user's crate compiles faster.
     is_relation: bool,
+    /// Whether it was written as a function, where `==` is `PartialEq`.
+    pub was_function: bool,
 }
 
 /// The term that an expression's value is unified with, in a function. `None` in a goal.

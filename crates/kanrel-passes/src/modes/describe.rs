@@ -109,6 +109,10 @@ impl<'a> Notation<'a> for Abridged<'a> {
             View::Atom(atom) => match (atom.view(), print::scheme_literal(atom)) {
                 (_, Some(literal)) if is_scheme => out.write_str(literal),
                 (AtomView::Constructor(it), _) => out.structure(&self.program[it], &[]),
+                (AtomView::Char(it), _) if is_scheme && it.is_ascii_graphic() => {
+                    write!(out, "#\\{it}")
+                }
+                (AtomView::Char(it), _) if is_scheme => write!(out, "#\\x{:X}", it as u32),
                 _ if is_scheme && atom.class() == Some(Class::Symbol) => write!(out, "'{atom:?}"),
                 _ => write!(out, "{atom:?}"),
             },

@@ -15,12 +15,14 @@ use kanrel_ir::{Error, Location, Program};
 pub(crate) use files::Exports;
 pub(crate) use primitive::{Action, Compute, Primitive, Reads};
 
+use crate::borrowed::Borrowed;
 use crate::error::{Halt, Outcome, Stop};
 use crate::foreign::Foreigners;
 use crate::library::Library;
 use crate::memo::Memo;
 use crate::progress::{Observer, Progress, Tally};
 use crate::source::{Place, Sources};
+use crate::style::SchemeDialect;
 use crate::value::{Builtin, Scope, Symbol, Value};
 use files::Loader;
 use limits::Meter;
@@ -43,6 +45,8 @@ pub(crate) struct Host {
     pub speculation: Speculation,
     pub memo: RefCell<Memo>,
     pub foreigners: RefCell<Foreigners>,
+    /// The large term that code in a search was given last.
+    pub borrowed: RefCell<Option<Borrowed>>,
     /// How many searches have started and not ended.
     pub searches: Cell<usize>,
     /// Where the primitive that was called last was called.
@@ -68,7 +72,7 @@ impl Host {
             .map(|(it, number)| (it.builtin.name, Value::Primitive(&it.builtin, number)));
         let goals = goals.map(|goal| (goal.name, Value::GoalForm(goal)));
         let library = Library::new(procedures.chain(goals));
-        let program = Program::new();
+        let program = Program::written_in(&SchemeDialect);
         Rc::new_cyclic(|this| Self {
             this: this.clone(),
             foreigners: RefCell::new(Foreigners::new(&program)),
@@ -81,6 +85,7 @@ impl Host {
             meter: Meter::new(options),
             speculation: Speculation::default(),
             memo: RefCell::default(),
+            borrowed: RefCell::default(),
             searches: Cell::new(0),
             caller: Cell::default(),
             tally: Cell::default(),

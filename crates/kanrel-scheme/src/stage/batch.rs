@@ -27,6 +27,10 @@ pub(super) struct Quota {
 /// The most relations that are remembered. Others are staged again when needed.
 const MAX_REMEMBERED: usize = 100_000;
 
+/// Goals that were made during the search keep their data as constants if they have more. Each
+/// would be a variable that every goal passes on to the next.
+const MAX_DATA: usize = 256;
+
 pub(super) struct Batch {
     relations: FxHashMap<Shape, Relation>,
     /// Those that have no body yet, and the names of their parameters.
@@ -136,7 +140,10 @@ impl Batch {
         call: &[Value],
         has_quota: bool,
     ) -> Outcome<Option<(Relation, Vec<Value>)>> {
-        let split = host.split(call, Gaps::Data)?;
+        let mut split = host.split(call, Gaps::Data)?;
+        if !has_quota && split.terms.len() > MAX_DATA {
+            split = host.split(call, Gaps::Variables)?;
+        }
         let (relation, mut terms) = match self.known(host, &split.shape) {
             Some(relation) => (relation, split.terms),
             None if has_quota && !self.admits(host, &call[0]) => return Ok(None),

@@ -9,13 +9,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use kanrel_ir::term::{self, Terms, Var};
-use kanrel_ir::{BodyBuilder, Callback, Error, Goal, GoalId, Relation, Reply, Signature, VarInfo};
+use kanrel_ir::{
+    BodyBuilder, Callback, Error, Excerpt, Goal, GoalId, Relation, Reply, Signature, VarInfo,
+};
 use rustc_hash::FxHashMap;
 
 use super::batch::origin;
 use super::split::Gaps;
 use super::terms::{Decoder, Encoder};
 use super::{Stager, goals};
+use crate::borrowed::Borrowed;
 use crate::error::{Outcome, Stop};
 use crate::eval::Tail;
 use crate::host::Host;
@@ -121,6 +124,10 @@ impl Callback for Resume {
         true
     }
 
+    fn takes_excerpts(&self) -> bool {
+        true
+    }
+
     fn call(&self, input: &term::Value) -> Result<Reply, Error> {
         let deferred = DEFERRED.with_borrow(|table| table.get(&self.key).cloned());
         let session = deferred
@@ -136,8 +143,9 @@ impl Callback for Resume {
 }
 
 impl Resume {
-    fn reply(&self, host: &Host, deferred: &Deferred, input: &term::Value) -> Outcome<Reply> {
+    fn reply(&self, host: &Host, deferred: &Deferred, whole: &term::Value) -> Outcome<Reply> {
         let (mut encoder, mut terms) = (Encoder::new(host), Terms::default());
+        encoder.is_replying = true;
         let mut variable = |number: usize, name, placeholder| {
             encoder.variable(terms.var(Var(number as u32)), name, placeholder)
         };
@@ -148,7 +156,12 @@ impl Resume {
             }
             holes[number as usize].clone()
         };
-        let input = Decoder::new(host, input.terms(), hole).decode(input.root())?;
+        let mut decoder = Decoder::new(host, whole.terms(), hole);
+        let input = decoder.decode(whole.root())?;
+        let values = decoder.into_values();
+        if Excerpt::can_be_taken_from(whole) {
+            host.borrowed.replace(Some(Borrowed::new(whole, values)));
+        }
         let input = input.as_pair().expect("the input is built as a pair");
         let (mut gaps, mut fetched) = (Vec::new(), input.cdr.items());
         let goal = deferred.shape.fill(host, |passed| {

@@ -14,6 +14,7 @@ mod batch;
 mod deferred;
 mod fill;
 pub(crate) mod goals;
+mod inline;
 mod query;
 mod split;
 mod stager;

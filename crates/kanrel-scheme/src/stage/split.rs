@@ -233,7 +233,7 @@ impl Splitter<'_> {
 
 /// Whether a value is known by its parts. Others are known by their address, as `eq?` knows them.
 /// What staging made has a new address each time, so a recursion would never meet it again.
-fn is_taken_apart(value: &Value) -> bool {
+pub(super) fn is_taken_apart(value: &Value) -> bool {
     let has = |contents| value.contents().has(contents);
     match value {
         Value::Goal(_) => true,

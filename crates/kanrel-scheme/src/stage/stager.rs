@@ -10,6 +10,7 @@ use kanrel_ir::{
 
 use super::batch::Batch;
 use super::goals;
+use super::inline::Inlining;
 use super::terms::Encoder;
 use crate::error::{Outcome, Stop, fail};
 use crate::eval::Tail;
@@ -23,6 +24,7 @@ pub(crate) struct Stager<'a> {
     pub body: BodyBuilder,
     pub(super) batch: &'a mut Batch,
     encoder: Encoder<'a>,
+    inlining: Inlining,
     /// Where the goal that is being staged was written.
     pub(super) place: Place,
 }
@@ -35,6 +37,7 @@ impl<'a> Stager<'a> {
             body,
             batch,
             encoder,
+            inlining: Inlining::new(),
             place: Place::NOWHERE,
         }
     }
@@ -158,6 +161,12 @@ impl<'a> Stager<'a> {
             // Only a goal with clauses can lead back to itself, and so needs a relation.
             (Head::Use, [used]) if !has_clauses(used) => self.goal(used),
             (Head::Use | Head::Call, _) => {
+                if let Some(size) = self.inlining.admit(self.host, arguments)? {
+                    let outer = std::mem::replace(&mut self.inlining.size, size);
+                    let staged = self.result(arguments.to_vec());
+                    self.inlining.size = outer;
+                    return staged;
+                }
                 match self.batch.relation_within_quota(self.host, arguments)? {
                     Some((relation, terms)) => {
                         let terms = self.arguments(&terms)?;
@@ -186,20 +195,26 @@ impl<'a> Stager<'a> {
     /// The body of the relation for a shape.
     pub(super) fn body_of(mut self, shape: &Shape, names: Vec<Option<Arc<str>>>) -> Outcome<Body> {
         let (host, mut names, mut parameters) = (self.host, names.into_iter(), Vec::new());
-        let mut arguments = shape.fill(host, |placeholder| {
+        let call = shape.fill(host, |placeholder| {
             let (var, value) = self.variable(names.next().flatten(), placeholder);
             parameters.push(var);
             value
         })?;
-        let goal = match arguments.remove(0) {
+        self.inlining.begin(host, &call)?;
+        let root = self.result(call)?;
+        Ok(self.body.finish(parameters, root))
+    }
+
+    /// Stages what a procedure gives for its arguments, or a goal.
+    fn result(&mut self, mut call: Vec<Value>) -> Outcome<GoalId> {
+        let goal = match call.remove(0) {
             Value::Closure(closure) => {
                 self.place = closure.code.place;
-                self.result_of(&closure, arguments)?
+                self.result_of(&closure, call)?
             }
             goal => goal,
         };
-        let root = self.goal(&goal)?;
-        Ok(self.body.finish(parameters, root))
+        self.goal(&goal)
     }
 
     /// The goal that a procedure gives. If it cannot be had now, the callers must run it instead.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use kanrel_ir::Excerpt;
 use kanrel_ir::term::{Atom, AtomView, Constructor, TermId, Terms, Var, View};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
@@ -27,6 +28,8 @@ pub(super) struct Encoder<'a> {
     host: &'a Host,
     owner: u32,
     shared: FxHashMap<Identity, TermId>,
+    /// Whether its terms are a reply to the search, which takes excerpts.
+    pub is_replying: bool,
 }
 
 impl<'a> Encoder<'a> {
@@ -35,6 +38,7 @@ impl<'a> Encoder<'a> {
             host,
             owner: host.next_serial(),
             shared: FxHashMap::default(),
+            is_replying: false,
         }
     }
 
@@ -66,6 +70,11 @@ impl<'a> Encoder<'a> {
                 .flatten()
             {
                 break *known;
+            } else if self.is_replying
+                && let Some(borrowed) = &*self.host.borrowed.borrow()
+                && let Some(excerpt) = borrowed.excerpt_of(rest)
+            {
+                break terms.atom(Atom::opaque(excerpt));
             }
             self.host.charge(1)?;
             spine.push((rest, self.host.deeper(|| self.encode(&pair.car, terms))?));
@@ -188,6 +197,7 @@ impl<'a, F: FnMut(Var) -> Value> Decoder<'a, F> {
             let part = |part: &TermId| self.values[part.index()].clone().unwrap_or_default();
             let value = match self.terms.view(term) {
                 View::Var(var) => (self.hole)(var),
+                View::Atom(atom) if let Some(excerpt) = atom.downcast() => self.excerpt(excerpt)?,
                 View::Atom(atom) => self.atom(atom),
                 View::Pair(head, tail) => Value::cons(part(&head), part(&tail)),
                 View::Struct(constructor, [shape, gaps])
@@ -203,6 +213,24 @@ impl<'a, F: FnMut(Var) -> Value> Decoder<'a, F> {
             self.values[term.index()] = Some(value);
         }
         Ok(self.values[root.index()].clone().unwrap_or_default())
+    }
+
+    /// The values of all the terms so far, by their positions.
+    pub fn into_values(self) -> Vec<Option<Value>> {
+        self.values
+    }
+
+    fn excerpt(&self, excerpt: &Excerpt) -> Outcome<Value> {
+        let known = self
+            .host
+            .borrowed
+            .borrow()
+            .as_ref()
+            .and_then(|it| it.value_of(excerpt));
+        let no_hole: fn(Var) -> Value = |_| Value::Void;
+        let decode =
+            || Decoder::new(self.host, excerpt.0.terms(), no_hole).decode(excerpt.0.root());
+        known.map_or_else(|| self.host.deeper(decode), Ok)
     }
 
     fn enclosure(&self, shape: TermId, gaps: Value) -> Outcome<Value> {

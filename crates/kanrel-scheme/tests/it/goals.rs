@@ -50,3 +50,17 @@ fn a_negation_that_never_runs_is_an_error() {
 fn a_cut_needs_a_scope() {
     assert!(error("(run* (q) cut)").message().contains("scope"));
 }
+
+#[test]
+fn a_relation_can_call_itself_directly_inside_onceo() {
+    for call in ["(r 1)", "(onceo (r 1))", "(car (list (r 1)))"] {
+        let relation = format!("(defrel (r x) (conde ((== x 1)) ((== x 2) (onceo {call}))))");
+        assert_eq!(
+            crate::run(&format!("{relation} (run* (q) (r q))")),
+            "1\n2\n"
+        );
+    }
+    let counting = "(defrel (up n x) (conde ((== n x)) ((onceo (up (list n) x)))))
+        (run* (q) (up 'z '(((z)))))";
+    assert_eq!(crate::run(counting), "_.0\n");
+}

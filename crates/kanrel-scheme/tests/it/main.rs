@@ -2,6 +2,7 @@
 
 mod any_direction;
 mod conformance;
+mod cost;
 mod domains;
 mod errors;
 mod faults;

@@ -43,6 +43,8 @@ pub struct Closure<P> {
 }
 
 impl<P: 'static> Logic for Closure<P> {
+    type Caveat = ();
+
     fn describe() -> TypeInfo {
         TypeInfo::new("kanrel::Closure", vec![], Shape::Opaque)
     }

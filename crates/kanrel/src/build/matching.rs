@@ -1,5 +1,7 @@
 //! `match` and `matche!`.
 
+use std::rc::Rc;
+
 use kanrel_ir::matching::{self, Clauses, Target};
 use kanrel_ir::term::{TermId, Terms, Type, Var};
 use kanrel_ir::{self as ir, VarInfo};
@@ -159,10 +161,10 @@ impl Target for Stager {
         &mut self.body.terms
     }
 
-    fn new_var(&mut self, ty: Type) -> (Var, TermId) {
+    fn new_var(&mut self, ty: impl Into<Option<Type>>) -> (Var, TermId) {
         self.body.var(VarInfo {
             name: None,
-            ty: Some(ty),
+            ty: ty.into(),
         })
     }
 
@@ -182,6 +184,19 @@ impl Target for Stager {
 
     fn fresh(&mut self, vars: Vec<Var>, goal: Goal) -> Goal {
         let draft = Draft::Fresh(vars, self.draft(goal));
+        self.goal(draft)
+    }
+
+    fn around(
+        &mut self,
+        inner: ir::Goal,
+        outer: impl Fn(ir::GoalId) -> ir::Goal + 'static,
+    ) -> Goal {
+        let draft = Draft::Compound {
+            terms: Vec::new(),
+            parts: vec![self.leaf(inner)],
+            assemble: Rc::new(move |_, parts, _| outer(parts[0])),
+        };
         self.goal(draft)
     }
 }

@@ -38,6 +38,7 @@ pub(crate) mod coverage;
 pub(crate) mod goals;
 mod matching;
 mod negation;
+pub(crate) mod partial_eq;
 mod pattern;
 mod relation;
 mod remark;

@@ -57,7 +57,7 @@ impl<T: Logic> Pattern<T> {
         Self::new(constant(value.erase()))
     }
 
-    /// `start..=end`, or `start..end`, of at most 256 integers or characters.
+    /// `start..=end`, or `start..end`, of integers or characters.
     #[track_caller]
     pub fn range(start: Term<T>, end: Term<T>, inclusive: bool) -> Self {
         Self::new(range(start.erase(), end.erase(), inclusive))

@@ -23,6 +23,8 @@ kanrel_macros::foreign_logic! {
 macro_rules! atomic {
     ($type:ty, $describe:expr, $encode:expr, $decode:expr) => {
         impl Logic for $type {
+            type Caveat = ();
+
             #[inline]
             fn describe() -> TypeInfo {
                 $describe
@@ -118,6 +120,8 @@ for_each_integer!(integer);
 macro_rules! pointer {
     ($($pointer:ident)*) => {$(
         impl<T: Logic> Logic for $pointer<T> {
+            type Caveat = T::Caveat;
+
             fn describe() -> TypeInfo {
                 let shape = Shape::Pointer(Pointer::$pointer, type_of::<T>());
                 TypeInfo::new(stringify!($pointer), vec![type_of::<T>()], shape)
@@ -138,6 +142,8 @@ macro_rules! pointer {
 pointer!(Box Rc Arc);
 
 impl<T: Logic> Logic for Vec<T> {
+    type Caveat = T::Caveat;
+
     fn describe() -> TypeInfo {
         TypeInfo::new("Vec", vec![type_of::<T>()], Shape::List(type_of::<T>()))
     }
@@ -180,6 +186,8 @@ macro_rules! tuple {
     ($arity:literal; $($T:ident $index:tt)*) => {
         #[allow(unused_variables, reason = "the empty tuple has no fields")]
         impl<$($T: Logic),*> Logic for ($($T,)*) {
+            type Caveat = ($($T::Caveat,)*);
+
             fn describe() -> TypeInfo {
                 let fields = [$(type_of::<$T>()),*];
                 describe_struct("", &fields, tuple_constructor($arity), &fields)

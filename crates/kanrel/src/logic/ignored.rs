@@ -48,6 +48,8 @@ pub fn ignored_constructor() -> Constructor {
 }
 
 impl<T: Logic> Logic for Ignored<T> {
+    type Caveat = super::MayDifferFromItsFunction;
+
     fn describe() -> TypeInfo {
         let field = [type_of::<T>()];
         describe_struct("kanrel::Ignored", &field, ignored_constructor(), &field)

@@ -27,6 +27,10 @@ use encode::Encoder;
     note = "any other `Eq + Hash + Clone` type can be an atom: wrap it in `kanrel::Opaque`, or mark the field `#[logic(opaque)]`"
 )]
 pub trait Logic: Sized + 'static {
+    /// A type that rustc warns of, if `==` cannot mean the same in a function and in its relation.
+    #[doc(hidden)]
+    type Caveat;
+
     #[doc(hidden)]
     fn describe() -> TypeInfo;
 
@@ -36,6 +40,12 @@ pub trait Logic: Sized + 'static {
     #[doc(hidden)]
     fn decode(decoder: &mut Decoder<'_>, term: TermId) -> Decoded;
 }
+
+/// The [caveat](Logic::Caveat) of a type whose `PartialEq` may differ from unification.
+#[must_use = "this type's `PartialEq` is written by hand, or compares what unification does not. The relation \
+              asks it about known values, but for an unknown one it tries only what unification finds. \
+              If the two are the same, mark the type `#[logic(eq_agrees)]`"]
+pub struct MayDifferFromItsFunction;
 
 /// A number type of your own, which integer literals can stand for in a relation and in
 /// its patterns.

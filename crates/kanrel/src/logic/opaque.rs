@@ -51,6 +51,8 @@ pub trait Atomic: Eq + Hash + Clone + Send + Sync + 'static {}
 impl<T: Eq + Hash + Clone + Send + Sync + 'static> Atomic for T {}
 
 impl<T: Atomic> Logic for Opaque<T> {
+    type Caveat = ();
+
     fn describe() -> TypeInfo {
         describe_opaque::<Self>()
     }

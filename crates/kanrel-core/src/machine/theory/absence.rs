@@ -5,6 +5,7 @@
 
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{Predicate, TheoryId};
+use rustc_hash::FxHashSet;
 
 use super::{Attributes, Operands, Residuals, Theory};
 use crate::answer::Answer;
@@ -12,7 +13,11 @@ use crate::code::Statement;
 use crate::machine::Machine;
 use crate::machine::visits::Visits;
 
-/// The attribute is the list of the terms that must not occur in the variable.
+/// Among more needles than this, one is not looked for by going through them all.
+const MANY: usize = 64;
+
+/// The attribute is the list of the terms that must not occur in the variable. A long one may
+/// repeat some.
 pub(super) struct Absence;
 
 impl Theory for Absence {
@@ -55,18 +60,26 @@ impl Machine {
     /// Checks a whole list of needles in one traversal.
     fn all_absent(&mut self, needles: Word, mut haystack: Word) -> bool {
         let (base, mut visits) = (self.scratch.terms.len(), Visits::new(&self.heap));
-        let only_atoms = self.heap.items(needles).all(Word::is_immediate);
+        let tally = |(count, all), needle: Word| (count + 1, all & needle.is_immediate());
+        let (count, only_atoms) = self.heap.items(needles).fold((0, true), tally);
+        let mut set = None;
         let holds = loop {
             let node = self.walk(haystack);
             if !only_atoms && !self.differs_from_compounds(needles, node) {
                 break false;
             }
             if node.is_var() {
-                if !self.add_needles(node, needles) {
+                if !self.add_needles(node, needles, count) {
                     break false;
                 }
             } else if node.is_immediate() {
-                if self.heap.items(needles).any(|needle| needle == node) {
+                let is_needle = match count > MANY && visits.count as usize > MANY {
+                    true => set
+                        .get_or_insert_with(|| self.set_of(needles))
+                        .contains(&node),
+                    false => self.heap.items(needles).any(|needle| needle == node),
+                };
+                if is_needle {
                     break false;
                 }
             } else if visits.is_new(node, node) {
@@ -84,7 +97,15 @@ impl Machine {
         };
         self.scratch.terms.truncate(base);
         self.account(&visits);
+        self.note_visits(count as u32);
         holds
+    }
+
+    #[cold]
+    fn set_of(&mut self, needles: Word) -> FxHashSet<Word> {
+        let set: FxHashSet<Word> = self.heap.items(needles).collect();
+        self.note_visits(set.len() as u32);
+        set
     }
 
     #[inline(never)]
@@ -94,6 +115,7 @@ impl Machine {
             if !needle.is_immediate() && !self.differ(needle, node) {
                 return false;
             }
+            self.note_visits(1);
             needles = rest;
         }
         !self.heap.is_exhausted()
@@ -101,16 +123,25 @@ impl Machine {
 
     /// False only if the heap is exhausted.
     #[inline]
-    fn add_needles(&mut self, var: Word, mut needles: Word) -> bool {
+    fn add_needles(&mut self, var: Word, mut needles: Word, count: usize) -> bool {
         let attributes = self.constraints_on(var);
         let old = attributes.get(&self.heap, Absence::ID);
         let mut absent = old;
         if absent == Word::NIL {
             absent = needles;
         } else if absent != needles {
+            let mut set = (count > MANY).then(|| self.set_of(absent));
             while needles != Word::NIL {
                 let [needle, rest] = self.heap.split(needles);
-                if self.heap.items(absent).all(|known| known != needle) {
+                let is_new = match &mut set {
+                    Some(set) => set.insert(needle),
+                    None => self
+                        .heap
+                        .items(absent)
+                        .take(2 * MANY)
+                        .all(|known| known != needle),
+                };
+                if is_new {
                     absent = self.heap.pair(needle, absent);
                 }
                 needles = rest;

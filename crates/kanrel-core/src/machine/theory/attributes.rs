@@ -35,6 +35,12 @@ impl Attributes {
             None => heap.get(self.record.address(), 1 + u32::from(id)),
         }
     }
+
+    /// Whether only these theories know anything.
+    pub fn are_among(self, heap: &Heap, theories: &[TheoryId]) -> bool {
+        let mut all = (0..COUNT as u8).map(TheoryId);
+        all.all(|theory| theories.contains(&theory) || self.get(heap, theory) == Word::NIL)
+    }
 }
 
 impl Heap {
@@ -87,22 +93,20 @@ impl Machine {
             *own = word;
             self.heap.object(old.start)
         } else {
-            self.change_long(old, theory, word)
+            self.change_long(var, old, theory, word)
         };
         self.heap.flag(var, meta::CONSTRAINED);
         self.write(var, Word(address | Word::RECORD));
     }
 
     #[inline(never)]
-    fn change_long(&mut self, old: Attributes, theory: TheoryId, word: Word) -> u32 {
+    fn change_long(&mut self, var: Word, old: Attributes, theory: TheoryId, word: Word) -> u32 {
         // A constraint can decide a choice as well as a value can.
         if theory != TheoryId::SELECTION {
             self.wake_movables(old.get(&self.heap, TheoryId::SELECTION));
         }
-        if matches!(theory, TheoryId::DISEQUALITY | TheoryId::ABSENCE)
-            && old.get(&self.heap, TheoryId::INTEGERS) != Word::NIL
-        {
-            self.touch_integers();
+        if matches!(theory, TheoryId::DISEQUALITY | TheoryId::ABSENCE) {
+            self.touch_variable(var);
         }
         self.heap.long_attributes(old, theory, word)
     }

@@ -1,4 +1,4 @@
-//! Disequality. Its watcher is the pair of terms that must differ, in solved form.
+//! Disequality. Its watcher is the pair of terms that must differ, whose start is in solved form.
 //!
 //! Invariant: the watcher hangs on the variable of one binding that equality would need, and on
 //! both if that binding is between two. Nothing else can make the terms equal.
@@ -18,6 +18,9 @@ use crate::residue;
 /// The disequalities of types that can run out of values, as `[type, left, right]`. Without a
 /// type, the sides are lists of holes whose own types are stated one by one.
 const FINITE: Registry = Registry::of(Disequality::ID);
+
+/// A watcher with more bindings than this is not solved anew whenever one of them is made.
+const LONG: usize = 32;
 
 /// The attribute is the list of the variable's watchers.
 pub(super) struct Disequality;
@@ -133,7 +136,7 @@ impl Machine {
         });
         // The type may run out, and leave it to integers that the disequality does not watch.
         if left.is_open() && right.is_open() {
-            self.touch_integers();
+            self.note_hidden_link();
         }
         self.differ(left, right)
     }
@@ -201,8 +204,13 @@ impl Machine {
         } else if !self.try_unify(left, right) {
             return !self.heap.is_exhausted();
         }
-        // The variables in one tree, and their values in another of the same shape.
-        let mut sides = None;
+        self.watch_bindings(None)
+    }
+
+    /// Watches the bindings that [`try_unify`](Self::try_unify) has listed, and then two more sides.
+    /// The variables go into one tree, and their values into another of the same shape.
+    #[inline(always)]
+    fn watch_bindings(&mut self, mut sides: Option<[Word; 2]>) -> bool {
         let mut prepend = |machine: &mut Self, [left, right]: [Word; 2]| {
             sides = Some(sides.map_or([left, right], |[lefts, rights]: [Word; 2]| {
                 [
@@ -232,6 +240,13 @@ impl Machine {
                 if first.value.is_var() {
                     self.watch(first.value, watcher);
                 }
+                if lefts.is_pair()
+                    && [first.var, first.value]
+                        .iter()
+                        .any(|&it| self.tie_of(it).is_some())
+                {
+                    self.note_hidden_link();
+                }
             }
             (None, Some(custom)) => self.schedule_differ(custom, sides),
             (None, None) => return false,
@@ -253,7 +268,31 @@ impl Machine {
                 self.watch(value, watcher);
             }
             return true;
+        } else if left.is_pair() && self.is_long(left) {
+            return self.recheck_long(left, right);
         }
         left.is_immediate() && right.is_immediate() || self.differ_walked(left, right)
+    }
+
+    #[inline(always)]
+    fn is_long(&self, list: Word) -> bool {
+        self.heap.items(list).nth(LONG).is_some()
+    }
+
+    /// Looks no further than the first items that are undecided, and leaves the rest as it is.
+    #[cold]
+    fn recheck_long(&mut self, mut left: Word, mut right: Word) -> bool {
+        while right.is_pair() && self.is_long(left) {
+            let ([one, lefts], [other, rights]) = (self.heap.split(left), self.heap.split(right));
+            if !self.try_unify(one, other) {
+                return !self.heap.is_exhausted();
+            } else if !self.scratch.customs.is_empty() {
+                break;
+            } else if !self.scratch.bindings.is_empty() {
+                return self.watch_bindings(Some([lefts, rights]));
+            }
+            (left, right) = (lefts, self.walk(rights));
+        }
+        self.differ(left, right)
     }
 }

@@ -14,9 +14,11 @@ pub(crate) struct Registry(pub Word);
 impl Registry {
     /// Not a list: the branch's last record in the log of an observed search.
     pub const RECORD: Self = Self(Word(Self::END - 8));
+    /// Nor is this: the integers that the branch has lately constrained.
+    pub const TOUCHES: Self = Self(Word(Self::END - 16));
     /// The address after the last cell.
     pub const END: u32 = 8
-        * (2 + if super::COUNT < 6 {
+        * (3 + if super::COUNT < 6 {
             6
         } else {
             super::COUNT as u32
@@ -54,18 +56,19 @@ impl Machine {
         self.write(registry.0, record);
     }
 
-    /// Adds an item. Whenever the list has doubled, it keeps only those that still matter.
+    /// Adds an item. Whenever the list has doubled, it keeps only those that still matter, and says so.
     pub(super) fn register(
         &mut self,
         registry: Registry,
         item: Word,
         matters: fn(&mut Self, Word) -> bool,
-    ) {
+    ) -> bool {
         let [mut list, mut length, mut limit] = match self.attributes(registry.0) {
             Word::NULL => EMPTY,
             record => self.heap.fields(record),
         };
-        if length == limit {
+        let is_renewed = length == limit;
+        if is_renewed {
             let mut items: Vec<Word> = self.heap.items(list).collect();
             items.retain(|&item| matters(self, item));
             list = self.heap.list(&items);
@@ -79,5 +82,6 @@ impl Machine {
             .heap
             .record([list, Word::int(length.as_int() + 1), limit]);
         self.write(registry.0, record);
+        is_renewed
     }
 }

@@ -195,7 +195,8 @@ impl Solver {
         let before = (self.machine.steps, self.machine.unifications);
         let end = self.machine.steps + SLICE;
         // The asker sees to the time, between slices.
-        self.machine.budget = asker.budget.until_step(end).prolonged();
+        self.machine
+            .set_budget(asker.budget.until_step(end).prolonged());
         while let Some(&(call, waiting)) = calls.stack.last() {
             if self.run.is_none() && !self.begin(calls, call, waiting) {
                 calls.stack.pop();

@@ -166,7 +166,8 @@ impl Racer {
             self.begin_slice();
         }
         let machine = &mut self.machine;
-        machine.budget = budget.until_step(self.slice.end.min(machine.steps.saturating_add(steps)));
+        machine
+            .set_budget(budget.until_step(self.slice.end.min(machine.steps.saturating_add(steps))));
         self.meter.poll_at = 0;
         let news = match self.driver.next(machine, &mut self.meter) {
             _ if machine.heap.is_exhausted() => {

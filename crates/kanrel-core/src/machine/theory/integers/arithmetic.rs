@@ -174,7 +174,13 @@ impl Machine {
         let remainders = xs.remainders(ys);
         let holds = match propagator.kind(&self.heap) {
             Kind::Remainder => self.narrow(z, remainders),
-            _ => self.narrow(z, xs.quotients(ys)) && self.narrow(x, zs.times(ys).plus(remainders)),
+            _ => {
+                // A divisor is no larger than what the quotient leaves, and may be as small as any.
+                let Interval { min, max } = xs.quotients(zs);
+                self.narrow(z, xs.quotients(ys))
+                    && self.narrow(x, zs.times(ys).plus(remainders))
+                    && (zs.holds(0) || self.narrow(y, Interval::new(min.min(0), max.max(0))))
+            }
         };
         let divisor = propagator.terms(&self.heap)[1];
         (holds && self.exclude(divisor, 0)).then_some(Event::Change)

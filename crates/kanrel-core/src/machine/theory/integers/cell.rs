@@ -8,6 +8,8 @@
 use smallvec::SmallVec;
 
 use super::INTEGERS;
+use super::touch::ANY_CELL;
+
 use super::domain::{Domain, Range};
 use super::propagator::{Kind, Propagator};
 use crate::machine::Machine;
@@ -101,7 +103,7 @@ impl Machine {
 
     /// The tie of a walked term that is an integer variable.
     #[inline]
-    pub(super) fn tie_of(&self, term: Word) -> Option<Word> {
+    pub(in crate::machine::theory) fn tie_of(&self, term: Word) -> Option<Word> {
         let tie = term
             .is_var()
             .then(|| self.attribute(term, TheoryId::INTEGERS));
@@ -166,7 +168,11 @@ impl Machine {
             weight: 0,
         };
         self.set_state(cell, state);
-        self.register(INTEGERS, var, |machine, var| machine.walk(var).is_var());
+        let is_renewed = self.register(INTEGERS, var, |machine, var| machine.walk(var).is_var());
+        // The records of touches must not pile up.
+        if is_renewed {
+            self.agenda.note_change(ANY_CELL);
+        }
         self.tie(var, cell, 0).then(|| self.number(var))?
     }
 
@@ -186,6 +192,8 @@ impl Machine {
         while let Some([one, other]) = self.next_disequality(&mut watchers) {
             if let Some(value) = self.integer(if one == var { other } else { one }) {
                 self.exclude(var, value);
+            } else if one != var && other != var {
+                self.note_hidden_link();
             }
         }
         true
@@ -218,6 +226,7 @@ impl Machine {
         let words = [STATE, min, max, gaps, on_fix, on_change, stated, weight];
         let record = Word(self.heap.object(words) | Word::RECORD);
         self.write(cell, record);
+        self.agenda.note_change(cell);
     }
 
     /// Has a propagator run at an event. If the program stated it, errors can blame it.
@@ -369,6 +378,7 @@ impl Machine {
         let offset = self.heap.encode(offset);
         let forward = self.heap.record([kept, offset, Word::PADDING]);
         self.write(gone, forward);
+        self.agenda.note_change(gone);
         true
     }
 }

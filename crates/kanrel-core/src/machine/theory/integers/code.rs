@@ -23,7 +23,7 @@ pub(super) const PICK_AGAIN: u8 = u8::MAX - 1;
 /// What errors say about a constraint.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(super) struct Site {
-    pub name: &'static str,
+    pub predicate: Predicate,
     pub ty: Option<Type>,
     pub location: Option<Location>,
 }
@@ -64,16 +64,16 @@ pub(super) fn prepare(
     constraint: &Constraint,
     at: Option<&Location>,
 ) -> Prepared {
-    let (name, ty, location) = (
-        program[constraint.predicate].name,
-        constraint.ty,
-        at.cloned(),
-    );
+    let (predicate, ty, location) = (constraint.predicate, constraint.ty, at.cloned());
     let width = Width::of(program, ty);
     let small = |end: i128| end.clamp(-(1 << 28), (1 << 28) - 1) as i32;
     Prepared {
         numbers: [small(width.min()), small(width.max()), width.0.into()],
-        atom: Some(Atom::opaque(Site { name, ty, location })),
+        atom: Some(Atom::opaque(Site {
+            predicate,
+            ty,
+            location,
+        })),
         has_result: true,
     }
 }

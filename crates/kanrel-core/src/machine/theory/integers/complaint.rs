@@ -3,10 +3,10 @@
 use super::code::Site;
 use super::propagator::{Kind, Propagator};
 use crate::machine::Machine;
-use kanrel_ir::Location;
+
 use kanrel_ir::term::Class;
 use kanrel_ir::term::word::Word;
-use kanrel_ir::{Error, ErrorKind};
+use kanrel_ir::{Error, ErrorKind, Location, PredicateInfo};
 
 impl Machine {
     fn with_site<R>(&self, site: Word, read: impl FnOnce(&Site) -> R) -> R {
@@ -36,8 +36,13 @@ impl Machine {
             return !self.is_auto;
         }
         let error = self.with_site(propagator.site(&self.heap), |site| {
-            let ty = site.ty.map_or("i128", |ty| &self.program()[ty].path);
-            let message = format!("{x} {} {y} overflows `{ty}`", site.name);
+            let (program, dialect) = (self.program(), self.program().dialect());
+            let name = dialect.predicate(&program[site.predicate]);
+            let operation = dialect.operation(name, &[x.to_string(), y.to_string()]);
+            let message = match site.ty {
+                Some(ty) => format!("{operation} overflows `{}`", program[ty].path),
+                None => format!("{operation} overflows {}", dialect.widest_integer()),
+            };
             Error::new(ErrorKind::Overflow, message)
         });
         self.agenda.overflow = Some(self.located(error));
@@ -45,15 +50,16 @@ impl Machine {
     }
 
     pub(super) fn out_of_range(&mut self) -> bool {
-        let message = "solving for an integer overflows `i128`";
+        let widest = self.program().dialect().widest_integer();
+        let message = format!("solving for an integer overflows {widest}");
         !self.is_auto && self.complain(Error::new(ErrorKind::Overflow, message))
     }
 
     /// Meets a term that is no `i128`. If it is a number all the same, failure might be a lie.
     pub(super) fn note_foreign(&mut self, term: Word) {
         if Class::of(term) == Some(Class::Number) {
-            let number = self.shown(term);
-            let message = format!("arithmetic needs integers that fit `i128`, but got {number}");
+            let (number, widest) = (self.shown(term), self.program().dialect().widest_integer());
+            let message = format!("arithmetic needs integers that fit {widest}, but got {number}");
             self.complain(Error::new(ErrorKind::Overflow, message));
         }
     }
@@ -66,11 +72,11 @@ impl Machine {
         self.complain(Error::program(message))
     }
 
-    /// The name, the place and the terms of a constraint that the program stated.
+    /// The predicate, the place and the terms of a constraint that the program stated.
     pub(super) fn describe_integer(
         &self,
         constraint: Word,
-    ) -> (&'static str, Option<Location>, Vec<Word>) {
+    ) -> (&PredicateInfo, Option<Location>, Vec<Word>) {
         let propagator = Propagator(constraint);
         let [x, y, z] = propagator.terms(&self.heap);
         let terms = match propagator.kind(&self.heap) {
@@ -79,18 +85,19 @@ impl Machine {
             _ => vec![x, y, z],
         };
         self.with_site(propagator.site(&self.heap), |site| {
-            (site.name, site.location.clone(), terms)
+            (
+                &self.program()[site.predicate],
+                site.location.clone(),
+                terms,
+            )
         })
     }
 
     pub(super) fn undecidable(&self, constraint: Word) -> Error {
-        let (name, location, terms) = self.describe_integer(constraint);
-        let shown = self.show(&terms);
-        let goal = match &shown[..] {
-            [x, y, z] => format!("{x} {name} {y} == {z}"),
-            [x, y] => format!("{x} {name} {y}"),
-            _ => shown.concat(),
-        };
+        let (predicate, location, terms) = self.describe_integer(constraint);
+        let dialect = self.program().dialect();
+        let name = dialect.predicate(predicate);
+        let goal = dialect.operation(name, &self.show(&terms));
         let message = format!(
             "`{name}` can never run: it waits for {goal}, which nothing binds or gives a finite domain"
         );

@@ -21,8 +21,10 @@ impl Purpose {
     const FIRST_ANSWER: Word = Word::int(0);
     /// One of all its answers is.
     const EACH_ANSWER: Word = Word::int(1);
-    /// Only whether it can is of interest, so every variable is labelled.
+    /// Only whether it can is of interest, so every variable that may matter is labelled.
     const PROOF: Word = Word::int(2);
+    /// The same, for those that have long been left alone too.
+    const WHOLE_PROOF: Word = Word::int(3);
 
     /// A condition is about to be believed.
     pub fn believing(commit: Commit) -> Word {
@@ -50,7 +52,6 @@ impl Machine {
             self.clear(INTEGERS);
             return None;
         }
-        let registry = self.attributes(INTEGERS.0);
 
         let reports = is_final && self.waiting == Waiting::Report;
         let shown = purpose.is_pair().then(|| self.heap.split(purpose)[0]);
@@ -77,12 +78,20 @@ impl Machine {
             }
         }
         if due.is_empty() {
-            if registry < since && purpose != Purpose::PROOF {
-                return None;
-            }
-            let open = self.open_integers();
+            let open = match purpose {
+                Purpose::WHOLE_PROOF => self.open_integers(),
+                _ if self.oldest_touched(since)? > since => self.integers_since(since),
+                _ => self.open_integers(),
+            };
             due = self.finite_among(&open);
+            // A condition leaves its variables open, so it need not label those that are sure to have a value.
+            if shown.is_none() && since != Word(0) && !self.has_finite_disequalities() {
+                due.retain(|&var| !self.is_free(var));
+            }
             if due.is_empty() {
+                if purpose == Purpose::PROOF {
+                    self.forget_touches();
+                }
                 let oldest = self.undecided(&open).into_iter().find(|&it| it > since);
                 let error = self.undecidable(oldest.filter(|_| !reports)?);
                 return Some(self.raise(error));
@@ -94,11 +103,8 @@ impl Machine {
         }
         if due.is_empty() {
             // What is reported must be left as it is, and so counts as older than the proof.
-            let since = match reports {
-                true => self.heap.pair(Word::NIL, Word::NIL),
-                false => since,
-            };
-            return Some(self.enter(&LABELLING.settle_once, &[since, Word::NIL, Purpose::PROOF]));
+            let proof = if reports { self.whole_proof() } else { proof };
+            return Some(self.enter(&LABELLING.settle_once, &proof));
         }
         self.push(entry, [since, Word::NIL, purpose]);
         Some(self.label(&due))
@@ -107,14 +113,27 @@ impl Machine {
     /// Has the branch raise an error, unless the constraints so far have no labelling. One of them
     /// may be the guard that rules out the values at fault.
     pub(super) fn schedule_if_possible(&mut self, error: Error) {
-        let since = self.heap.pair(Word::NIL, Word::NIL);
-        let proof = (self.heap).frame(
-            &LABELLING.can_settle,
-            Word::NULL,
-            &[since, Word::NIL, Purpose::PROOF],
-        );
+        let proof = self.whole_proof();
+        let proof = self.heap.frame(&LABELLING.can_settle, Word::NULL, &proof);
         self.schedule(proof, proof);
         self.schedule_raise(error);
+    }
+
+    /// The arguments of a proof that labels all it can, and minds nothing that still waits.
+    fn whole_proof(&mut self) -> [Word; 3] {
+        let now = self.heap.pair(Word::NIL, Word::NIL);
+        [now, Word::NIL, Purpose::WHOLE_PROOF]
+    }
+
+    /// Whether any value of a variable's domain will do, as things stand.
+    fn is_free(&self, var: Word) -> bool {
+        let Some(state) = self.number(var).map(|number| self.state(number.cell)) else {
+            return false;
+        };
+        let harmless = [TheoryId::TYPES, TheoryId::INTEGERS];
+        state.on_change == Word::NIL
+            && self.heap.items(state.on_fix).nth(1).is_none()
+            && self.constraints_on(var).are_among(&self.heap, &harmless)
     }
 
     fn finite_among(&self, vars: &[Word]) -> Vec<Word> {
@@ -124,7 +143,17 @@ impl Machine {
 
     /// At least one unbound variable of each cell that has several values, the oldest first.
     fn open_integers(&self) -> Vec<Word> {
-        let mut vars: Vec<Word> = (self.heap.items(self.registered(INTEGERS))).collect();
+        self.integers_since(Word(0))
+    }
+
+    /// Those that became integers after the object `since` was made.
+    fn integers_since(&self, since: Word) -> Vec<Word> {
+        let (mut vars, mut list) = (Vec::new(), self.registered(INTEGERS));
+        while list != Word::NIL && list > since {
+            let [var, rest] = self.heap.split(list);
+            vars.push(var);
+            list = rest;
+        }
         vars.reverse();
         self.unbound_in(&vars)
     }

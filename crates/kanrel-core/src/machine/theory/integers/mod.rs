@@ -17,6 +17,7 @@ mod elimination;
 mod label;
 mod linear;
 mod propagator;
+mod touch;
 
 pub(in crate::machine) use conclude::Purpose;
 pub(in crate::machine) use propagator::Agenda;
@@ -65,9 +66,9 @@ impl Theory for Integers {
 
     fn reify_registry(machine: &mut Machine, is_final: bool, residuals: &mut Residuals) {
         for constraint in machine.reported_integers(is_final) {
-            let (name, location, terms) = machine.describe_integer(constraint);
+            let (predicate, location, terms) = machine.describe_integer(constraint);
             let residual = residuals.add(machine, Predicate::WAITING, terms);
-            (residual.name, residual.location) = (Some(name.into()), location);
+            (residual.name, residual.location) = (Some(predicate.name.into()), location);
         }
     }
 

@@ -5,7 +5,6 @@
 
 use std::collections::VecDeque;
 
-use super::INTEGERS;
 use super::cell::State;
 use super::code::Width;
 use super::domain::Domain;
@@ -132,6 +131,8 @@ pub(in crate::machine) struct Agenda {
     costly: VecDeque<Propagator>,
     is_running: bool,
     pub(super) work: u64,
+    /// The oldest cell that has changed.
+    touched: Option<Word>,
     /// What ends the branch, instead of failure or success.
     pub(super) error: Option<kanrel_ir::Error>,
     /// What ends the branch, if its constraints can hold.
@@ -141,6 +142,11 @@ pub(in crate::machine) struct Agenda {
 }
 
 impl Agenda {
+    #[inline]
+    pub(super) fn note_change(&mut self, cell: Word) {
+        self.touched = Some(self.touched.map_or(cell, |oldest| oldest.min(cell)));
+    }
+
     fn pop(&mut self) -> Option<Propagator> {
         self.quick.pop_front().or_else(|| self.costly.pop_front())
     }
@@ -215,27 +221,20 @@ impl Machine {
             self.steps += steps;
             self.note_long_work();
         }
-        let overflow = self.agenda.overflow.take();
+        let (overflow, touched) = (self.agenda.overflow.take(), self.agenda.touched.take());
         if let Some(error) = self.agenda.error.take() {
             self.schedule_raise(error);
             return true;
         }
         if holds {
-            self.touch_integers();
+            if let Some(cell) = touched {
+                self.touch(cell);
+            }
             if let Some(error) = overflow {
                 self.schedule_if_possible(error);
             }
         }
         holds
-    }
-
-    /// Tells a condition that it may have ruled out a labelling, by a new record in the registry.
-    pub(in crate::machine::theory) fn touch_integers(&mut self) {
-        let registry = self.attributes(INTEGERS.0);
-        if registry != Word::NULL {
-            let copy = self.heap.record(self.heap.fields(registry));
-            self.write(INTEGERS.0, copy);
-        }
     }
 
     #[inline]

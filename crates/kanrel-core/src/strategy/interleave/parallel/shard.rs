@@ -86,7 +86,7 @@ impl Remote {
                 State::Idle(shard) => shard,
                 _ => unreachable!("only these are launched"),
             };
-            shard.machine.budget = budget;
+            shard.machine.set_budget(budget);
             let back = stack::with_room(|| shard.serve(demand, team));
             remote.update(|_| (back, ()));
             team.runnable.fetch_sub(1, Ordering::Relaxed);
