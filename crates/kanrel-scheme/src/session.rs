@@ -125,6 +125,12 @@ impl Session {
         self.host.flush()
     }
 
+    /// Whether work that is done for it may go on: it has time and memory left, and is not stopped.
+    pub fn check_limits(&self) -> Result<(), Error> {
+        self.host.poll()?;
+        self.host.check_memory(0)
+    }
+
     /// Grants the whole time limit again, and gives a new handle that stops what the session runs
     /// from now on. A session that was stopped keeps its definitions, and works again after this.
     pub fn restart(&self) -> CancelHandle {

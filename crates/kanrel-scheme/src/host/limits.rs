@@ -118,7 +118,7 @@ impl Host {
         Ok(())
     }
 
-    fn check_memory(&self, more: usize) -> Result<(), Error> {
+    pub fn check_memory(&self, more: usize) -> Result<(), Error> {
         let used = resident_memory().saturating_sub(self.meter.base_memory);
         // A search has an allowance of its own.
         let shares = 1 + self.searches.get().min(1);
