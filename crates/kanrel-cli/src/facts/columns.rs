@@ -3,7 +3,7 @@
 use kanrel_ir::Error;
 use kanrel_ir::term::Atom;
 
-use super::reading::{Text, Type};
+use super::reading::{Text, Type, name_of};
 use super::{File, excerpt};
 
 /// The most columns that a table can have.
@@ -25,9 +25,6 @@ impl Column {
         width: usize,
         names: &[&str],
     ) -> Result<Vec<Self>, Error> {
-        if width > MAX_COLUMNS {
-            return Err(file.error(line, format!("a row can have up to {MAX_COLUMNS} columns")));
-        }
         let position = |wanted: &String| {
             let named = names.iter().position(|name| name == wanted);
             let alike = || {
@@ -54,6 +51,12 @@ impl Column {
             Some(wanted) => wanted.iter().map(position).collect::<Result<_, _>>()?,
             None => (0..width).collect(),
         };
+        if sources.len() > MAX_COLUMNS {
+            return Err(file.error(
+                line,
+                format!("a table can have up to {MAX_COLUMNS} columns"),
+            ));
+        }
         let types = file.reading.types.as_deref().unwrap_or(&[Type::Auto]);
         if types.len() != 1 && types.len() != sources.len() {
             let (types, columns) = (types.len(), sources.len());
@@ -76,6 +79,25 @@ impl Column {
             .zip(types.iter().cycle())
             .map(column)
             .collect())
+    }
+
+    /// The setting that gives it another type, and leaves the rest of the `columns` as they are.
+    pub fn retyped(self, ty: Type, columns: &[Self]) -> String {
+        const MOST_SHOWN: usize = 24;
+        if columns.len() > MOST_SHOWN {
+            return format!("types=...,{},...", name_of(&ty));
+        }
+        let own = |other: &Self| {
+            name_of(if other.source == self.source {
+                &ty
+            } else {
+                &other.ty
+            })
+        };
+        format!(
+            "types={}",
+            columns.iter().map(own).collect::<Vec<_>>().join(",")
+        )
     }
 
     pub fn may_hold_numbers(self) -> bool {

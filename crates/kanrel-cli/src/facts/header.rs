@@ -1,136 +1,137 @@
 //! Whether a file's first row names its columns, and whether its last sums them up.
 
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
+
 use kanrel_ir::Error;
 
-use super::delimited::Grid;
+use super::grid::Grid;
+use super::names::{is_name, is_placeholder, is_simple_name};
 use super::numbers::looks_numeric;
 use super::{File, excerpt};
 
-/// Words that often name a column, and are seldom a value.
-const NAMES: &[&str] = &[
-    "age",
-    "amount",
-    "author",
-    "capital",
-    "category",
-    "child",
-    "city",
-    "class",
-    "code",
-    "col",
-    "color",
-    "colour",
-    "column",
-    "cost",
-    "count",
-    "country",
-    "date",
-    "department",
-    "description",
-    "dest",
-    "destination",
-    "distance",
-    "dst",
-    "email",
-    "employee",
-    "father",
-    "field",
-    "from",
-    "group",
-    "id",
-    "item",
-    "key",
-    "kind",
-    "label",
-    "manager",
-    "mother",
-    "name",
-    "node",
-    "number",
-    "object",
-    "origin",
-    "owner",
-    "parent",
-    "person",
-    "predicate",
-    "price",
-    "product",
-    "quantity",
-    "role",
-    "score",
-    "source",
-    "src",
-    "status",
-    "subject",
-    "tag",
-    "target",
-    "title",
-    "to",
-    "type",
-    "user",
-    "value",
-    "weight",
-    "year",
-];
+const YEARS: RangeInclusive<i64> = 1800..=2200;
+/// The rows that show what is usual in a column.
+const SAMPLE_ROWS: usize = 50;
 
-fn is_usual_name(field: &str) -> bool {
-    let mut words = field.split(|c: char| !c.is_alphabetic());
-    words.any(|word| NAMES.iter().any(|name| name.eq_ignore_ascii_case(word)))
+/// What the first row is taken for.
+enum Guess {
+    Header,
+    Fact,
+    /// A fact, though a header could look the same.
+    DoubtfulFact,
+    HeaderOrFact,
+    TitleOrFact,
+}
+
+/// Guesses whether the first row is a header, and says so unless it is plainly a fact.
+pub fn is_present(file: &File, grid: &Grid) -> Result<bool, Error> {
+    let (line, first) = (grid.line(0), grid.row(0).collect::<Vec<_>>());
+    let row = excerpt(&first.join(", "));
+    let [yes, no, skip] =
+        ["header=yes", "header=no", &format!("skip={line}")].map(|way| file.option(way));
+    let guess = guess(grid, &first);
+    match guess {
+        Guess::Fact => {}
+        Guess::Header => file.note(
+            line,
+            format!(
+                "{row} is taken for a header, and left out: give {yes}, or {no} if it is a fact"
+            ),
+        ),
+        Guess::DoubtfulFact => file.note(
+            line,
+            format!("{row} is taken for a fact: give {no}, or {yes} if it is a header"),
+        ),
+        Guess::HeaderOrFact => {
+            return Err(file.error(
+                line,
+                format!("{row} may be a header or a fact: give {yes} or {no}"),
+            ));
+        }
+        Guess::TitleOrFact => {
+            return Err(file.error(
+                line,
+                format!("{row} may be a title or a fact: give {skip} or {no}"),
+            ));
+        }
+    }
+    Ok(matches!(guess, Guess::Header))
 }
 
 /// Weighs the signs of a header against those of data. It takes one kind, and none of the other.
-pub fn is_present(file: &File, grid: &Grid) -> Result<bool, Error> {
-    let first: Vec<&str> = grid.row(0).collect();
-    let filled = || first.iter().copied().filter(|field| !field.is_empty());
-    let doubt = |problem: &str, ways: [&str; 2]| {
-        let (row, [one, other]) = (excerpt(&first.join(", ")), ways.map(|way| file.option(way)));
-        Err(file.error(
-            grid.line(0),
-            format!("{row} {problem}: give {one} or {other}"),
-        ))
-    };
+fn guess(grid: &Grid, first: &[&str]) -> Guess {
+    let filled = || (0..first.len()).filter(|&column| !first[column].is_empty());
     let is_full = |row| grid.row(row).all(|field| !field.is_empty());
-    if first.len() > 1
-        && filled().count() == 1
-        && grid.len() > 1
-        && is_full(1)
-        && !first[0].is_empty()
-    {
-        let skip = format!("skip={}", grid.line(0));
-        return doubt("may be a title or a fact", [&skip, "header=no"]);
+    if first.len() > 1 && filled().eq([0]) && grid.len() > 1 && is_full(1) {
+        return Guess::TitleOrFact;
     }
 
-    let heads_numbers = |(column, field): (usize, &&str)| {
-        let mut below = grid
-            .column(column, 1)
-            .filter(|below| !below.is_empty() && below != field)
-            .peekable();
-        !field.is_empty()
-            && !looks_numeric(field)
-            && below.peek().is_some()
-            && below.all(looks_numeric)
+    let below = |column: usize| {
+        (grid.column(column, 1)).filter(move |&field| !field.is_empty() && field != first[column])
     };
-    let has_numbers = filled().any(looks_numeric);
-    if !has_numbers && first.iter().enumerate().any(heads_numbers) {
-        return Ok(true);
+    let is_above =
+        |column, kind: fn(&str) -> bool| below(column).next().is_some() && below(column).all(kind);
+    let is_mostly = |column, kind: fn(&str) -> bool| {
+        let sample = || below(column).take(SAMPLE_ROWS);
+        2 * sample().filter(|field| kind(field)).count() > sample().count()
+    };
+    let has_numbers = first.iter().copied().any(looks_numeric);
+    let (placeholders, headings): (Vec<_>, Vec<_>) = filled()
+        .filter(|&column| !looks_numeric(first[column]) && is_above(column, looks_numeric))
+        .partition(|&column| is_placeholder(first[column]));
+    if !has_numbers && !headings.is_empty() {
+        return Guess::Header;
     }
-    let names: std::collections::HashSet<&str> = filled().collect();
+
+    let values: HashSet<&str> = filled().map(|column| first[column]).collect();
     let recurs = (1..grid.len())
         .flat_map(|row| grid.row(row))
-        .any(|field| names.contains(field));
-    let usual_names = filled().filter(|field| is_usual_name(field)).count();
-    let is_header = 2 * usual_names >= names.len()
-        || has_numbers
-            && first
-                .first()
-                .is_some_and(|first| NAMES.contains(&&*first.to_lowercase()));
+        .any(|field| values.contains(field));
+    // `user1` above `user2` names no column.
+    let names = filled().filter(|&column| is_name(first[column]) && !is_mostly(column, is_name));
+    let is_header = 2 * names.count() >= values.len() || has_numbers && is_simple_name(first[0]);
     let is_repeated = (1..grid.len()).any(|row| grid.row(row).eq(grid.row(0)));
     let is_data = has_numbers || recurs && !(is_header && is_repeated);
+    let heads_by_year = |column: usize| is_year(first[column]) && !is_mostly(column, is_year);
     match (is_header, is_data) {
-        (true, false) => Ok(true),
-        (false, true) => Ok(false),
-        (false, false) if grid.len() == 1 => Ok(false),
-        _ => doubt("may be a header or a fact", ["header=yes", "header=no"]),
+        (true, false) => Guess::Header,
+        (true, true) => Guess::HeaderOrFact,
+        (false, _) if grid.len() == 1 => Guess::Fact,
+        (false, true)
+            if !headings.is_empty()
+                || filled().any(heads_by_year)
+                || is_series(grid.row(0)) && !is_series(grid.row(1)) =>
+        {
+            Guess::DoubtfulFact
+        }
+        (false, true) => Guess::Fact,
+        (false, false) if !placeholders.is_empty() => Guess::DoubtfulFact,
+        (false, false) => match filled().find(|&column| is_above(column, is_figure)) {
+            Some(column) if is_figure(first[column]) => Guess::Fact,
+            Some(column) if !is_placeholder(first[column]) => Guess::Header,
+            _ => Guess::HeaderOrFact,
+        },
+    }
+}
+
+fn is_year(field: &str) -> bool {
+    field.parse().is_ok_and(|year| YEARS.contains(&year))
+}
+
+/// Digits and punctuation, such as a date or an address.
+fn is_figure(field: &str) -> bool {
+    field.contains(|c: char| c.is_ascii_digit()) && !field.contains(char::is_alphabetic)
+}
+
+/// Whether a row's integers go up or down in even steps, as the labels of columns do.
+fn is_series<'a>(row: impl Iterator<Item = &'a str>) -> bool {
+    let numbers: Vec<i32> = row.filter_map(|field| field.parse().ok()).collect();
+    let step = |&[one, next]: &[i32; 2]| i64::from(next) - i64::from(one);
+    match numbers.array_windows().map(step).collect::<Vec<_>>()[..] {
+        [] | [0, ..] => false,
+        [only] => only.abs() == 1 && YEARS.contains(&numbers[0].into()),
+        [first, ref rest @ ..] => rest.iter().all(|&step| step == first),
     }
 }
 

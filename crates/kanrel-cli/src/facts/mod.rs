@@ -2,19 +2,27 @@
 
 mod columns;
 mod delimited;
+mod grid;
 mod header;
 mod json;
+mod names;
 mod numbers;
 mod reading;
+mod records;
+mod style;
 mod text;
+mod watch;
 
-use std::path::{Path, PathBuf};
+use std::cell::RefCell;
+use std::path::PathBuf;
 
 use clap::Args;
+use kanrel_core::CancelHandle;
 use kanrel_ir::{BodyBuilder, Error, Facts, Goal, Location, Program, Relation, Signature, VarInfo};
 use kanrel_scheme::Session;
 
 use self::reading::{Format, Reading, Setting};
+use crate::report::note;
 
 #[derive(Args, Clone)]
 pub struct FactFiles {
@@ -56,11 +64,15 @@ impl FactFiles {
                 )));
             }
             let file = File {
-                name,
-                path,
+                name: name.clone(),
+                path: path.clone(),
                 reading: Reading::of(name, &self.settings),
+                abandoned: CancelHandle::default(),
+                notes: RefCell::default(),
             };
-            session.define_relation(name, relation(session.program(), file.read()?));
+            let (facts, notes) = watch::read_within_limits(file, session)?;
+            note(&notes);
+            session.define_relation(name, relation(session.program(), facts));
         }
         Ok(())
     }
@@ -77,13 +89,17 @@ fn relation(program: &Program, facts: Facts) -> Relation {
 }
 
 /// A file of facts, and how to read it.
-struct File<'a> {
-    name: &'a str,
-    path: &'a Path,
+struct File {
+    name: String,
+    path: PathBuf,
     reading: Reading,
+    /// Cancelled when nobody waits for its facts any more.
+    abandoned: CancelHandle,
+    /// What to tell of the guesses that were made, a line each.
+    notes: RefCell<String>,
 }
 
-impl File<'_> {
+impl File {
     fn read(&self) -> Result<Facts, Error> {
         let text = text::read(self)?;
         match self.reading.format.unwrap_or_else(|| self.format(&text)) {
@@ -104,9 +120,24 @@ impl File<'_> {
         }
     }
 
+    /// Ends a reading that a limit has overtaken.
+    fn check_wanted(&self) -> Result<(), Error> {
+        match self.abandoned.is_cancelled() {
+            true => Err(Error::cancelled()),
+            false => Ok(()),
+        }
+    }
+
+    fn location(&self, line: usize) -> Location {
+        Location::new(self.path.display().to_string(), line as u32, 1)
+    }
+
     fn error(&self, line: usize, problem: impl Into<String>) -> Error {
-        let place = Location::new(self.path.display().to_string(), line as u32, 1);
-        Error::program(problem).at(Some(&place))
+        Error::program(problem).at(Some(&self.location(line)))
+    }
+
+    fn note(&self, line: usize, remark: String) {
+        *self.notes.borrow_mut() += &format!("note: {}: {remark}\n", self.location(line));
     }
 
     /// How to give this file a setting.
@@ -115,7 +146,7 @@ impl File<'_> {
     }
 
     fn has_no_rows(&self) -> Error {
-        let name = self.name;
+        let name = &self.name;
         let problem = format!("the file has no rows, so the columns of `{name}` are unknown");
         self.error(1, problem)
     }

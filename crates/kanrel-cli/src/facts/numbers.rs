@@ -20,6 +20,9 @@ pub enum Numeral {
 }
 
 impl Numeral {
+    /// What can separate groups of digits, whatever the decimal mark is.
+    pub const GROUP_SEPARATORS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+
     /// The number that a field spells, with this decimal mark and perhaps with groups of digits.
     /// Zeros in front make it a code, not a number.
     pub fn parse(field: &str, decimal: Decimal) -> Option<Self> {
@@ -116,49 +119,8 @@ fn ungrouped(whole: &str, mark: char) -> Option<String> {
     let first = groups
         .next()
         .filter(|first| first.len() <= 3 && !first.starts_with('0'))?;
-    let is_grouped = (separator == mark || " \u{a0}\u{202f}'’".contains(separator))
+    let is_grouped = (separator == mark || Numeral::GROUP_SEPARATORS.contains(&separator))
         && is_digits(first)
         && groups.all(|group| group.len() == 3 && is_digits(group));
     is_grouped.then(|| whole.replace(separator, ""))
-}
-
-/// Why a column's decimal mark is unknown, with the positions of the fields that show it.
-pub enum Doubt {
-    /// It is one number with a point, and another with a comma.
-    Ambiguous(usize),
-    /// The first needs a point, and the second a comma.
-    Mixed(usize, usize),
-}
-
-/// The decimal mark of a column in which most fields are numbers, or nothing if it is not one.
-/// `usual` is the mark of the file's kind, if it has one.
-pub fn decimal_of<'a>(
-    fields: impl Iterator<Item = &'a str>,
-    usual: Option<Decimal>,
-) -> Result<Option<Decimal>, Doubt> {
-    let (mut numbers, mut others) = (0, 0);
-    let (mut point, mut comma, mut ambiguous) = (None, None, None);
-    for (position, field) in fields.enumerate().filter(|(_, field)| !field.is_empty()) {
-        let readings = [Decimal::Point, Decimal::Comma].map(|mark| Numeral::parse(field, mark));
-        *(if readings == [None, None] {
-            &mut others
-        } else {
-            &mut numbers
-        }) += 1usize;
-        match readings {
-            [Some(_), None] => point = point.or(Some(position)),
-            [None, Some(_)] => comma = comma.or(Some(position)),
-            [one, other] if one != other && (usual.is_none() || field.contains(',')) => {
-                ambiguous = ambiguous.or(Some(position));
-            }
-            _ => {}
-        }
-    }
-    match (point, comma, ambiguous) {
-        _ if numbers <= others => Ok(None),
-        (Some(point), Some(comma), _) => Err(Doubt::Mixed(point, comma)),
-        (None, Some(_), _) => Ok(Some(Decimal::Comma)),
-        (None, None, Some(position)) => Err(Doubt::Ambiguous(position)),
-        _ => Ok(Some(Decimal::Point)),
-    }
 }

@@ -134,10 +134,13 @@ impl Reading {
 
 fn one_of<T: ValueEnum>(value: &str) -> Result<T, String> {
     T::from_str(value, true).map_err(|_| {
-        let values = T::value_variants().iter().filter_map(T::to_possible_value);
-        let names: Vec<_> = values.map(|value| value.get_name().to_owned()).collect();
+        let names: Vec<_> = T::value_variants().iter().map(name_of).collect();
         format!("expected one of {}", names.join(", "))
     })
+}
+
+pub fn name_of(value: &impl ValueEnum) -> String {
+    (value.to_possible_value()).map_or_else(String::new, |value| value.get_name().into())
 }
 
 fn yes_or_no(value: &str) -> Result<bool, String> {

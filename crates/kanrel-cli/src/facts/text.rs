@@ -9,24 +9,12 @@ use super::File;
 use crate::report::cannot;
 
 const MAX_BYTES: u64 = 1 << 30;
+const CHUNK_BYTES: u64 = 1 << 16;
 
 /// The text, with each line ended by a line feed. Skipped lines are left empty, so the others keep
 /// their numbers.
 pub fn read(file: &File) -> Result<String, Error> {
-    let (path, mut bytes) = (file.path.display(), Vec::new());
-    let read = std::fs::File::open(file.path).and_then(|source| match source.metadata()?.len() {
-        length @ ..=MAX_BYTES => {
-            bytes.reserve(length as usize);
-            source.take(MAX_BYTES + 1).read_to_end(&mut bytes)
-        }
-        _ => Ok(usize::MAX),
-    });
-    if read.map_err(|error| cannot(format!("read {path}"), error))? as u64 > MAX_BYTES {
-        return Err(Error::program(format!(
-            "{path} is too large: a file of facts can have up to 1 GiB"
-        )));
-    }
-    let mut text = decode(file, &bytes)?;
+    let mut text = decode(file)?;
     if text.contains('\r') {
         text = with_line_feeds(&text);
     }
@@ -44,8 +32,9 @@ pub fn read(file: &File) -> Result<String, Error> {
     Ok(text)
 }
 
-fn decode(file: &File, bytes: &[u8]) -> Result<String, Error> {
-    let (encoding, mark) = match bytes {
+/// The encoding that a file's first bytes show, and the length of its byte-order mark.
+fn encoding(file: &File, bytes: &[u8]) -> Result<(&'static Encoding, usize), Error> {
+    Ok(match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err(file.error(1, "the file is UTF-32: save it as UTF-8"));
         }
@@ -57,20 +46,48 @@ fn decode(file: &File, bytes: &[u8]) -> Result<String, Error> {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),
+    })
+}
+
+/// Reads a chunk at a time, so that no memory is asked for ahead of its use.
+fn decode(file: &File) -> Result<String, Error> {
+    let path = file.path.display();
+    let unreadable = |error| cannot(format!("read {path}"), error);
+    let source = std::fs::File::open(&file.path).map_err(unreadable)?;
+    let (length, mut total) = (source.metadata().map_err(unreadable)?.len(), 0);
+    let mut next_chunk = || {
+        file.check_wanted()?;
+        let mut chunk = Vec::with_capacity(CHUNK_BYTES as usize);
+        let read = (&source).take(CHUNK_BYTES).read_to_end(&mut chunk);
+        total += read.map_err(unreadable)? as u64;
+        match length.max(total) {
+            ..=MAX_BYTES => Ok(chunk),
+            _ => Err(Error::program(format!(
+                "{path} is too large: a file of facts can have up to 1 GiB"
+            ))),
+        }
     };
-    let mut decoder = encoding.new_decoder_without_bom_handling();
-    let most = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
-    let mut text = String::with_capacity(most.unwrap_or(0));
-    match decoder.decode_to_string_without_replacement(&bytes[mark..], &mut text, true) {
-        (DecoderResult::InputEmpty, _) => Ok(text),
-        _ => {
+    let mut chunk = next_chunk()?;
+    let (encoding, mut start) = encoding(file, &chunk)?;
+    let (mut decoder, mut text) = (encoding.new_decoder_without_bom_handling(), String::new());
+    loop {
+        let (bytes, is_last) = (&chunk[start..], (chunk.len() as u64) < CHUNK_BYTES);
+        let most = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+        // The decoder touches all the room that it is given, so it gets its own.
+        let mut piece = String::with_capacity(most.unwrap_or(0));
+        let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut piece, is_last);
+        text += &piece;
+        if result != DecoderResult::InputEmpty {
             let (text, name) = (with_line_feeds(&text), encoding.name());
             let option = file.option("encoding=windows-1252");
             let problem = format!(
                 "this line is not valid {name}: save the file as UTF-8, or name its encoding, as in {option}"
             );
-            Err(file.error(line_at(&text, text.len()), problem))
+            return Err(file.error(line_at(&text, text.len()), problem));
+        } else if is_last {
+            return Ok(text);
         }
+        (chunk, start) = (next_chunk()?, 0);
     }
 }
 
@@ -86,7 +103,12 @@ pub fn line_at(text: &str, offset: usize) -> usize {
         .count()
 }
 
-/// A field without the blanks around it, the invisible ones too.
+/// A field without the blanks around it.
 pub fn trimmed(field: &str) -> &str {
-    field.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+    field.trim_matches(is_blank)
+}
+
+/// White space, the invisible kinds too.
+pub fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
 }

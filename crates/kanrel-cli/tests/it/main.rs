@@ -3,18 +3,30 @@
 mod directions;
 mod facts;
 mod limits;
+mod loading;
 mod observe;
 mod repl;
 mod run;
 
 use std::io::Write;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 #[derive(Debug)]
 struct Outcome {
     status: i32,
     stdout: String,
     stderr: String,
+}
+
+impl Outcome {
+    fn of(child: Child) -> Self {
+        let output = child.wait_with_output().unwrap();
+        Self {
+            status: output.status.code().expect("an exit status, not a signal"),
+            stdout: String::from_utf8(output.stdout).unwrap(),
+            stderr: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
 }
 
 fn command(arguments: &[&str]) -> Command {
@@ -31,10 +43,5 @@ fn command(arguments: &[&str]) -> Command {
 fn kanrel(arguments: &[&str], input: &str) -> Outcome {
     let mut child = command(arguments).spawn().unwrap();
     let _may_not_be_read = child.stdin.take().unwrap().write_all(input.as_bytes());
-    let output = child.wait_with_output().unwrap();
-    Outcome {
-        status: output.status.code().expect("an exit status, not a signal"),
-        stdout: String::from_utf8(output.stdout).unwrap(),
-        stderr: String::from_utf8(output.stderr).unwrap(),
-    }
+    Outcome::of(child)
 }
