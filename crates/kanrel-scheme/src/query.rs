@@ -124,6 +124,11 @@ impl Query {
         self.host.searches.update(|running| running + 1);
         recorder.run(self.limit.map_or(answers, |limit| limit.min(answers)));
         self.host.searches.update(|running| running - 1);
+        recorder
+    }
+
+    /// Tells the session's observer of a search that was observed, once its report is written.
+    pub fn conclude(&self, recorder: &Recorder) {
         let (location, stats) = (self.location().cloned(), recorder.stats());
         self.host.finished(&Progress {
             is_at_limit: false,
@@ -131,7 +136,6 @@ impl Query {
             answers: recorder.answers(),
             stats,
         });
-        recorder
     }
 
     /// An answer as Scheme writes it, constraints included.
@@ -141,7 +145,7 @@ impl Query {
 
     /// Writes to the session's output, after what the program has printed.
     pub fn print(&self, text: &str) -> Result<(), Error> {
-        self.host.print(text)
+        self.host.write(text)
     }
 
     /// Writes out what is waiting in the output's buffer.

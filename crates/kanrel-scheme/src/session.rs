@@ -48,6 +48,11 @@ impl Session {
         self.host.adopts_test_macros.set(true);
     }
 
+    /// Sends what programs print to standard error, so that only queries write to the output.
+    pub fn print_aside(&self) {
+        self.host.prints_aside.set(true);
+    }
+
     /// Runs a program's forms in order.
     pub fn load(&self, source: &Source) -> Result<(), Error> {
         let outcome = self
@@ -115,7 +120,7 @@ impl Session {
 
     /// Writes to the session's output, at once.
     pub fn print(&self, text: &str) -> Result<(), Error> {
-        self.host.print(text)?;
+        self.host.write(text)?;
         self.host.flush()
     }
 

@@ -53,6 +53,8 @@ pub(crate) struct Host {
     pub caller: Cell<Place>,
     pub tally: Cell<Tally>,
     pub adopts_test_macros: Cell<bool>,
+    /// Whether what the program prints goes to standard error.
+    pub prints_aside: Cell<bool>,
     pub on_query: RefCell<QueryHandler>,
     pub observer: RefCell<Option<Box<dyn Observer>>>,
     output: RefCell<Box<dyn Write>>,
@@ -90,6 +92,7 @@ impl Host {
             caller: Cell::default(),
             tally: Cell::default(),
             adopts_test_macros: Cell::new(false),
+            prints_aside: Cell::new(false),
             on_query: RefCell::new(on_query),
             observer: RefCell::default(),
             output: RefCell::new(output),
@@ -139,6 +142,8 @@ impl Host {
     pub fn finished(&self, progress: &Progress) {
         if let Some(observer) = &*self.observer.borrow() {
             observer.progress(None);
+            // The answers go first. A failure comes again at the next flush.
+            let _reported_later = self.flush();
             observer.finished(progress);
         }
     }
@@ -152,7 +157,16 @@ impl Host {
         }
     }
 
+    /// Writes what the program prints.
     pub fn print(&self, text: &str) -> Result<(), Error> {
+        match self.prints_aside.get() {
+            true => self.print_aside(text),
+            false => self.write(text),
+        }
+    }
+
+    /// Writes to the output, wherever the program's own printing goes.
+    pub fn write(&self, text: &str) -> Result<(), Error> {
         self.progress(None);
         if let Some(last) = text.bytes().last() {
             self.is_mid_line.set(last != b'\n');
