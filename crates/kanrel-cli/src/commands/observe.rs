@@ -105,12 +105,15 @@ impl Subject {
         &self,
         steps: Option<u64>,
         answers: usize,
-        has_headings: bool,
+        is_text: bool,
         report: impl Fn(&Query, &Recorder, usize) -> Result<(), Error> + 'static,
     ) -> Status {
         let (chosen, max_bytes) = (self.query, self.max_trace.unwrap_or(DEFAULT_MAX_BYTES));
         let seen = Rc::new(Cell::new(0));
         self.program.execute(|session| {
+            if !is_text {
+                session.print_aside();
+            }
             let count = Rc::clone(&seen);
             session.on_query(move |mut query| {
                 count.update(|count| count + 1);
@@ -122,10 +125,12 @@ impl Subject {
                 let default = budget.max_time.is_none().then_some(DEFAULT_STEPS);
                 budget.max_steps = budget.max_steps.or(steps).or(default);
                 let recorder = query.observe(answers, max_bytes);
-                if let Some(location) = query.location().filter(|_| has_headings) {
+                if let Some(location) = query.location().filter(|_| is_text) {
                     query.print(&format!("{}{location}\n", if number > 1 { "\n" } else { "" }))?;
                 }
-                report(&query, &recorder, number)?;
+                let reported = report(&query, &recorder, number);
+                query.conclude(&recorder);
+                reported?;
                 match recorder.stop() {
                     Some(error) if !matches!(error.kind(), ErrorKind::Limit(Limit::Steps(_))) => Err(error.clone().at(query.location())),
                     _ => Ok(()),
@@ -143,11 +148,11 @@ impl Subject {
 
 impl Trace {
     pub fn execute(self) -> Status {
-        let (subject, has_headings) = (self.subject.clone(), self.format == Format::Text);
+        let (subject, is_text) = (self.subject.clone(), self.format == Format::Text);
         subject.observe(
             Some(self.steps),
             usize::MAX,
-            has_headings,
+            is_text,
             move |query, recorder, number| {
                 let trace = self.narrow(recorder.trace())?;
                 match (&self.html, self.format) {
@@ -226,14 +231,16 @@ impl Profile {
                 query.print(&match format {
                     ProfileFormat::Text => profile.to_string(),
                     ProfileFormat::Json => profile.to_json() + "\n",
-                    ProfileFormat::Folded => {
-                        // The stacks have no room to say that they are not all.
-                        if profile.summary.stop.is_some() || profile.summary.omission.is_some() {
-                            crate::report::note(&format!("{}\n", profile.summary));
-                        }
-                        profile.folded()
-                    }
-                })
+                    ProfileFormat::Folded => profile.folded(),
+                })?;
+                // The stacks have no room to say that they are not all.
+                let is_partial =
+                    profile.summary.stop.is_some() || profile.summary.omission.is_some();
+                if format == ProfileFormat::Folded && is_partial {
+                    query.flush()?;
+                    crate::report::note(&format!("{}\n", profile.summary));
+                }
+                Ok(())
             },
         )
     }

@@ -34,6 +34,9 @@ impl Run {
     pub fn execute(self) -> Status {
         let (format, directed) = (self.format, self.directed);
         self.program.execute(|session| {
+            if let Format::Json = format {
+                session.print_aside();
+            }
             session.on_query(move |query| {
                 directed
                     .answers(&query)?

@@ -5,6 +5,7 @@ mod facts;
 mod limits;
 mod loading;
 mod observe;
+mod output;
 mod repl;
 mod run;
 
