@@ -1,5 +1,7 @@
 //! `matche`, which `syntax-rules` cannot express: it gathers the variables of its patterns.
 
+use rustc_hash::FxHashSet;
+
 use super::Expander;
 use crate::error::{Outcome, fail};
 use crate::value::{Special, Syntax, Value};
@@ -74,10 +76,12 @@ impl Expander<'_> {
             .checks
             .push(at("==", Value::list([patterns, terms.clone()])));
         let goals = Value::list_onto(found.checks, first.cdr.clone());
-        Ok(at(
-            "fresh",
-            Value::cons(Value::list(found.variables), goals),
-        ))
+        // A repeated variable counts where it last appears, as in faster-miniKanren.
+        let mut seen = FxHashSet::default();
+        let variables = (found.variables.into_iter().rev())
+            .filter(|name| seen.insert(name.identity()))
+            .fold(Value::Nil, |later, name| Value::cons(name, later));
+        Ok(at("fresh", Value::cons(variables, goals)))
     }
 
     fn matche_pattern(
@@ -118,8 +122,6 @@ impl Expander<'_> {
                 "`{name}` appears inside the pattern that it is matched against"
             ));
         }
-        // A repeated variable counts where it last appears, as in faster-miniKanren.
-        found.variables.retain(|earlier| !earlier.is_eqv(&name));
         found.variables.push(name.clone());
         Ok(Value::list([Value::symbol("unquote"), name]))
     }

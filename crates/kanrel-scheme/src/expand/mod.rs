@@ -12,6 +12,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use kanrel_ir::ErrorKind;
+use rustc_hash::FxHashMap;
 
 use crate::error::{Outcome, Stop, fail};
 use crate::host::Host;
@@ -31,6 +32,8 @@ const WORK_PER_BYTE: usize = 16;
 struct Function {
     slot_count: usize,
     captures: Vec<(Access, Symbol)>,
+    /// The place among those of each variable, by its level and slot.
+    captured: FxHashMap<(usize, usize), usize>,
 }
 
 /// Expands one top-level form.
@@ -207,18 +210,15 @@ impl<'a> Expander<'a> {
         let Some(between) = self.functions.get_mut(local.level..) else {
             return fail(format!("`{}` is used outside its scope", local.name));
         };
-        Ok(between
-            .iter_mut()
-            .fold(Access::Slot(local.slot), |outer, function| {
-                let known = function
-                    .captures
-                    .iter()
-                    .position(|(access, _)| *access == outer);
-                Access::Captured(known.unwrap_or_else(|| {
-                    function.captures.push((outer, local.name.clone()));
-                    function.captures.len() - 1
-                }))
+        self.host.charge(between.len())?;
+        let capture = |outer, function: &mut Function| {
+            let known = function.captured.entry((local.level, local.slot));
+            Access::Captured(*known.or_insert_with(|| {
+                function.captures.push((outer, local.name.clone()));
+                function.captures.len() - 1
             }))
+        };
+        Ok(between.iter_mut().fold(Access::Slot(local.slot), capture))
     }
 
     fn declare(&mut self, identifier: &Value, scope: &Scope) -> Outcome<Rc<Local>> {
@@ -258,6 +258,7 @@ impl<'a> Expander<'a> {
         let Function {
             slot_count,
             captures,
+            ..
         } = self.functions.remove(outer);
         let (parameters, body) = parts?;
         Ok(Rc::new(Lambda {

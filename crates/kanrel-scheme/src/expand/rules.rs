@@ -137,6 +137,7 @@ impl Expander<'_> {
             aliases: FxHashMap::default(),
         };
         for (pattern, template) in &rules.rules {
+            self.host.charge(1)?;
             let mut matches = Matches::default();
             let fits = match (pattern.as_pair(), form.value.as_pair()) {
                 (Some(pattern), Some(form)) => self.fit(
