@@ -11,8 +11,7 @@ use crate::host::{Host, QueryHandler};
 use crate::procedures;
 use crate::progress::{Observer, Tally};
 use crate::query::Query;
-use crate::read::read_all;
-use crate::source::{Place, Source};
+use crate::source::Source;
 use crate::stage::goals;
 use crate::value::{Syntax, Value};
 
@@ -150,9 +149,4 @@ impl Session {
 
 fn staging(handler: impl Fn(Query) -> Result<(), Error> + 'static) -> QueryHandler {
     Rc::new(move |host, count, clause, place| Ok(handler(host.query(count, clause, place)?)?))
-}
-
-/// Whether `text` stops in the middle of a form, so that more text could complete it.
-pub fn is_incomplete(text: &str) -> bool {
-    read_all(text, Place::NOWHERE).is_err_and(|error| error.is_incomplete)
 }

@@ -1,4 +1,4 @@
-//! Limits while facts are loaded.
+//! Limits while facts and programs are read.
 
 use crate::{Outcome, kanrel};
 
@@ -34,6 +34,20 @@ fn the_memory_limit_holds_for_every_format_and_shape() {
         let facts = format!("t={}", path.display());
         let outcome = kanrel(&["run", "--facts", &facts, "--max-memory", "16M"], "");
         assert_stopped_while_reading(&outcome, "memory limit");
+    }
+}
+
+#[test]
+fn the_memory_limit_holds_for_the_text_of_a_program() {
+    for program in [
+        "(".repeat(4_000_000),
+        format!("'({})", "1 ".repeat(500_000)),
+    ] {
+        let outcome = kanrel(&["run", "-", "--max-memory", "32M"], &program);
+        assert!(
+            outcome.status == 3 && outcome.stderr.contains("memory limit"),
+            "{outcome:?}"
+        );
     }
 }
 

@@ -90,7 +90,8 @@ impl Host {
             }
             Some(Meaning::Builtin(procedure)) => define(procedure.clone()),
             Some(Meaning::Definition(text)) => {
-                let forms = read_all(text, Place::NOWHERE).or_else(|error| fail(error.message))?;
+                let forms =
+                    read_all(text, Place::NOWHERE, |_| Ok(())).map_err(|error| error.cause)?;
                 let (form, mut expander) = (
                     Syntax::new(&forms[0].0, Place::NOWHERE),
                     Expander::new(self),

@@ -45,8 +45,8 @@ impl Loader {
 impl Host {
     pub fn read(&self, source: &Source) -> Outcome<Vec<Syntax>> {
         let start = self.sources.borrow_mut().add(source)?;
-        let forms = read_all(&source.text, start)
-            .or_else(|error| self.at(error.place, fail(error.message)))?;
+        let forms = read_all(&source.text, start, |count| self.reserve(count))
+            .or_else(|error| self.at(error.place, Err(error.cause)))?;
         Ok(forms
             .into_iter()
             .map(|(value, place)| Syntax { value, place })

@@ -75,6 +75,11 @@ impl<'a> Lexer<'a> {
         Ok(Some((token, place)))
     }
 
+    /// How many bytes are still to be read.
+    pub fn left(&self) -> usize {
+        self.rest.len()
+    }
+
     fn place(&self) -> Place {
         self.start.advanced(self.length - self.rest.len())
     }
@@ -145,6 +150,7 @@ impl<'a> Lexer<'a> {
             } else if self.next_char()?.is_none() {
                 return Err(ReadError::incomplete(
                     "unclosed comment: this `#|` has no `|#`",
+                    "|#",
                     start,
                 ));
             }
@@ -161,9 +167,13 @@ impl<'a> Lexer<'a> {
                 Some('\\') => text.extend(self.escape()?),
                 Some(c) => text.push(c),
                 None => {
-                    let what = if quote == '"' { "string" } else { "symbol" };
+                    let (what, awaited) = if quote == '"' {
+                        ("string", "\"")
+                    } else {
+                        ("symbol", "|")
+                    };
                     let message = format!("unclosed {what}: this `{quote}` is never closed");
-                    return Err(ReadError::incomplete(message, start));
+                    return Err(ReadError::incomplete(message, awaited, start));
                 }
             }
         }
@@ -205,6 +215,7 @@ impl<'a> Lexer<'a> {
         let Some(first) = self.next_char()? else {
             return Err(ReadError::incomplete(
                 "a character must follow `#\\`",
+                "",
                 place,
             ));
         };

@@ -1,17 +1,21 @@
 //! Turns text into data, without recursion.
 
+mod balance;
 mod lexer;
 
+pub use balance::Balance;
+use kanrel_ir::Error;
 use lexer::{Lexer, Token};
 
+use crate::error::{Outcome, Stop};
 use crate::source::Place;
 use crate::value::{ObjectKind, Value};
 
 pub(crate) struct ReadError {
-    pub message: String,
+    pub cause: Stop,
     pub place: Place,
-    /// Whether more text could mend it.
-    pub is_incomplete: bool,
+    /// If the text ends inside a token or a comment, what more text must hold to finish that.
+    awaited: Option<&'static str>,
 }
 
 /// A datum that was begun.
@@ -31,10 +35,21 @@ enum Open {
 }
 
 /// Every datum of `text`, whose first byte is at `start`, each with its place.
-pub(crate) fn read_all(text: &str, start: Place) -> Result<Vec<(Value, Place)>, ReadError> {
+/// `reserve` is asked before so many items are made.
+pub(crate) fn read_all(
+    text: &str,
+    start: Place,
+    reserve: impl Fn(usize) -> Outcome<()>,
+) -> Result<Vec<(Value, Place)>, ReadError> {
     let mut lexer = Lexer::new(text, start);
     let (mut open, mut items) = (Vec::<(Open, Place)>::new(), Vec::new());
     while let Some((token, place)) = lexer.next_token()? {
+        let reserve = |count| reserve(count).map_err(|cause| ReadError::stopped(cause, place));
+        reserve(match (&token, open.last()) {
+            (Token::Close(_), Some((Open::List { start, .. }, _))) => 1 + items.len() - start,
+            (Token::Datum(datum @ Value::Exact(_)), _) => datum.weight(),
+            _ => 1,
+        })?;
         let mut begin = |kind| open.push((kind, place));
         let mut datum = match token {
             Token::Datum(value) => (value, place),
@@ -74,6 +89,7 @@ pub(crate) fn read_all(text: &str, start: Place) -> Result<Vec<(Value, Place)>, 
             },
         };
         while let Some(&(Open::Prefix(name), place)) = open.last() {
+            reserve(2)?;
             let parts = vec![(Value::symbol(name), place), datum];
             datum = (Value::syntax_list(parts, Value::Nil, place), place);
             open.pop();
@@ -88,11 +104,11 @@ pub(crate) fn read_all(text: &str, start: Place) -> Result<Vec<(Value, Place)>, 
     // The outermost is the definition to look at: any inner bracket took another's closer.
     match open.first() {
         None => Ok(items),
-        Some((Open::List { bracket, .. }, place)) => Err(ReadError::incomplete(
+        Some((Open::List { bracket, .. }, place)) => Err(ReadError::new(
             format!("unclosed bracket: this `{bracket}` is never closed"),
             *place,
         )),
-        Some((_, place)) => Err(ReadError::incomplete("a datum must follow this", *place)),
+        Some((_, place)) => Err(ReadError::new("a datum must follow this", *place)),
     }
 }
 
@@ -114,7 +130,7 @@ fn close(
     else {
         return Err(ReadError::new(format!("unexpected `{closer}`"), at));
     };
-    if !matches!((bracket, closer), ('(', ')') | ('[', ']') | ('{', '}')) {
+    if !is_pair(bracket, closer) {
         let message = format!("mismatched brackets: this `{bracket}` is closed by a `{closer}`");
         return Err(ReadError::new(message, place));
     }
@@ -131,18 +147,26 @@ fn close(
     }
 }
 
+fn is_pair(bracket: char, closer: char) -> bool {
+    matches!((bracket, closer), ('(', ')') | ('[', ']') | ('{', '}'))
+}
+
 impl ReadError {
     fn new(message: impl Into<String>, place: Place) -> Self {
+        Self::stopped(Error::program(message).into(), place)
+    }
+
+    fn stopped(cause: Stop, place: Place) -> Self {
         Self {
-            message: message.into(),
+            cause,
             place,
-            is_incomplete: false,
+            awaited: None,
         }
     }
 
-    fn incomplete(message: impl Into<String>, place: Place) -> Self {
+    fn incomplete(message: impl Into<String>, awaited: &'static str, place: Place) -> Self {
         Self {
-            is_incomplete: true,
+            awaited: Some(awaited),
             ..Self::new(message, place)
         }
     }

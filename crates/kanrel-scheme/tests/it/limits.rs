@@ -40,6 +40,24 @@ fn time_is_told_by_the_clock_that_is_given() {
 }
 
 #[test]
+fn reading_and_expanding_heed_the_time_limit() {
+    let names: String = (0..1000).map(|number| format!(" x{number}")).collect();
+    let (lambdas, ends) = ("(lambda () ".repeat(500), ")".repeat(500));
+    let rules = "((_) 1) ".repeat(1000);
+    for program in [
+        "(".repeat(500_000),
+        "'".repeat(500_000),
+        format!("(lambda ({names}) {lambdas} {names} {ends})"),
+        format!(
+            "(define-syntax m (syntax-rules () {rules} ((_ x) x))) (lambda () {})",
+            "(m 1)".repeat(500)
+        ),
+    ] {
+        assert_eq!(load(&timed(1).0, &program), OUT_OF_TIME, "{program:.40}");
+    }
+}
+
+#[test]
 fn a_query_has_the_time_that_is_left() {
     let (session, minutes) = timed(0);
     session.on_query(|query| {

@@ -4,7 +4,7 @@ use std::env;
 use std::path::PathBuf;
 
 use kanrel_ir::Error;
-use kanrel_scheme::is_incomplete;
+use kanrel_scheme::Balance;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::highlight::Highlighter;
@@ -13,6 +13,7 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Helper};
 
+use super::entry::{Entry, is_command};
 use crate::report::cannot;
 
 pub struct Editor {
@@ -47,7 +48,7 @@ impl Editor {
     }
 
     /// The next entry, or none at the end of the input.
-    pub fn read(&mut self, names: Vec<String>) -> Result<Option<String>, Error> {
+    pub fn read(&mut self, names: Vec<String>) -> Result<Option<Entry>, Error> {
         self.lines.set_helper(Some(Names(names)));
         let entry = match self.lines.readline(self.prompt) {
             Ok(entry) => entry,
@@ -58,7 +59,7 @@ impl Editor {
         if let Some(path) = &self.history {
             let _not_worth_an_error = self.lines.append_history(path);
         }
-        Ok(Some(entry))
+        Ok(Some(Entry::Whole(entry)))
     }
 }
 
@@ -89,8 +90,9 @@ impl Completer for Names {
 
 impl Validator for Names {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        let text = context.input();
         Ok(
-            match !context.input().starts_with(':') && is_incomplete(context.input()) {
+            match !is_command(text) && Balance::default().is_incomplete(text) {
                 true => ValidationResult::Incomplete,
                 false => ValidationResult::Valid(None),
             },

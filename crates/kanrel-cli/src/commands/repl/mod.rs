@@ -2,6 +2,8 @@
 
 mod answers;
 mod editor;
+mod entry;
+mod piped;
 
 use std::io::{self, IsTerminal};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -14,6 +16,7 @@ use kanrel_scheme::{Halt, Session, Source};
 use crate::program::Program;
 use crate::report::{Status, note, report};
 use editor::Editor;
+use entry::{Entry, is_command};
 
 const HELP: &str = "\
 Type Scheme forms. A `run` or `run*` gives its answers one at a time:
@@ -71,7 +74,10 @@ impl Repl {
 
 impl Prompt<'_> {
     fn run(&mut self) -> Result<(), Error> {
-        let mut editor = Editor::new(self.is_terminal)?;
+        let mut editor = (io::stdin()
+            .is_terminal()
+            .then(|| Editor::new(self.is_terminal)))
+        .transpose()?;
         if self.is_terminal {
             self.session.print(concat!(
                 "kanrel ",
@@ -82,13 +88,22 @@ impl Prompt<'_> {
         if !self.program.is_empty() {
             self.attempt(Self::reload)?;
         }
-        while let Some(entry) = editor.read(self.session.names())? {
-            if matches!(entry.trim(), ":quit" | ":q") {
-                break;
+        loop {
+            let entry = match &mut editor {
+                Some(editor) => editor.read(self.session.names())?,
+                None => piped::read()?,
+            };
+            match entry {
+                None => return Ok(()),
+                Some(Entry::Whole(text)) if matches!(text.trim(), ":quit" | ":q") => return Ok(()),
+                Some(Entry::Whole(text)) => self.attempt(|prompt| prompt.obey(&text))?,
+                // No later entry can make up for it, so its error is the session's.
+                Some(Entry::CutShort(text)) => {
+                    self.session.restart();
+                    return self.obey(&text);
+                }
             }
-            self.attempt(|prompt| prompt.obey(&entry))?;
         }
-        Ok(())
     }
 
     /// Reports any error but one that ends the session.
@@ -125,7 +140,7 @@ impl Prompt<'_> {
                 }
                 self.session.load(&source)
             }
-            (command, _) if command.starts_with(':') => Err(Error::program(format!(
+            (command, _) if is_command(command) => Err(Error::program(format!(
                 "there is no command `{command}`: `:help` lists them"
             ))),
             _ => {
