@@ -24,6 +24,9 @@ const PREFIXES: [(&str, &str); 8] = [
     ("#,", "unsyntax"),
 ];
 
+/// Reducing a fraction takes quadratic time, and cannot be interrupted.
+const MAX_FRACTION_LENGTH: usize = 50_000;
+
 pub(super) struct Lexer<'a> {
     rest: &'a str,
     start: Place,
@@ -253,6 +256,11 @@ impl<'a> Lexer<'a> {
                 "a name or number of over a million characters",
                 place,
             ));
+        }
+        let is_numeric = |c: char| c.is_ascii_hexdigit() || "#oxX+-/".contains(c);
+        if word.len() > MAX_FRACTION_LENGTH && word.contains('/') && word.chars().all(is_numeric) {
+            let message = format!("a fraction of over {MAX_FRACTION_LENGTH} characters");
+            return Err(ReadError::new(message, place));
         }
         let datum = match (word, word.split_at_checked(2)) {
             (".", _) => return Ok(Token::Dot),

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use kanrel_core::Options;
 use kanrel_scheme::{Session, Source};
 
-use crate::{run, session_with};
+use crate::{error, run, session_with};
 
 fn cases(count: u64, mut case: impl FnMut(&mut Rng)) {
     let factor = std::env::var("KANREL_FUZZ").map_or(1, |factor| factor.parse().unwrap());
@@ -52,6 +52,32 @@ fn the_reader() {
         }
         survives(&session, &bytes[rng.usize(..2)..]);
     });
+}
+
+#[test]
+fn a_fraction_that_would_take_long_to_reduce_is_refused() {
+    let fraction = |digits| format!("{}/{}", "6".repeat(digits), "3".repeat(digits));
+    assert_eq!(run(&format!("(write {})", fraction(1000))), "2");
+    for radix in ["", "#x"] {
+        let error = error(&format!("{radix}{}", fraction(400_000)));
+        assert!(error.message().contains("a fraction of over"), "{error}");
+    }
+}
+
+#[test]
+fn forms_can_have_very_many_variables() {
+    let names = |prefix| {
+        (0..30_000)
+            .map(|n| format!(" {prefix}x{n}"))
+            .collect::<String>()
+    };
+    let (plain, unquoted) = (names(""), names(","));
+    let program = format!(
+        "(define (f {plain}) (lambda () (list {plain})))
+         (define (g q) (matche q (({unquoted}) succeed)))
+         (write (equal? ((apply f (iota 30000))) (iota 30000)))"
+    );
+    assert_eq!(run(&program), "#t");
 }
 
 #[test]
