@@ -9,7 +9,6 @@ use super::numbers::{Decimal, Numeral};
 use super::reading::Type;
 use super::records::{Record, Records};
 use super::style::{Doubt, Style, Survey};
-use super::text::trimmed;
 use super::{File, excerpt, header};
 
 const DELIMITERS: [u8; 4] = *b"\t;,|";
@@ -40,7 +39,7 @@ pub fn read(file: &File, text: &str, usual: u8) -> Result<Facts, Error> {
     let style = |&column: &Column| style(file, &grid, first, column, &columns, usual);
     let styles: Vec<_> = columns.iter().map(style).collect::<Result<_, _>>()?;
 
-    let (mut facts, mut atoms) = (FactsBuilder::new(&*file.name, columns.len()), Vec::new());
+    let (mut facts, mut atoms) = (FactsBuilder::new(file.name, columns.len()), Vec::new());
     for row in first..grid.len() {
         file.check_wanted()?;
         let refuse = |problem: String| file.error(grid.line(row), problem);
@@ -152,10 +151,9 @@ fn recognise_delimiter(file: &File, text: &str, usual: u8) -> Result<u8, Error> 
         .filter_map(|(delimiter, fit)| (Some(fit) == best).then_some(delimiter))
         .collect();
     let has_only_decimal_commas = || {
-        let is_plain = |field: &str| {
-            !field.contains(',') || Numeral::parse(trimmed(field), Decimal::Comma).is_some()
-        };
-        sample(b';').all(|Record { fields, .. }| fields.iter().all(|field| is_plain(field)))
+        let is_plain =
+            |field: &str| !field.contains(',') || Numeral::parse(field, Decimal::Comma).is_some();
+        sample(b';').all(|Record { fields, .. }| fields.iter().all(|field| is_plain(field.text)))
     };
     match fitting[..] {
         [] => Ok(usual),

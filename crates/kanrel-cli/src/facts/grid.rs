@@ -5,7 +5,6 @@ use kanrel_ir::Error;
 use super::File;
 use super::columns::MAX_COLUMNS;
 use super::records::{MAX_FIELDS, Record, Records};
-use super::text::trimmed;
 
 /// The trimmed fields of the rows that are not empty.
 #[derive(Default)]
@@ -34,7 +33,6 @@ impl Grid {
             ..Self::default()
         };
         for record in records {
-            file.check_wanted()?;
             if record.is_misquoted {
                 let option = file.option("quotes=no");
                 let problem = format!(
@@ -47,6 +45,7 @@ impl Grid {
                 return Err(file.error(record.line, problem));
             }
             grid.push(&record);
+            file.check_wanted()?;
         }
         grid.rows
             .truncate(grid.len().saturating_sub(file.reading.footer.unwrap_or(0)));
@@ -66,7 +65,7 @@ impl Grid {
             filled: filled as u32,
         });
         for field in &record.fields[..filled] {
-            self.text.push_str(trimmed(field));
+            field.push_onto(&mut self.text);
             self.bounds.push(self.text.len() as u32);
         }
     }

@@ -54,7 +54,7 @@ impl<'a> Json<'a> {
 }
 
 /// Gathers the parts of an array or an object of a file, repeated keys too.
-struct Parts<'f>(&'f File);
+struct Parts<'f>(&'f File<'f>);
 
 impl Parts<'_> {
     fn gather<T, E: de::Error>(
@@ -143,7 +143,7 @@ pub fn read(file: &File, text: &str) -> Result<Facts, Error> {
     }
     let names: Vec<&str> = layout.names.iter().map(String::as_str).collect();
     let columns = Column::select(file, line(first), layout.width, &names)?;
-    let mut facts = FactsBuilder::new(&*file.name, columns.len());
+    let mut facts = FactsBuilder::new(file.name, columns.len());
     for &row in &rows[usize::from(layout.has_header)..] {
         file.check_wanted()?;
         let (values, mut terms) = (

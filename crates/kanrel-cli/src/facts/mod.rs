@@ -14,10 +14,9 @@ mod text;
 mod watch;
 
 use std::cell::RefCell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
-use kanrel_core::CancelHandle;
 use kanrel_ir::{BodyBuilder, Error, Facts, Goal, Location, Program, Relation, Signature, VarInfo};
 use kanrel_scheme::Session;
 
@@ -63,14 +62,20 @@ impl FactFiles {
                     "--facts defines `{name}` more than once"
                 )));
             }
-            let file = File {
-                name: name.clone(),
-                path: path.clone(),
-                reading: Reading::of(name, &self.settings),
-                abandoned: CancelHandle::default(),
-                notes: RefCell::default(),
-            };
-            let (facts, notes) = watch::read_within_limits(file, session)?;
+            let (owned, reading) = (
+                (name.clone(), path.clone()),
+                Reading::of(name, &self.settings),
+            );
+            let (facts, notes) = watch::within_limits(session, path, move |is_wanted| {
+                let file = File {
+                    name: &owned.0,
+                    path: &owned.1,
+                    reading,
+                    is_wanted,
+                    notes: RefCell::default(),
+                };
+                Ok((file.read()?, file.notes.take()))
+            })?;
             note(&notes);
             session.define_relation(name, relation(session.program(), facts));
         }
@@ -89,17 +94,16 @@ fn relation(program: &Program, facts: Facts) -> Relation {
 }
 
 /// A file of facts, and how to read it.
-struct File {
-    name: String,
-    path: PathBuf,
+struct File<'a> {
+    name: &'a str,
+    path: &'a Path,
     reading: Reading,
-    /// Cancelled when nobody waits for its facts any more.
-    abandoned: CancelHandle,
+    is_wanted: &'a dyn Fn() -> bool,
     /// What to tell of the guesses that were made, a line each.
     notes: RefCell<String>,
 }
 
-impl File {
+impl File<'_> {
     fn read(&self) -> Result<Facts, Error> {
         let text = text::read(self)?;
         match self.reading.format.unwrap_or_else(|| self.format(&text)) {
@@ -122,10 +126,9 @@ impl File {
 
     /// Ends a reading that a limit has overtaken.
     fn check_wanted(&self) -> Result<(), Error> {
-        match self.abandoned.is_cancelled() {
-            true => Err(Error::cancelled()),
-            false => Ok(()),
-        }
+        (self.is_wanted)()
+            .then_some(())
+            .ok_or_else(Error::cancelled)
     }
 
     fn location(&self, line: usize) -> Location {
@@ -146,7 +149,7 @@ impl File {
     }
 
     fn has_no_rows(&self) -> Error {
-        let name = &self.name;
+        let name = self.name;
         let problem = format!("the file has no rows, so the columns of `{name}` are unknown");
         self.error(1, problem)
     }

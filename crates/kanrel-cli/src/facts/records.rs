@@ -2,18 +2,36 @@
 //!
 //! The `csv` crate takes a quote after a space for text, and does not tell of a misplaced one.
 
-use std::borrow::Cow;
-
 use super::columns::MAX_COLUMNS;
 use super::text::{is_blank, trimmed};
 
 /// The most fields in a row. Spreadsheets pad theirs with empty ones, which are no columns.
 pub const MAX_FIELDS: usize = 16 * MAX_COLUMNS;
 
+pub struct Field<'a> {
+    /// Without the quotes and blanks around it.
+    pub text: &'a str,
+    /// If so, the quotes in it are still doubled.
+    is_quoted: bool,
+}
+
+impl Field<'_> {
+    pub fn push_onto(&self, out: &mut String) {
+        let mut rest = self.text;
+        while self.is_quoted
+            && let Some((before, after)) = rest.split_once("\"\"")
+        {
+            out.extend([before, "\""]);
+            rest = after;
+        }
+        out.push_str(rest);
+    }
+}
+
 pub struct Record<'a> {
     pub line: usize,
-    /// Unquoted but not trimmed. Of too many, one more than [`MAX_FIELDS`] are kept.
-    pub fields: Vec<Cow<'a, str>>,
+    /// Of too many, one more than [`MAX_FIELDS`] are kept.
+    pub fields: Vec<Field<'a>>,
     /// Whether a field opens with a quote that is not closed at its end.
     pub is_misquoted: bool,
 }
@@ -21,7 +39,7 @@ pub struct Record<'a> {
 impl Record<'_> {
     /// Its width without the empty fields at its end.
     pub fn filled(&self) -> usize {
-        let last = (self.fields.iter()).rposition(|field| !trimmed(field).is_empty());
+        let last = (self.fields.iter()).rposition(|field| !field.text.is_empty());
         last.map_or(0, |last| last + 1)
     }
 }
@@ -50,7 +68,11 @@ impl<'a> Records<'a> {
     }
 
     /// Takes the next field, and says whether it is misquoted.
-    fn field(&mut self) -> (Cow<'a, str>, bool) {
+    fn field(&mut self) -> (Field<'a>, bool) {
+        let field = |text, is_quoted| Field {
+            text: trimmed(text),
+            is_quoted,
+        };
         let (plain, after_plain) = self.split_plain(self.rest);
         let indent = plain.len() - plain.trim_start_matches(is_blank).len();
         if self.has_quotes && plain[indent..].starts_with('"') {
@@ -64,14 +86,11 @@ impl<'a> Records<'a> {
             if !is_misquoted || indent == 0 {
                 self.line += inner.matches('\n').count();
                 self.rest = rest;
-                return match inner.contains('"') {
-                    true => (inner.replace("\"\"", "\"").into(), is_misquoted),
-                    false => (inner.into(), is_misquoted),
-                };
+                return (field(inner, true), is_misquoted);
             }
         }
         self.rest = after_plain;
-        (plain.into(), false)
+        (field(plain, false), false)
     }
 }
 

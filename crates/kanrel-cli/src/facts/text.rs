@@ -15,9 +15,6 @@ const CHUNK_BYTES: u64 = 1 << 16;
 /// their numbers.
 pub fn read(file: &File) -> Result<String, Error> {
     let mut text = decode(file)?;
-    if text.contains('\r') {
-        text = with_line_feeds(&text);
-    }
     if let Some(at) = text.find('\0') {
         let problem = "there is a zero byte here, so this is not a text file";
         return Err(file.error(line_at(&text, at), problem));
@@ -29,6 +26,7 @@ pub fn read(file: &File) -> Result<String, Error> {
     if let Some((line, (end, _))) = skipped.last() {
         text.replace_range(..end, &"\n".repeat(line));
     }
+    text.shrink_to_fit();
     Ok(text)
 }
 
@@ -49,11 +47,12 @@ fn encoding(file: &File, bytes: &[u8]) -> Result<(&'static Encoding, usize), Err
     })
 }
 
-/// Reads a chunk at a time, so that no memory is asked for ahead of its use.
+/// The text, with line feeds for line endings. It is read a chunk at a time,
+/// so that no memory is asked for ahead of its use.
 fn decode(file: &File) -> Result<String, Error> {
     let path = file.path.display();
     let unreadable = |error| cannot(format!("read {path}"), error);
-    let source = std::fs::File::open(&file.path).map_err(unreadable)?;
+    let source = std::fs::File::open(file.path).map_err(unreadable)?;
     let (length, mut total) = (source.metadata().map_err(unreadable)?.len(), 0);
     let mut next_chunk = || {
         file.check_wanted()?;
@@ -70,16 +69,19 @@ fn decode(file: &File) -> Result<String, Error> {
     let mut chunk = next_chunk()?;
     let (encoding, mut start) = encoding(file, &chunk)?;
     let (mut decoder, mut text) = (encoding.new_decoder_without_bom_handling(), String::new());
+    let mut ends_in_return = false;
     loop {
         let (bytes, is_last) = (&chunk[start..], (chunk.len() as u64) < CHUNK_BYTES);
         let most = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
         // The decoder touches all the room that it is given, so it gets its own.
         let mut piece = String::with_capacity(most.unwrap_or(0));
         let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut piece, is_last);
-        text += &piece;
+        // A chunk can end between the two halves of a line ending.
+        let new = piece.strip_prefix('\n').filter(|_| ends_in_return);
+        text += &with_line_feeds(new.unwrap_or(&piece));
+        ends_in_return = piece.ends_with('\r');
         if result != DecoderResult::InputEmpty {
-            let (text, name) = (with_line_feeds(&text), encoding.name());
-            let option = file.option("encoding=windows-1252");
+            let (name, option) = (encoding.name(), file.option("encoding=windows-1252"));
             let problem = format!(
                 "this line is not valid {name}: save the file as UTF-8, or name its encoding, as in {option}"
             );

@@ -358,6 +358,13 @@ fn characters_are_read_across_the_chunks_of_a_long_file() {
     for file in [text.into_bytes(), utf16] {
         assert!(pairs("t.csv", file, &[]) == format!("({name} 1)"));
     }
+    // Rows of five bytes put a line ending across the end of some chunk.
+    refused(
+        "t.csv",
+        "1,2\r\n".repeat(70_000) + "3",
+        70_001,
+        "has 1 field",
+    );
 }
 
 #[test]

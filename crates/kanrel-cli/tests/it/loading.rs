@@ -51,6 +51,30 @@ fn the_memory_limit_holds_for_the_text_of_a_program() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn facts_load_or_stop_in_a_small_address_space() {
+    use std::process::{Command, Stdio};
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("t.csv");
+    let run = |rows: u32| {
+        let content: String = (0..rows).map(|n| format!("n{n},{n}\n")).collect();
+        std::fs::write(&path, content).unwrap();
+        let script = r#"ulimit -v 120000; exec "$0" run --facts t="$1" --max-memory 30M -e "(run* (q) (t q 7))""#;
+        let child = Command::new("sh")
+            .args(["-c", script, env!("CARGO_BIN_EXE_kanrel")])
+            .arg(&path)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn();
+        Outcome::of(child.unwrap())
+    };
+    let small = run(20_000);
+    assert_eq!((small.status, &*small.stdout), (0, "n7\n"), "{small:?}");
+    assert_stopped_while_reading(&run(500_000), "memory limit");
+}
+
 /// Files that never end, as they are pipes that stay open.
 #[cfg(unix)]
 mod endless {
