@@ -5,12 +5,17 @@ use std::hash::{Hash, Hasher};
 
 use super::Relation;
 use crate::error::Error;
-use crate::term::Value;
+use crate::term::{TermId, Terms, Value};
 
 /// Host code that a [`Goal::Host`](super::Goal::Host) runs. A panic in it becomes an error.
 pub trait Callback: Send + Sync {
     /// What it is called in errors and traces.
     fn name(&self) -> &str;
+
+    /// What a report shows of a goal's input and output.
+    fn operands(&self, _terms: &Terms, input: TermId, output: TermId) -> Vec<TermId> {
+        vec![input, output]
+    }
 
     /// Whether it matters when, where or how often it runs.
     ///

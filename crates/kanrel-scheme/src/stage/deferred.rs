@@ -8,7 +8,7 @@ use std::rc::{Rc, Weak};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use kanrel_ir::term::{self, Terms, Var};
+use kanrel_ir::term::{self, TermId, Terms, Var};
 use kanrel_ir::{
     BodyBuilder, Callback, Error, Excerpt, Goal, GoalId, Relation, Reply, Signature, VarInfo,
 };
@@ -118,6 +118,11 @@ impl Drop for Resume {
 impl Callback for Resume {
     fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The projected values. The gaps are no part of the program.
+    fn operands(&self, terms: &Terms, input: TermId, _: TermId) -> Vec<TermId> {
+        (terms.parts(input).first()).map_or_else(Vec::new, |&list| terms.items(list).0)
     }
 
     fn has_effects(&self) -> bool {

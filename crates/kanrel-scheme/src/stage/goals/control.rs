@@ -94,6 +94,10 @@ impl Callback for IsGround {
         "groundo"
     }
 
+    fn operands(&self, _: &term::Terms, input: term::TermId, _: term::TermId) -> Vec<term::TermId> {
+        vec![input]
+    }
+
     fn call(&self, input: &term::Value) -> Result<Reply, Error> {
         Ok(if input.terms().is_ground(input.root()) {
             Reply::Succeed
