@@ -52,8 +52,8 @@ impl Search {
         }
     }
 
-    /// The same search on one thread, which also keeps a log of at most `max_bytes`.
-    pub fn observed(query: Relation, mut options: Options, max_bytes: usize) -> Self {
+    /// The same search on one thread, which also writes to a log.
+    pub fn observed(query: Relation, mut options: Options, log: Log) -> Self {
         // The probed variant of a bare call starts a branch of the log, then runs the query's.
         let (signature, mut body) = (query.signature().clone(), BodyBuilder::default());
         let (parameters, arguments) = (0..signature.arity)
@@ -69,7 +69,7 @@ impl Search {
             options.contender = Some(Contender::BestKnown);
         }
         Self {
-            log: Some(Box::new(Log::new(max_bytes))),
+            log: Some(Box::new(log)),
             ..Self::new(caller, options)
         }
     }
@@ -112,6 +112,7 @@ impl Search {
         let variant = Variant {
             order: self.order,
             is_probed: self.log.is_some(),
+            tables: self.log.as_ref().map(|log| log.tables).unwrap_or_default(),
         };
         let mut machine = Machine::new(query.program(), options);
         machine.has_guessed &= !self.notes_guesses;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use kanrel_ir::term::word::Word;
 use kanrel_ir::{RelationId, TheoryId};
 use kanrel_passes::order::Order;
+use kanrel_passes::probes::Tables;
 
 use super::{Action, Block, Choice, Control, Entry, Service};
 
@@ -15,15 +16,19 @@ pub(crate) struct Variant {
     pub order: Order,
     /// Whether it has the probes of an observed search.
     pub is_probed: bool,
+    /// What those do at a table. They enter one only in the written order.
+    pub tables: Tables,
 }
 
 impl Variant {
     pub const PLAIN: Self = Self {
         order: Order::Written,
         is_probed: false,
+        tables: Tables::Opaque,
     };
     const ORDERS: [Order; 3] = [Order::Written, Order::Free, Order::Wary];
-    const COUNT: u32 = 2 * Self::ORDERS.len() as u32;
+    const ENTERING_TABLES: u32 = 2 * Self::ORDERS.len() as u32;
+    const COUNT: u32 = Self::ENTERING_TABLES + 1;
 
     pub fn in_order(self, order: Order) -> Self {
         Self { order, ..self }
@@ -34,14 +39,22 @@ impl Variant {
     }
 
     fn numbered(number: u32) -> Self {
+        let (number, tables) = match number {
+            Self::ENTERING_TABLES => (1, Tables::Entered),
+            _ => (number, Tables::Opaque),
+        };
         Self {
             order: Self::ORDERS[number as usize / 2],
             is_probed: number % 2 == 1,
+            tables,
         }
     }
 
     fn number(self) -> u32 {
-        2 * self.order as u32 + u32::from(self.is_probed)
+        match self.tables {
+            Tables::Entered if self.is_probed => Self::ENTERING_TABLES,
+            _ => 2 * self.order as u32 + u32::from(self.is_probed),
+        }
     }
 }
 

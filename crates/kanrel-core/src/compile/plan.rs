@@ -65,10 +65,10 @@ impl<'a> Source<'a> {
     }
 
     fn variant_of(self, callee: &Callee) -> Variant {
-        let Variant { order, is_probed } = self.variant;
+        let own = self.variant;
         Variant {
-            order,
-            is_probed: is_probed && !probes::is_opaque(callee, order),
+            is_probed: own.is_probed && !probes::is_opaque(callee, own.order, own.tables),
+            ..own
         }
     }
 
@@ -181,7 +181,7 @@ impl<'a> Planner<'a> {
     fn source(&mut self, plain: &'a Body, variant: Variant) -> Source<'a> {
         let probed = variant
             .is_probed
-            .then(|| probes::probed(plain, variant.order));
+            .then(|| probes::probed(plain, variant.order, variant.tables));
         let (body, variant) = match probed.flatten() {
             Some(body) => (self.bodies.keep(Arc::new(body)), variant),
             None => (plain, Variant::PLAIN.in_order(variant.order)),

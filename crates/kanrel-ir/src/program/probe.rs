@@ -25,6 +25,8 @@ pub enum ProbeAction {
     Wake,
     /// Logs a copy of the input, which replay cannot work out for itself.
     Copy,
+    /// The output is 1 the first time that the search shows it this input, and 0 after that.
+    IsNew,
     /// The output is a new variable.
     Variable,
 }
@@ -44,7 +46,7 @@ pub enum Event {
     PutOff,
     /// A callback chose this one of the log's relations.
     Reply(u32),
-    /// A callback gave this one of the log's copies: its value, or its relation's arguments.
+    /// A callback gave this one of the log's values: its own, or its relation's arguments.
     Value(u32),
     /// A goal that replay cannot run left its terms as in this one of the log's copies.
     Copy(u32),
