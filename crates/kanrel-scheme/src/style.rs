@@ -6,7 +6,7 @@ use std::sync::Arc;
 use kanrel_ir::print::{self, Brackets, Link, Notation, Printer};
 use kanrel_ir::term::{AtomView, TermId, Terms, View};
 use kanrel_ir::{Dialect, PredicateInfo, Program};
-use kanrel_observe::Style;
+use kanrel_observe::{Keyword, Style};
 
 use crate::value::Value;
 
@@ -25,6 +25,8 @@ impl Dialect for SchemeDialect {
 
     fn predicate(&self, predicate: &PredicateInfo) -> &'static str {
         match predicate.name {
+            "within" => "infd",
+            "label" => "labelfd",
             "+" => "plusfd",
             "-" => "minusfd",
             "*" => "timesfd",
@@ -61,8 +63,16 @@ impl Style for SchemeStyle {
         SchemeDialect.predicate(predicate)
     }
 
-    fn fail(&self) -> &'static str {
-        "fail"
+    fn keyword(&self, keyword: Keyword) -> &'static str {
+        match keyword {
+            Keyword::Fail => "fail",
+            Keyword::Collect => "findallo",
+            Keyword::Not => "nafo",
+        }
+    }
+
+    fn range(&self, least: i128, most: i128) -> String {
+        format!("(range {least} {most})")
     }
 
     fn goal(&self, name: &str, operands: &[String]) -> String {
