@@ -1,9 +1,11 @@
 //! What an observed search writes down: which way each branch went, and nothing that follows from it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use kanrel_ir::term::Value;
+use kanrel_ir::term::word::Word;
+use kanrel_ir::term::{SharedTerms, TermId, Value};
 use kanrel_ir::{Event, RecordId, Relation};
+use kanrel_passes::probes::Tables;
 
 /// A record, and its share of the index that replay builds.
 const RECORD_BYTES: usize = 24;
@@ -27,38 +29,59 @@ pub struct Record {
 pub struct Log {
     /// Each record, by its id.
     pub records: Vec<Record>,
-    /// The terms that [`Event::Value`] and [`Event::Copy`] name.
-    pub copies: Vec<Value>,
+    /// What the probes do at a table.
+    pub tables: Tables,
+    /// The terms that [`Event::Value`] names.
+    pub values: Vec<Value>,
+    /// The terms that [`Event::Copy`] names.
+    pub copies: Vec<TermId>,
+    /// Holds those. Each answer of a tabled grammar has all the rest of the input, so they share.
+    pub terms: SharedTerms,
     /// The relations that [`Event::Reply`] names.
     pub relations: Vec<Relation>,
     /// The values that [`Event::Answer`] names.
     pub answers: Vec<Value>,
     /// Whether something did not fit.
     pub is_full: bool,
+    pub(crate) copied: Copied,
+    /// The calls of tables so far.
+    calls: FxHashSet<TermId>,
     relation_numbers: FxHashMap<Relation, u32>,
     bytes_left: usize,
 }
 
+/// The ground terms of the heap that are among a log's, until a collection moves them.
+#[derive(Default)]
+pub(crate) struct Copied {
+    pub terms: FxHashMap<Word, TermId>,
+    pub collections: u64,
+}
+
 impl Log {
     /// A log of nothing yet.
-    pub fn new(max_bytes: usize) -> Self {
+    pub fn new(max_bytes: usize, tables: Tables) -> Self {
         let root = Record {
             parent: 0,
             event: Event::Step,
         };
         Self {
             records: vec![root],
+            tables,
+            values: Vec::new(),
             copies: Vec::new(),
+            terms: SharedTerms::default(),
             relations: Vec::new(),
             answers: Vec::new(),
             is_full: false,
+            copied: Copied::default(),
+            calls: FxHashSet::default(),
             relation_numbers: FxHashMap::default(),
             bytes_left: max_bytes.min(MAX_BYTES),
         }
     }
 
     #[inline]
-    fn spend(&mut self, bytes: usize) -> Option<()> {
+    pub(crate) fn spend(&mut self, bytes: usize) -> Option<()> {
         let left = self.bytes_left.checked_sub(bytes);
         (self.bytes_left, self.is_full) = (left.unwrap_or(0), left.is_none());
         left.map(drop)
@@ -71,10 +94,20 @@ impl Log {
         Some(self.records.len() as RecordId - 1)
     }
 
-    pub(crate) fn keep_copy(&mut self, value: Value) -> Option<u32> {
+    pub(crate) fn keep_value(&mut self, value: &Value) -> Option<Event> {
         self.spend(VALUE_BYTES + TERM_BYTES * value.terms().len())?;
-        self.copies.push(value);
-        Some(self.copies.len() as u32 - 1)
+        self.values.push(value.clone());
+        Some(Event::Value(self.values.len() as u32 - 1))
+    }
+
+    pub(crate) fn keep_copy(&mut self, copy: TermId) -> Event {
+        self.copies.push(copy);
+        Event::Copy(self.copies.len() as u32 - 1)
+    }
+
+    /// Tells whether it is the first of its kind.
+    pub(crate) fn keep_call(&mut self, call: TermId) -> bool {
+        self.calls.insert(call)
     }
 
     pub(crate) fn keep_answer(&mut self, value: &Value) -> Option<Event> {

@@ -8,6 +8,7 @@
 //! every goal and value that those decisions imply, and where each value was written.
 #![forbid(unsafe_code)]
 
+mod conflict;
 mod explain;
 mod json;
 mod operator;
@@ -27,6 +28,6 @@ pub use operator::Operator;
 pub use profile::{ClauseProfile, Counts, Profile, RelationProfile};
 pub use recorder::{DEFAULT_MAX_BYTES, DEFAULT_STEPS, Recorder};
 pub use snapshot::{Cause, CauseKind, Snapshot, Statement};
-pub use style::{RustStyle, Style};
+pub use style::{Keyword, RustStyle, Style};
 pub use summary::{Omission, Summary};
 pub use trace::{Node, NodeKind, Trace};

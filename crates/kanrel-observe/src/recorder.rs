@@ -3,8 +3,9 @@
 use std::sync::{Arc, LazyLock};
 
 use kanrel_core::log::Log;
-use kanrel_core::{Answer, Budget, CancelHandle, Options, Search, Stats};
+use kanrel_core::{Answer, Budget, CancelHandle, Options, Search, Stats, Strategy};
 use kanrel_ir::{Error, ErrorKind, Limit, Relation, Relations};
+use kanrel_passes::probes::Tables;
 
 use crate::recording::Recording;
 use crate::style::Printer;
@@ -23,6 +24,8 @@ pub const DEFAULT_STEPS: u64 = 1_000_000;
 pub struct Recorder {
     query: Relation,
     search: Search,
+    /// Those that the search began with.
+    options: Options,
     printer: Printer,
     /// That of each report.
     budget: Budget,
@@ -34,21 +37,27 @@ pub struct Recorder {
 impl Recorder {
     /// Searches for the values of `query`'s one argument, on one thread, and logs at most
     /// `max_bytes`. The search goes on after that, unobserved.
-    pub fn new(
+    pub fn new(query: Relation, options: Options, style: Arc<dyn Style>, max_bytes: usize) -> Self {
+        Self::start(query, options, style, max_bytes, Tables::Opaque)
+    }
+
+    fn start(
         query: Relation,
         mut options: Options,
         style: Arc<dyn Style>,
         max_bytes: usize,
+        tables: Tables,
     ) -> Self {
         options.jobs = 1;
         // Steps and time bound the log, which bounds a report. One is wanted most when they ran out.
         let mut budget = Budget::default();
         (budget.cancel, budget.max_memory) = (options.budget.cancel.clone(), Some(max_bytes));
-        let search = Search::observed(query.clone(), options, max_bytes);
+        let search = Search::observed(query.clone(), options.clone(), Log::new(max_bytes, tables));
         let program = query.program().clone();
         Self {
             query,
             search,
+            options,
             printer: Printer { program, style },
             budget,
             answers: 0,
@@ -84,8 +93,56 @@ impl Recorder {
     }
 
     /// The failures so far that came closest to success, and the recursion that is growing.
+    ///
+    /// The log holds only the answers of tables. So if it has any, this searches again.
     pub fn explain(&self) -> Explanation {
-        Explanation::new(&self.recording())
+        let recording = self.recording();
+        let (outside, coverage) = Explanation::new(&recording);
+        let Some(inside) = coverage.has_table.then(|| self.entering_tables()).flatten() else {
+            return outside;
+        };
+        let mut inside = inside.recording();
+        let is_exhausted = inside.search.is_exhausted;
+        inside.search = Summary {
+            is_exhausted,
+            ..recording.search
+        };
+        let (mut explanation, _) = Explanation::new(&inside);
+        explanation.summary.is_exhausted = self.is_exhausted;
+        explanation
+    }
+
+    /// The same search with a log of what happens in its tables, if that gets as far as this one.
+    fn entering_tables(&self) -> Option<Self> {
+        let (mut options, stats) = (self.options.clone(), self.stats());
+        // It does the work of each table up to three times, and copies its calls.
+        let steps = stats.steps.saturating_mul(4);
+        options.budget.max_steps = Some(match self.stop.as_ref().map(Error::kind) {
+            None => steps.saturating_add(DEFAULT_STEPS).saturating_mul(4),
+            Some(ErrorKind::Limit(Limit::Steps(_))) => steps,
+            Some(_) => return None,
+        });
+        let time = &mut options.budget.max_time;
+        *time = time.map(|time| time.saturating_sub(stats.elapsed));
+        // Only a search that meets each call once, and where it is written, can enter tables.
+        options.strategy = match options.strategy {
+            Strategy::DepthFirst | Strategy::IterativeDeepening if self.is_exhausted => {
+                Strategy::DepthFirst
+            }
+            _ => Strategy::Interleaving,
+        };
+        (options.contender, options.sampling) = (None, None);
+        let (style, max_bytes) = (Arc::clone(&self.printer.style), self.budget.max_memory?);
+        let mut inside = Self::start(
+            self.query.clone(),
+            options,
+            style,
+            max_bytes,
+            Tables::Entered,
+        );
+        inside.run(1);
+        let has_stopped_too = self.stop.is_some() && inside.stop.as_ref().is_some_and(is_pause);
+        (inside.is_exhausted || has_stopped_too).then_some(inside)
     }
 
     /// The work so far, by relation and clause.
@@ -95,7 +152,7 @@ impl Recorder {
 
     fn recording(&self) -> Recording<'_> {
         // A panic that unwinds through the search takes its log with it.
-        static LOST: LazyLock<Log> = LazyLock::new(|| Log::new(0));
+        static LOST: LazyLock<Log> = LazyLock::new(|| Log::new(0, Tables::Opaque));
         let mut budget = self.budget.clone();
         if budget.cancel.is_cancelled() {
             // That was to stop the search, and the report is about what led up to it.
@@ -116,6 +173,7 @@ impl Recorder {
             relations: Relations::default(),
             order: self.search.order(),
             reordered: Default::default(),
+            rests: Default::default(),
         }
     }
 }
@@ -165,7 +223,7 @@ mod tests {
         let outcome = |recording: &Recording| {
             let (trace, profile) = (Trace::new(recording), Profile::new(recording));
             let (why, steps) = (
-                Explanation::new(recording),
+                Explanation::new(recording).0,
                 profile.relations[0].counts.steps,
             );
             let stops = [trace.summary(), &profile.summary, &why.summary]

@@ -9,6 +9,7 @@ use kanrel_ir::{Body, Error, ErrorKind, Relation, RelationId, Relations};
 use kanrel_passes::order::{self, Order};
 use rustc_hash::FxHashMap;
 
+use crate::replay::Rests;
 use crate::style::Printer;
 use crate::summary::{Omission, Summary};
 
@@ -26,6 +27,7 @@ pub(crate) struct Recording<'a> {
     /// Who ordered the query's conjuncts.
     pub order: Order,
     pub reordered: Reordered,
+    pub rests: Rests,
 }
 
 /// The bodies that the engine has ordered, of the relations that replay has reached.
@@ -40,6 +42,8 @@ pub(crate) struct Reordered {
 pub(crate) struct Coverage {
     pub records: usize,
     pub has_left_out: bool,
+    /// Whether a branch in it calls a table.
+    pub has_table: bool,
 }
 
 impl Recording<'_> {

@@ -6,7 +6,18 @@ use std::sync::Arc;
 use kanrel_ir::term::{TermId, Terms};
 use kanrel_ir::{PredicateInfo, Program};
 
-/// The notation of a front end. A hole reaches it as a symbol that holds the hole's name.
+/// A goal that each language has its own word for.
+#[derive(Clone, Copy, Debug)]
+pub enum Keyword {
+    /// The one that never holds.
+    Fail,
+    /// Gathering a goal's answers into a list.
+    Collect,
+    /// Negation.
+    Not,
+}
+
+/// The notation of a front end. A hole that has a name reaches it as a symbol.
 pub trait Style: Send + Sync {
     /// A term.
     fn term(&self, program: &Program, terms: &Terms, term: TermId) -> String;
@@ -17,8 +28,11 @@ pub trait Style: Send + Sync {
     /// The name of a constraint's goal.
     fn predicate(&self, predicate: &PredicateInfo) -> &'static str;
 
-    /// The goal that never holds.
-    fn fail(&self) -> &'static str;
+    /// The name of a built-in goal.
+    fn keyword(&self, keyword: Keyword) -> &'static str;
+
+    /// The integers between two, both included.
+    fn range(&self, least: i128, most: i128) -> String;
 
     /// The text of a source file, as a [`Location`](kanrel_ir::Location) names it.
     fn source(&self, file: &str) -> Option<String>;
@@ -53,8 +67,16 @@ impl Style for RustStyle {
         predicate.name
     }
 
-    fn fail(&self) -> &'static str {
-        "false"
+    fn keyword(&self, keyword: Keyword) -> &'static str {
+        match keyword {
+            Keyword::Fail => "false",
+            Keyword::Collect => "collect",
+            Keyword::Not => "not",
+        }
+    }
+
+    fn range(&self, least: i128, most: i128) -> String {
+        format!("{least}..={most}")
     }
 
     /// The compiler names files from the workspace's root, which may lie above the working directory.

@@ -2,12 +2,14 @@
 //!
 //! A probe never fails and never suspends, so it changes no order. A clause's probe comes after
 //! its opening tests, so that indexing still works and a clause that fails there costs nothing.
+//! Only a search that [enters tables](Tables::Entered) has other branches than the plain one.
 
 use std::sync::Arc;
 
-use kanrel_ir::term::{TermId, Var};
+use kanrel_ir::term::{Atom, TermId, Var};
 use kanrel_ir::{
-    Body, BodyBuilder, Callee, Event, Goal, GoalId, Placement, Probe, ProbeAction, VarInfo, stack,
+    Body, BodyBuilder, Callee, Commit, Event, Goal, GoalId, Placement, Probe, ProbeAction, VarInfo,
+    stack,
 };
 
 use crate::order::Order;
@@ -26,11 +28,27 @@ pub enum Opening {
     Other,
 }
 
+/// How much of a tabled goal an observed search logs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tables {
+    /// Its answers.
+    #[default]
+    Opaque,
+    /// Also its goal, which the first call of each table runs on a branch of its own that then fails.
+    /// The tabled calls in it have their answers from tables, so it ends if filling those does.
+    Entered,
+}
+
 /// Whether a call in this order runs its relation without probes. With them a tabled one would fill
 /// a second table, in another order. Where the engine orders the goals, it may put that one off.
-pub fn is_opaque(callee: &Callee, order: Order) -> bool {
+pub fn is_opaque(callee: &Callee, order: Order, tables: Tables) -> bool {
+    (order, tables) == (Order::Written, Tables::Opaque) && is_tabled(callee)
+}
+
+/// Whether all of a relation is a tabled goal.
+pub fn is_tabled(callee: &Callee) -> bool {
     let is_tabled = |body: Arc<Body>| matches!(body.goal(body.root()), Goal::Tabled(_));
-    order == Order::Written && callee.body().is_ok_and(is_tabled)
+    callee.body().is_ok_and(is_tabled)
 }
 
 /// Whether the engine may put a goal off. It then logs for itself when the goal runs.
@@ -66,10 +84,11 @@ pub fn openings(body: &Body) -> Vec<Opening> {
 /// A body with probes, unless it is too large. The original's goals and terms are valid in it.
 ///
 /// Outside its tabled goals, it is meant to run the probed variants of all that it calls.
-pub fn probed(body: &Body, order: Order) -> Option<Body> {
+pub fn probed(body: &Body, order: Order, tables: Tables) -> Option<Body> {
     let mut prober = Prober {
         body,
         order,
+        tables,
         openings: openings(body),
         probed: BodyBuilder::clone(body),
         goals_left: 8 * body.goal_count() + MAX_EXPANSION,
@@ -86,6 +105,7 @@ struct Prober<'a> {
     body: &'a Body,
     /// That of the goal in hand.
     order: Order,
+    tables: Tables,
     openings: Vec<Opening>,
     probed: BodyBuilder,
     goals_left: usize,
@@ -177,6 +197,40 @@ impl Prober<'_> {
         self.inside(id, |this| this.with_probes(id))
     }
 
+    /// The choice between looking into a tabled goal, and reading its table.
+    fn entering(&mut self, id: GoalId, inner: GoalId) -> GoalId {
+        let (step, operands) = (ProbeAction::Log(Event::Step), self.body.operands(id));
+        // Where the goal lies tells its calls from any other's. Code keeps no large number alive.
+        let address = std::ptr::from_ref(self.body.goal(id)).addr();
+        let terms = &mut self.probed.terms;
+        let name = (address.to_le_bytes()).map(|byte| terms.atom(Atom::int(byte.into())));
+        let call = terms.list(&[&name[..], &operands].concat(), None);
+        let yes = terms.atom(Atom::int(1));
+        let (ask, is_new) = self.define(ProbeAction::IsNew, Some(call));
+        let is_new = self.probed.add(Goal::Unify(is_new, yes), None);
+
+        // A condition settles its waiting goals and its domains, as an answer of a table does.
+        let (inner, fail) = (self.goal(inner), self.probed.add(Goal::Fail, None));
+        let inside = Goal::If {
+            condition: self.after(ProbeAction::Log(Event::Clause(0)), inner),
+            commit: Commit::All,
+            then: vec![self.after(step, fail)],
+            otherwise: fail,
+        };
+        let inside = self.probed.add(inside, None);
+        let table = [
+            self.add_like(id, self.body.goal(id).clone()),
+            self.copy(&operands),
+        ];
+        let ways = vec![self.all([is_new, inside]), self.all(table)];
+        let goals = [
+            self.probe(step, None, None),
+            ask,
+            self.probed.add(Goal::Any(ways), None),
+        ];
+        self.all(goals)
+    }
+
     fn with_probes(&mut self, id: GoalId) -> GoalId {
         let step = ProbeAction::Log(Event::Step);
         let mut goal = self.body.goal(id).clone();
@@ -190,7 +244,7 @@ impl Prober<'_> {
                     *clause = self.clause(*clause, position);
                 }
             }
-            Goal::Call(callee, _) if !is_opaque(callee, self.order) => {}
+            Goal::Call(callee, _) if !is_opaque(callee, self.order, self.tables) => {}
             Goal::Apply(..) => {}
             Goal::If {
                 condition,
@@ -220,6 +274,9 @@ impl Prober<'_> {
                 let (copy, list) = (self.copy(&[copies]), std::mem::replace(list, copies));
                 let deliver = self.probed.add(Goal::Unify(list, copies), None);
                 after = Some(self.all([copy, deliver]));
+            }
+            Goal::Tabled(inner) if self.tables == Tables::Entered => {
+                return self.entering(id, *inner);
             }
             Goal::Host { .. } | Goal::Facts(..) | Goal::Tabled(_) if is_movable(self.body, id) => {}
             // The machine logs the reply.

@@ -29,7 +29,75 @@ pub use kanrel_observe::{
 };
 use kanrel_observe::{DEFAULT_STEPS, Recorder, RustStyle};
 
-use crate::{Answer, Query, Term};
+use crate::logic::decode::decode;
+use crate::{Answer, Logic, Query, Term};
+
+/// Gives the part of the query's input that a [`Failure`] or a [`Place`] is about, as a value of
+/// your own type. Only this crate implements it.
+///
+/// The value is whole and as you passed it, [ignored](crate::Ignored) fields included. So a checker
+/// can read the span of the expression that has failed.
+///
+/// ```
+/// use kanrel::debug::InputPart;
+/// use kanrel::prelude::*;
+///
+/// #[derive(Logic)]
+/// struct Expr {
+///     form: Form,
+///     #[logic(ignore)]
+///     span: (u32, u32),
+/// }
+///
+/// #[derive(Logic)]
+/// enum Form {
+///     Int(i32),
+///     Bool(bool),
+///     Add(Box<Expr>, Box<Expr>),
+/// }
+///
+/// #[relation]
+/// fn is_number(expr: Term<Expr>) -> Goal {
+///     match expr.form {
+///         Form::Int(_) => true,
+///         Form::Bool(_) => false,
+///         Form::Add(left, right) => is_number(left) && is_number(right),
+///     }
+/// }
+///
+/// // 1 + true
+/// let at = |span, form| Box::new(Expr { form, span });
+/// let sum = at((0, 8), Form::Add(at((0, 1), Form::Int(1)), at((4, 8), Form::Bool(true))));
+/// let explanation = query!(is_number(sum)).explain();
+/// let culprit: Expr = explanation.failures[0].part().unwrap();
+/// assert_eq!(culprit.span, (4, 8));
+/// ```
+pub trait InputPart: sealed::Sealed {
+    /// The innermost `T` of the input that is or holds the part, if there is one without variables.
+    ///
+    /// Of a failure, that is the `T` that the innermost call was given, or a smaller one in it where
+    /// the values clashed. The rest of a list also stands for its first item, so a grammar's failure
+    /// gives the unexpected token, and none at the end of the input.
+    fn part<T: Logic>(&self) -> Option<T>;
+}
+
+impl InputPart for Failure {
+    fn part<T: Logic>(&self) -> Option<T> {
+        self.read(&|terms, term| decode(terms, term).ok())
+    }
+}
+
+impl InputPart for Place {
+    fn part<T: Logic>(&self) -> Option<T> {
+        self.read(&|terms, term| decode(terms, term).ok())
+    }
+}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for super::Failure {}
+    impl Sealed for super::Place {}
+}
 
 /// Tells the terms of one query apart, also those that are equal.
 ///
@@ -91,7 +159,8 @@ impl<T> Query<T> {
     /// reaches a limit, the recursion that kept growing.
     ///
     /// It searches from the start, up to the first answer. Without a limit on steps or time of its
-    /// own, it stops after a million steps.
+    /// own, it stops after a million steps. To see inside tabled relations it searches a second time,
+    /// which runs callbacks again.
     pub fn explain(&self) -> Explanation {
         self.recorder(self.limited(), DEFAULT_MAX_BYTES)
             .run(1)
@@ -155,7 +224,8 @@ impl<T> Observed<T> {
         self.recorder.trace()
     }
 
-    /// Why the search has had no answer so far.
+    /// Why the search has had no answer so far. If it has called a tabled relation, this searches
+    /// again, as [`Query::explain`] does.
     pub fn explain(&self) -> Explanation {
         self.recorder.explain()
     }

@@ -41,16 +41,16 @@ query  @ <stdin>:11
       (== (1) ())
       fail (1) clashes with ()  @ <stdin>:3
     clause 2 of 2  @ <stdin>:6
-      (== (1) (a#1 . d#1))
+      (== (1) (a . d))
       note took 1
-      (== q (1 . rest#1))
-      call (appendo () (2) rest#1)  @ <stdin>:10
+      (== q (1 . rest))
+      call (appendo () (2) rest)  @ <stdin>:10
         clause 1 of 2  @ <stdin>:3
           (== () ())
-          (== (2) rest#1)
+          (== (2) rest)
         clause 2 of 2  @ <stdin>:6
-          (== () (a#2 . d#2))
-          fail () clashes with (a#2 . d#2)  @ <stdin>:6
+          (== () (a . d))
+          fail () clashes with (a . d)  @ <stdin>:6
   exit (appendo (1) (2) (1 2))
   answer 1: (1 2)
 ";
@@ -122,7 +122,7 @@ fn reports_are_json_on_request() {
         json!(["q", r#"("<\\")"#, "(1 2)"])
     );
     let failure = &data("explain", query)["failures"][0];
-    assert_eq!(failure["messages"][0], r#"no ("<\\") at the end of (2)"#);
+    assert_eq!(failure["messages"][0], r#"no ("<\\") at the end of (1 2)"#);
     let profile = data("profile", query);
     assert_eq!(profile["relations"][0]["calls"], 3);
     assert_eq!(profile["relations"][0]["clauses"][0]["failures"], 3);
@@ -140,6 +140,124 @@ fn an_explanation_shows_the_place_in_the_input() {
         text.contains("in argument 3 of `appendo`, at [1]:\n       (1 5 3)\n          ^\n"),
         "{text}"
     );
+}
+
+/// The causes of a query's failures, the closest first.
+fn causes(query: &str) -> Vec<String> {
+    let text = |failure: &Value| failure["cause"]["text"].as_str().unwrap().to_owned();
+    let explanation = data("explain", query);
+    let failures = explanation["failures"].as_array().unwrap();
+    failures.iter().map(text).collect()
+}
+
+#[test]
+fn a_clash_is_kept_though_another_clause_passes() {
+    let ends = "(defrel (endso l end) (conde ((== l end)) ((fresh (a d) (== l `(,a . ,d)) (endso d end)))))";
+    for (goal, cause) in [
+        ("(appendo q '(3) '(1 2 4))", "3 clashes with 4"),
+        ("(appendo q '(3 5) '(1 2 4 6))", "3 clashes with 4"),
+        ("(endso '(1 2 (a)) '((b)))", "a clashes with b"),
+    ] {
+        assert_eq!(causes(&format!("{ends} (run* (q) {goal})"))[0], cause);
+    }
+    // The clause that passes has no view on the first one's values, but it has on `q`.
+    assert_eq!(
+        causes(
+            "(run* (q) (== q 1) (conde ((== 3 4)) ((== q 2)) ((== q 1) (appendo '(5) '() '(6)))))"
+        ),
+        ["6 clashes with 5", "3 clashes with 4"]
+    );
+}
+
+#[test]
+fn a_domain_failure_is_blamed_on_the_constraints_that_conflict() {
+    let triangle = "(infd x y z (range 0 1)) (=/= x y) (=/= y z) (=/= x z)";
+    let conflict = "(=/= x y), (=/= y z), (=/= x z), (infd x (range 0 1)), (infd y (range 0 1)) \
+                    and (infd z (range 0 1)) cannot hold together";
+    for after in [
+        "(infd w (range 0 9)) (<fd w 8)",
+        "(infd w (range 0 9)) (<=fd x w) (labelfd (list x y z))",
+        "(conde ((== w 1)) ((== w 2)))",
+    ] {
+        let query = format!("(run* (x y z w) {triangle} {after})");
+        assert_eq!(causes(&query), [conflict]);
+        assert!(output(&["trace"], &query).contains(&format!("fail {conflict}")));
+    }
+    let query = "(run* (x q) (infd x '(1 2))\n(messageo \"small\" (<fd 5 x))\n(appendo q q q))";
+    let failure = &data("explain", query)["failures"][0];
+    assert_eq!(failure["location"]["line"], 12);
+    assert_eq!(
+        [&failure["messages"], &failure["calls"]],
+        [&json!(["small"]), &json!([])]
+    );
+    assert_eq!(failure["cause"]["conflict"][0]["text"], "(<fd 5 x)");
+}
+
+#[test]
+fn a_tabled_grammar_is_explained_by_the_place_in_its_input() {
+    let grammar = "
+        (define sumo (tabled (in out tree)
+          (conde ((fresh (rest l r) (sumo in `(+ . ,rest) l) (atomo rest out r) (== tree `(,l + ,r))))
+                 ((atomo in out tree)))))
+        (define atomo (tabled (in out tree)
+          (conde ((fresh (rest) (== in `(,tree . ,rest)) (project (tree) (if (number? tree) (== rest out) fail))))
+                 ((fresh (rest close) (== in `(< . ,rest)) (sumo rest close tree) (== close `(> . ,out)))))))";
+    let long = format!("{}+ 1", "1 + ".repeat(500));
+    for (input, path) in [
+        ("1 + 1 + + 1", "[4..]"),
+        ("1 + < 1 + 1 1 > + 1", "[6]"),
+        ("< 1 + 1", "[4..]"),
+        ("1 + ,x + + ,x", "[4..]"),
+        (&long, "[1000..]"),
+    ] {
+        let query = format!("{grammar} (run* (tree x) (== x 1) (sumo `({input}) '() tree))");
+        let failure = &data("explain", &query)["failures"][0];
+        let operands = failure["operands"].as_array().unwrap().iter();
+        let mut places = operands.map(|it| &it["place"]).chain([&failure["subject"]]);
+        assert!(
+            places.any(|it| it["argument"] == 0 && it["path"] == path),
+            "{input}: {failure}"
+        );
+    }
+}
+
+#[test]
+fn a_clause_does_not_get_past_what_its_own_test_refuses() {
+    let atom = "(defrel (atomo in out) (fresh (n) (conde ((== in `(,n . ,out)) (numbero n)) ((== in `(x . ,out))))))";
+    assert_eq!(
+        causes(&format!("{atom} (run* (q) (atomo '(+ 1) `(> . ,q)))")),
+        ["+ clashes with x"]
+    );
+}
+
+#[test]
+fn a_table_is_explained_by_its_constraints_or_its_recursion() {
+    let distinct = "(define f (tabled (x) (fresh (y) (infd x y '(1)) (=/= x y)))) (run* (q) (f q))";
+    assert!(causes(distinct)[0].contains("(=/= q y)"));
+    let growing = "(define f (tabled (x) (f (list x)))) (run* (q) (f 1))";
+    let text = output(&["explain", "--max-steps", "5000"], growing);
+    assert!(text.contains("`f` keeps calling itself"), "{text}");
+}
+
+#[test]
+fn reports_have_the_names_and_the_notation_of_the_program() {
+    let trace = output(
+        &["trace"],
+        "(run 1 (x rest) (appendo '(1 2) x rest) (fresh (n l) (plusfd 1 2 n) (findallo n succeed l) (project (n) (== n 3) (numbero n))))",
+    );
+    for line in [
+        "(== rest (1 . rest₂))",
+        "(== rest₂ (2 . rest))",
+        "(plusfd 1 2 n)",
+        "(findallo 3 l)",
+        "(project 3)",
+        "answer 1: (_.0 (1 2 . _.0))",
+    ] {
+        assert!(trace.lines().any(|it| it.trim() == line), "{line}\n{trace}");
+    }
+    for internal in ["#", "(== (x ", "(goals"] {
+        assert!(!trace.contains(internal), "{trace}");
+    }
 }
 
 #[test]

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use kanrel_core::{Answer, Options, Search, Strategy};
 use kanrel_ir::term::{Atom, Terms, Value, Var};
 use kanrel_ir::{BodyBuilder, Error, ErrorKind, Goal, Limit, Piece, Relation, Signature, VarInfo};
-use kanrel_observe::{CauseKind, Node, NodeKind, PathStep, Recorder, RustStyle};
+use kanrel_observe::{CauseKind, Explanation, Node, NodeKind, PathStep, Recorder, RustStyle};
 
 use crate::support::random::{self, EVERYTHING, PURE};
+use crate::support::sexp::Sexp;
 use crate::support::{PROGRAM, STRATEGIES, notation, seeds, with_strategy};
 
 const STEPS: u64 = 500;
@@ -150,6 +151,51 @@ fn replay_reaches_each_answer_with_its_value_and_each_failure_with_a_cause() {
         answers += reached;
     }
     assert!(answers > 100 && failures > 100);
+}
+
+/// The same program with a table for each relation.
+fn tabled(program: &Sexp) -> Sexp {
+    let mut forms = program.items().unwrap().to_vec();
+    forms.push(Sexp::parse("rel outer (q) (query q)"));
+    for form in forms.iter_mut().rev().skip(1) {
+        let mut parts = form.items().unwrap().to_vec();
+        parts[3] = Sexp::List(vec![Sexp::Word("tabled".into()), parts[3].clone()]);
+        *form = Sexp::List(parts);
+    }
+    Sexp::List(forms)
+}
+
+#[test]
+fn an_explanation_sees_into_tables_whenever_garbage_is_collected() {
+    let mut explained = 0;
+    for seed in seeds(240) {
+        let is_pure = seed % 2 == 0;
+        let program = random::program(seed, &[], if is_pure { PURE } else { EVERYTHING });
+        let query = notation::build(&tabled(&program), &[]).unwrap();
+        let explain = |collect_always| {
+            let mut options = limited(with_strategy(STRATEGIES[seed as usize % 3]));
+            options.collect_always = collect_always;
+            let mut recorder = Recorder::new(query.clone(), options, Arc::new(RustStyle), 1 << 24);
+            recorder.run(1).explain()
+        };
+        let explanation = explain(false);
+        if is_pure && explanation.summary.is_exhausted && explanation.summary.answers == 0 {
+            let context = format!("seed {seed}: {program}\n{explanation}");
+            let cause = explanation
+                .failures
+                .first()
+                .expect(&context)
+                .cause
+                .to_string();
+            assert!(!cause.starts_with("query("), "{context}");
+            let causes = |it: &Explanation| -> Vec<_> {
+                it.failures.iter().map(|it| it.cause.to_string()).collect()
+            };
+            assert_eq!(causes(&explain(true)), causes(&explanation), "{context}");
+            explained += 1;
+        }
+    }
+    assert!(explained > 20);
 }
 
 /// A query that ends with a note of its variable.

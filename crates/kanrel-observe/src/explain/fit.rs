@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use kanrel_ir::{Body, Goal, Location, Relation};
+use rustc_hash::FxHashSet;
 
 use crate::replay::{Candidate, Fault, Site, Store, Term};
 
@@ -19,14 +20,20 @@ struct Fit<'a> {
     faults: u32,
     tags: u32,
     matches: u32,
+    covered: u32,
     /// The same counts up to the first fault.
     sound_tags: u32,
     sound_matches: u32,
-    covered: u32,
+    sound_covered: u32,
     /// The value given to the clause that its first fault is about, and where that fault is.
     clash: Option<(Term, Option<&'a Location>)>,
+    /// The walked terms of its first fault, unless a clause that passes has tested one of them.
+    culprits: Option<[Term; 2]>,
     /// Whether its first fault breaks a constraint from outside the clause, which is no case.
     breaks_constraint: bool,
+    /// Whether it got as far as its first fault only by taking a piece of the query on trust, which
+    /// a later test then refuses.
+    has_overreached: bool,
 }
 
 impl Fit<'_> {
@@ -38,20 +45,42 @@ impl Fit<'_> {
             self.sound_matches,
         )
     }
+
+    /// Whether it fails, though it fits better than one that passes.
+    fn outdoes(&self, passing: &Self) -> bool {
+        self.sound_tags > passing.tags || self.breaks_constraint || self.is_near_miss(passing)
+    }
+
+    /// Whether it has more of the right shape, and enough of that after its first fault to make up
+    /// for all of them.
+    fn is_near_miss(&self, passing: &Self) -> bool {
+        self.culprits.is_some()
+            && self.tags >= passing.tags
+            && self.matches > passing.matches
+            && self.matches - self.sound_matches >= self.faults
+    }
 }
 
 /// The clauses of a choice whose failure would tell something.
 #[derive(Default)]
 pub(super) struct Verdict {
-    /// For each such clause that fails at once, the closest first: the other clauses that fail on
-    /// the same value.
-    pub alike: Vec<(u32, Vec<Location>)>,
+    /// Those that fail at once, the closest first.
+    pub kept: Vec<Kept>,
     /// Whether no clause recognised anything of its arguments.
     pub nothing_fits: bool,
     /// The pieces of the query that the best of those clauses has matched when it fails.
     pub covered: u32,
     /// The query's progress at the choice.
     pub progress: f64,
+}
+
+pub(super) struct Kept {
+    pub position: u32,
+    /// The other clauses that fail on the same value.
+    pub alike: Vec<Location>,
+    /// Whether another fits as well, but without a look at the values that this one fails on. It
+    /// may or may not be the wrong case, so it comes after all other failures.
+    pub is_aside: bool,
 }
 
 /// Drops the clauses that are the wrong case: another fits at least as well.
@@ -69,19 +98,33 @@ pub(super) fn sift(
         return verdict;
     };
     let clause_site = |clause: &Candidate| site.at(goals[clause.position as usize]);
+    let mut examined = FxHashSet::default();
     let fit = |clause: &Candidate| {
-        store.is_trusted = clause.is_recorded;
-        try_clause(store, clause_site(clause), 0)
+        (store.is_trusted, store.examined) = (clause.is_recorded, Some(Vec::new()));
+        let fit = try_clause(store, clause_site(clause), 0);
+        if let (0, Some(terms)) = (fit.faults, store.examined.take()) {
+            examined.extend(terms);
+        }
+        fit
     };
-    let fits: Vec<Fit> = clauses.iter().map(fit).collect();
+    let mut fits: Vec<Fit> = clauses.iter().map(fit).collect();
+    for fit in &mut fits {
+        (fit.culprits).take_if(|terms| terms.iter().any(|term| examined.contains(term)));
+    }
     let passing = fits.iter().filter(|fit| fit.faults == 0);
-    let passing = passing.map(|fit| fit.tags).max();
-    let is_telling = |&index: &usize| {
-        let fit = fits[index];
-        fit.faults > 0 && passing.is_none_or(|tags| fit.sound_tags > tags || fit.breaks_constraint)
-    };
-    let mut failing: Vec<usize> = (0..fits.len()).filter(is_telling).collect();
+    let passing = passing.max_by_key(|fit| fit.rank());
+    let mut failing: Vec<usize> = (0..fits.len()).filter(|&it| fits[it].faults > 0).collect();
     failing.sort_by_key(|&index| Reverse(fits[index].rank()));
+    if failing.iter().any(|&index| !fits[index].has_overreached) {
+        failing.retain(|&index| !fits[index].has_overreached);
+    }
+    let is_telling = |&index: &usize| passing.is_none_or(|passing| fits[index].outdoes(passing));
+    let (failing, others): (Vec<_>, Vec<_>) = failing.into_iter().partition(is_telling);
+    let keep = |index: usize, is_aside| Kept {
+        position: clauses[index].position,
+        alike: Vec::new(),
+        is_aside,
+    };
 
     let mut kept: Vec<usize> = Vec::new();
     let given = |index: usize| fits[index].clash.map(|(given, _)| given);
@@ -93,16 +136,27 @@ pub(super) fn sift(
         match (same, fit.clash) {
             (None, _) if fit.tags < best.tags => {}
             (Some(same), Some((_, location))) if kept.len() == MAX_KEPT => {
-                verdict.alike[same].1.extend(location.cloned())
+                verdict.kept[same].alike.extend(location.cloned())
             }
             _ if kept.len() == MAX_KEPT => {}
             _ if kept.is_empty() || same.is_some() || fit.tags > 0 && fit.faults == best.faults => {
                 kept.push(index);
-                verdict.covered = verdict.covered.max(fit.covered);
-                verdict.alike.push((clauses[index].position, Vec::new()));
+                // The one that passes goes on into the same input, so this counts all that it fits.
+                let is_near_miss = passing.is_some_and(|passing| fit.is_near_miss(passing));
+                let covered = if is_near_miss {
+                    fit.covered
+                } else {
+                    fit.sound_covered
+                };
+                verdict.covered = verdict.covered.max(covered);
+                verdict.kept.push(keep(index, false));
             }
             _ => {}
         }
+    }
+    if let Some(index) = others.into_iter().find(|&it| fits[it].culprits.is_some()) {
+        kept.push(index);
+        verdict.kept.push(keep(index, true));
     }
     verdict.nothing_fits = passing.is_none()
         && fits.len() > 1
@@ -151,7 +205,10 @@ fn try_clause<'a>(store: &mut Store<'a>, clause: Site, nesting: u32) -> Fit<'a> 
                     if fit.faults == 0 {
                         fit.sound_tags = store.tally.tags - start.tags;
                         fit.sound_matches = store.tally.matches - start.matches;
-                        fit.covered = store.tally.covered;
+                        fit.sound_covered = store.covered.count();
+                        if let Fault::Clash(terms) | Fault::Broken(_, terms) = fault {
+                            fit.culprits = Some(terms.map(|term| store.walk(term)));
+                        }
                         let given = match fault {
                             Fault::Clash([given, written] | [written, given])
                                 if store.walk(written).site == site =>
@@ -164,6 +221,10 @@ fn try_clause<'a>(store: &mut Store<'a>, clause: Site, nesting: u32) -> Fit<'a> 
                         fit.breaks_constraint =
                             matches!(fault, Fault::Broken(stated, _) if stated.env < clause.env);
                         fit.clash = given.map(|given| (given, store.location(site)));
+                    } else if let (0, Fault::Broken(_, [refused, _])) = (fit.sound_tags, fault) {
+                        let start = |term| Some(store.span(store.input(term)?.id).start);
+                        let reached = fit.culprits.into_iter().flatten().filter_map(start).max();
+                        fit.has_overreached |= start(refused).is_some_and(|it| Some(it) < reached);
                     }
                     fit.faults += 1;
                     fit.faults < MAX_FAULTS
@@ -185,6 +246,7 @@ fn try_clause<'a>(store: &mut Store<'a>, clause: Site, nesting: u32) -> Fit<'a> 
         fit.faults += nested.faults;
     }
     (fit.tags, fit.matches) = (tags + nested.tags, matches + nested.matches);
+    fit.covered = store.covered.count().max(nested.covered);
     store.undo(mark);
     fit
 }

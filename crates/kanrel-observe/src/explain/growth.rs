@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kanrel_ir::Location;
 use rustc_hash::FxHashMap;
 
-use crate::replay::{Branch, FrameKind};
+use crate::replay::Branch;
 use crate::snapshot::{SnapshotBuilder, Statement};
 use crate::style::Printer;
 
@@ -63,24 +63,16 @@ impl Growth {
     /// Nothing, if the branch holds no recursion.
     fn of(branch: &Branch, printer: &Printer) -> Option<Self> {
         let store = &branch.store;
-        // The relation and the unknown arguments of each call, the innermost first.
-        let mut calls: Vec<_> = (branch.enclosing())
-            .filter_map(|frame| match frame.kind {
-                FrameKind::Call {
-                    relation, unknown, ..
-                } => Some((relation, unknown, frame)),
-                _ => None,
-            })
-            .collect();
-        let relation = commonest(calls.iter().map(|&(relation, ..)| relation))?;
-        calls.retain(|&(own, ..)| own == relation);
-        let (unknowns, frames): (Vec<_>, Vec<_>) = calls.into_iter().map(|it| (it.1, it.2)).unzip();
+        // The innermost first.
+        let calls =
+            || (branch.enclosing()).filter_map(|frame| Some((branch.call(frame)?.0, frame)));
+        let relation = commonest(calls().map(|(relation, _)| relation))?;
+        let own = calls().filter(|&(own, _)| own == relation);
+        let frames: Vec<_> = own.map(|(_, frame)| frame).collect();
         let argument = |frame, position| Some(store.walk(*branch.call(frame)?.1.get(position)?));
         let is_mostly = |count: usize| 2 * count >= frames.len();
-        let is_unknown = |&position: &usize| {
-            let was_unknown = |bits: &&u64| bits.unbounded_shr(position as u32) & 1 == 1;
-            is_mostly(unknowns.iter().filter(was_unknown).count())
-        };
+        let is_unknown =
+            |&at: &usize| is_mostly(frames.iter().filter(|it| it.was_unknown(at)).count());
         let (unknown, mut unchanged): (Vec<_>, Vec<_>) =
             (0..relation.signature().arity).partition(is_unknown);
         unchanged.retain(|&at| {

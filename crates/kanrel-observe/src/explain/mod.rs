@@ -1,15 +1,23 @@
 //! Why a query has no answer.
 
+mod describe;
 mod fit;
 mod growth;
+mod part;
 mod place;
 mod rank;
+mod sift;
 mod write;
 
 use std::sync::Arc;
 
 use kanrel_ir::{Error, ErrorKind, Location};
+use kanrel_passes::order;
 
+use self::describe::Describer;
+use self::part::Part;
+use self::rank::Ranker;
+use self::sift::Sifter;
 use crate::recording::{Coverage, Recording};
 use crate::replay::{Index, replay};
 use crate::{Cause, Snapshot, Statement, Style, Summary};
@@ -52,6 +60,8 @@ pub struct Failure {
     pub depth: usize,
     /// The part of the query that the innermost calls were working on.
     pub subject: Option<Place>,
+    /// The arguments from the query of the calls that led to it, the innermost first.
+    arguments: Vec<Part>,
 }
 
 /// A value that took part in a failure.
@@ -81,29 +91,37 @@ pub struct Call {
 }
 
 impl Explanation {
-    pub(crate) fn new(recording: &Recording) -> Self {
-        let mut explanation = Self {
-            summary: recording.summary(Coverage::default()),
-            failures: Vec::new(),
-            growth: None,
-            style: Arc::clone(&recording.printer.style),
-        };
-        if let (0, Ok(query)) = (
-            recording.search.answers,
-            recording.body(recording.query, recording.order),
-        ) {
+    /// Also tells how much of the log it covers.
+    pub(crate) fn new(recording: &Recording) -> (Self, Coverage) {
+        let (mut failures, mut growth, mut coverage) = (Vec::new(), None, Coverage::default());
+        if recording.search.answers == 0
+            && let Ok(query) = order::body(recording.query, recording.order)
+        {
             let index = Index::new(recording, usize::MAX);
-            let mut ranker = rank::Ranker::new(recording);
-            replay(&index, &mut ranker);
-            ranker = ranker.of_finalists();
-            explanation.summary = recording.summary(replay(&index, &mut ranker));
+            // What a replay learns about tables changes the places and the ranks in the next.
+            let ranker = loop {
+                let rests = recording.rests.count();
+                let mut sifter = Sifter::new(Ranker::new(recording, &query));
+                coverage = replay(&index, &mut sifter);
+                if recording.rests.count() == rests {
+                    break sifter.judge;
+                }
+            };
+            let mut sifter = Sifter::new(Describer::new(recording, &query, ranker.finalists()));
+            replay(&index, &mut sifter);
+            failures = sifter.judge.finish();
             let stop = recording.search.stop.as_ref().map(Error::kind);
             if let Some(ErrorKind::Limit(_) | ErrorKind::Cancelled) = stop {
-                explanation.growth = ranker.deepest.take().and_then(|deepest| deepest.growth);
+                growth = ranker.deepest.and_then(|deepest| deepest.growth);
             }
-            explanation.failures = ranker.finish(query);
         }
-        explanation
+        let explanation = Self {
+            summary: recording.summary(coverage),
+            failures,
+            growth,
+            style: Arc::clone(&recording.printer.style),
+        };
+        (explanation, coverage)
     }
 }
 

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use kanrel_ir::term::{Atom, Spelling, TermId, View};
-use kanrel_ir::{ConstructorInfo, Goal, Location};
+use kanrel_ir::term::{Atom, Spelling, TermId, Terms, View};
+use kanrel_ir::{Body, ConstructorInfo, Goal, Location};
 use rustc_hash::FxHashMap;
 
+use super::part::Part;
 use crate::Snapshot;
 use crate::replay::{Store, Term, Top};
 use crate::snapshot::{SnapshotBuilder, shortened};
@@ -43,6 +44,8 @@ pub struct Place {
     surroundings: Snapshot,
     /// Whether it is the rest of a list, so that the marker is an item before it.
     is_gap: bool,
+    /// The part, its first item if it is such a rest, and the whole terms around it.
+    pub(super) outwards: Arc<[Part]>,
 }
 
 /// One step from a term to a part of it.
@@ -66,7 +69,12 @@ pub enum PathStep {
 
 impl Place {
     /// The place of a term of the query. `store` has run nothing but the query's call.
-    pub(super) fn of(store: &Store, term: Term, printer: &Printer) -> Option<Self> {
+    pub(super) fn of(
+        store: &Store,
+        query: &Arc<Body>,
+        term: Term,
+        printer: &Printer,
+    ) -> Option<Self> {
         let (goal, terms) = (store.goal(term.site), &store.query.terms);
         let (argument, way) = (goal.terms().iter().enumerate()).find_map(|(argument, &root)| {
             Some((argument, path_down(store, root, term.id, usize::MAX)?))
@@ -98,6 +106,10 @@ impl Place {
             marker
         };
         let surroundings = surroundings(&mut snapshots, store, term, &way, marker);
+        let first_item = terms.parts(term.id).first().filter(|_| is_gap);
+        let is_whole = |&index: &usize| !way[..index].last().is_some_and(|it| is_tail(terms, it));
+        let around = (0..way.len()).rev().filter(is_whole).map(|it| &way[it].0);
+        let outwards = [&term.id].into_iter().chain(first_item).chain(around);
 
         Some(Self {
             location: store.location(term.site).cloned(),
@@ -107,6 +119,7 @@ impl Place {
             },
             argument,
             is_gap,
+            outwards: outwards.map(|&it| Part::new(store, query, it)).collect(),
             path,
             value: snapshots.get(value),
             term: term.id,
@@ -192,6 +205,11 @@ pub(super) fn path_down(
     None
 }
 
+/// Whether a step of a way leads to the rest of a list.
+fn is_tail(terms: &Terms, &(outer, position): &(TermId, usize)) -> bool {
+    position == 1 && matches!(terms.view(outer), View::Pair(..))
+}
+
 fn surroundings(
     snapshots: &mut SnapshotBuilder,
     store: &Store,
@@ -205,9 +223,7 @@ fn surroundings(
         let Top::Compound(constructor, parts) = store.top(term.site.term(outer)) else {
             break;
         };
-        let is_tail = |&(outer, position): &(TermId, usize)| {
-            position == 1 && matches!(terms.view(outer), View::Pair(..))
-        };
+        let is_tail = |step| is_tail(terms, step);
         skipped = if is_tail(&way[index]) { skipped + 1 } else { 0 };
         // More items than this cannot fit the margin.
         if skipped > MARGIN {

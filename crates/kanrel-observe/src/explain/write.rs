@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::{Explanation, Failure, Growth, Place};
 use crate::json::{self, object};
-use crate::snapshot::shortened;
+use crate::snapshot::{Conflict, shortened};
 use crate::sources::Sources;
 use crate::summary::counted;
 use crate::{Operator, Statement};
@@ -104,6 +104,20 @@ impl Screen<'_, '_> {
         writeln!(self.f, "   {prefix} {}{place}", call.within(WIDTH - 40))
     }
 
+    fn conflict(&mut self, conflict: &Conflict, is_brief: bool) -> fmt::Result {
+        let shown = conflict
+            .shown
+            .len()
+            .min(if is_brief { 3 } else { usize::MAX });
+        for (constraint, stated) in &conflict.shown[..shown] {
+            self.call("   ", constraint, stated.as_ref())?;
+        }
+        match conflict.count - shown {
+            0 => Ok(()),
+            more => writeln!(self.f, "       and {more} more"),
+        }
+    }
+
     /// The first failure gets the most room.
     fn failure(&mut self, number: usize, failure: &Failure) -> fmt::Result {
         let is_brief = number > 1;
@@ -117,7 +131,11 @@ impl Screen<'_, '_> {
             }
             _ => {}
         }
-        write!(self.f, "{}", failure.cause)?;
+        let conflict = &failure.cause.conflict;
+        match conflict.count {
+            0 | 1 => write!(self.f, "{}", failure.cause)?,
+            count => write!(self.f, "these {count} constraints cannot hold together:")?,
+        }
         match failure.alike.len() {
             0 => writeln!(self.f)?,
             others => writeln!(
@@ -126,7 +144,10 @@ impl Screen<'_, '_> {
                 counted(others, "other case")
             )?,
         }
-        self.source("at", failure.location.as_ref())?;
+        match conflict.count {
+            0 | 1 => self.source("at", failure.location.as_ref())?,
+            _ => self.conflict(conflict, is_brief)?,
+        }
         if failure.cause.stated != failure.location {
             self.source("stated at", failure.cause.stated.as_ref())?;
         }

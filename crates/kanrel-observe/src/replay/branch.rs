@@ -27,6 +27,13 @@ pub(crate) struct Frame<'a> {
     pub put_off: u32,
 }
 
+impl Frame<'_> {
+    /// Whether it is a call that had an unbound variable as this argument.
+    pub fn was_unknown(&self, position: usize) -> bool {
+        matches!(self.kind, FrameKind::Call { unknown, .. } if unknown.unbounded_shr(position as u32) & 1 == 1)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum FrameKind<'a> {
     Call {
@@ -36,7 +43,7 @@ pub(crate) enum FrameKind<'a> {
         /// A bit for each of the first arguments that was an unbound variable.
         unknown: u64,
     },
-    /// One way through a choice, a condition or a `Collect`.
+    /// One way through a choice, a condition, a `Collect` or a table.
     Clause {
         position: u32,
         count: u32,
@@ -51,11 +58,19 @@ pub(crate) enum FrameKind<'a> {
     },
 }
 
+/// A constraint that the branch has stated, or a unification that replay could not follow in full.
+#[derive(Clone, Copy)]
+pub(crate) struct Stated {
+    pub site: Site,
+    pub frame: FrameId,
+}
+
 /// The branch being replayed.
 pub(crate) struct Branch<'a> {
     pub store: Store<'a>,
     pub frames: Vec<Frame<'a>>,
     pub(super) arguments: Vec<Term>,
+    pub stated: Vec<Stated>,
     pub position: Position,
 }
 
@@ -82,8 +97,13 @@ impl<'a> Branch<'a> {
 
     /// The frames that the branch is in, the innermost first.
     pub fn enclosing(&self) -> impl Iterator<Item = &Frame<'a>> {
+        self.outwards(self.position.frame)
+    }
+
+    /// A frame, and those around it.
+    pub fn outwards(&self, id: FrameId) -> impl Iterator<Item = &Frame<'a>> {
         let outer = |frame: &&Frame| Some(self.frame(frame.parent?));
-        std::iter::successors(Some(self.innermost()), outer)
+        std::iter::successors(Some(self.frame(id)), outer)
     }
 
     /// The relation and the arguments of a frame that is a call.
@@ -128,7 +148,7 @@ pub(crate) enum End<'a> {
     /// Which answer it is, from one.
     Answer(usize, &'a Value),
     Failure(Site, Fault),
-    /// It is an answer that a `Collect` gathers.
+    /// It is an answer that a `Collect` or a table gathers.
     Collected,
     /// The search stopped before it got further than this goal.
     Open(Site),

@@ -21,6 +21,7 @@ pub(super) struct ChoicePoint<'a, Saved> {
     store: Mark,
     frames: usize,
     arguments: usize,
+    stated: usize,
     tasks: usize,
     delayed: usize,
     saved: Saved,
@@ -50,6 +51,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             store: self.branch.store.mark(),
             frames: self.branch.frames.len(),
             arguments: self.branch.arguments.len(),
+            stated: self.branch.stated.len(),
             tasks: self.tasks.len(),
             delayed: self.delayed.len(),
             saved: self.observer.save(),
@@ -127,6 +129,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             branch.store.undo(choice.store);
             branch.frames.truncate(choice.frames);
             branch.arguments.truncate(choice.arguments);
+            branch.stated.truncate(choice.stated);
             self.tasks.truncate(choice.tasks);
             self.delayed.truncate(choice.delayed);
             (self.cursor, branch.position, self.next) =
@@ -195,18 +198,25 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
                 self.push(task.doing(Action::Collected));
                 goal
             }
+            Goal::Tabled(goal) => {
+                self.push(task.doing(Action::Tabled));
+                goal
+            }
             _ => unreachable!("no other goal has clauses"),
         };
         self.push(task.running(task.site.at(first)).sharing(share));
         Ok(())
     }
 
-    /// Forks between gathering the answers of a `Collect` and going on with them.
+    /// Forks between gathering the answers of a `Collect` or a table, and going on with them.
     pub(super) fn fork_collect(&mut self, task: Task) -> Outcome {
         let (index, ahead) = (self.index, self.cursor.ahead);
         let results = &ahead[ahead.partition_point(|&id| index.event(id) <= Event::Clause(0))..];
         let base = self.offer_clauses(task, 1);
-        self.alternatives.push(Alternative::Records(0, results));
+        // Its goal has just shown why a table is empty.
+        if !(results.is_empty() && matches!(self.branch.store.goal(task.site), Goal::Tabled(_))) {
+            self.alternatives.push(Alternative::Records(0, results));
+        }
         self.fork(task.doing(Action::Result), base, 1, 1)
     }
 }

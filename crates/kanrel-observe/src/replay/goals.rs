@@ -1,15 +1,21 @@
 //! What each goal does in a replay. It reads records exactly where [`probes`] makes them.
 
-use kanrel_ir::term::Constructor;
+use kanrel_ir::term::{Constructor, Value, View};
 use kanrel_ir::{Callee, Commit, Event, Goal, Predicate, Relation, Remark};
 use kanrel_passes::probes::{self, Opening};
 
 use super::{
-    Action, End, Fault, FrameKind, Observer, Outcome, Port, Replay, Site, Task, Term, Top,
+    Action, End, Fault, FrameKind, Observer, Outcome, Port, Replay, Site, Stated, Store, Task,
+    Term, Top,
 };
 
 /// A clause without a record is followed through this many frames, since its calls may be inlined.
 const UNRECORDED_FRAMES: u32 = 24;
+
+/// Whether a goal that replay cannot run reads a table. The only such call is of a tabled relation.
+fn is_table(goal: &Goal) -> bool {
+    matches!(goal, Goal::Tabled(_) | Goal::Call(..))
+}
 
 impl<'a, O: Observer> Replay<'a, '_, O> {
     pub(super) fn perform(&mut self, task: Task) -> Outcome {
@@ -40,6 +46,11 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             Action::Result => return self.result(task),
             Action::Collected if self.cursor.unrecorded.is_some() => return self.stop(site),
             Action::Collected => return self.end(End::Collected),
+            Action::Tabled => {
+                self.read(task)?;
+                self.branch.store.learn_rests(&self.recording.rests, site);
+                return self.end(End::Collected);
+            }
             Action::Answer => {
                 let (event, index) = (self.read(task)?, self.index);
                 return self.end(match event {
@@ -92,7 +103,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             }
             Goal::Call(callee, arguments)
                 if let Ok(relation) = self.branch.store.relation(callee)
-                    && !probes::is_opaque(callee, task.order) =>
+                    && !probes::is_opaque(callee, task.order, self.recording.log.tables) =>
             {
                 return self.call(task, relation, &site.terms(arguments));
             }
@@ -117,8 +128,16 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             Goal::Cut => self.cut(site),
             Goal::Delay { .. } => return self.delay(task),
             goal if goal.is_test() => {
-                self.emit(Port::Goal(site));
+                if !self.gathers_variables(site) {
+                    self.emit(Port::Goal(site));
+                }
                 let outcome = self.branch.store.test(site);
+                if matches!(goal, Goal::Constrain(_))
+                    || self.branch.store.tally.hidden == Some(site)
+                {
+                    let frame = self.branch.position.frame;
+                    self.branch.stated.push(Stated { site, frame });
+                }
                 return self.check(site, outcome);
             }
             goal => {
@@ -128,13 +147,32 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
                 if !self.is_drain(site) {
                     self.emit(Port::Goal(site));
                 }
-                if matches!(goal, Goal::Collect { .. }) {
+                self.coverage.has_table |= is_table(goal);
+                let next = self.cursor.ahead.first().map(|&id| self.index.event(id));
+                if matches!(
+                    (goal, next),
+                    (Goal::Collect { .. }, _) | (Goal::Tabled(_), Some(Event::Clause(_)))
+                ) {
                     return self.fork_collect(task);
                 }
                 self.push(task.doing(Action::Result));
             }
         }
         Ok(())
+    }
+
+    /// Whether a goal is the front end's own, which makes one term of the query's variables.
+    fn gathers_variables(&self, site: Site) -> bool {
+        let (store, query) = (&self.branch.store, self.branch.store.query);
+        let is_whole = |term| {
+            matches!(query.terms.view(term), View::Var(var)
+                if query.parameters() == [var] && query.var_info(var).name.is_none())
+        };
+        site.env == 0
+            && matches!(*store.goal(site), Goal::Unify(left, right) if is_whole(left) || is_whole(right))
+            && store
+                .location(site)
+                .is_some_and(|it| Some(it) == self.recording.query.signature().location.as_ref())
     }
 
     /// Whether a goal is the engine's own, and no part of the program.
@@ -191,18 +229,42 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             .iter()
             .take(64)
             .rfold(0, |bits, term| bits << 1 | is_unknown(term));
-        let (site, arguments) = (store.call(body, terms), self.branch.arguments.len() as u32);
-        self.branch.arguments.extend(terms);
-        self.enter(
-            FrameKind::Call {
+        let site = store.call(body, terms);
+        // What a front end makes of a callback's goals is no call that the program has.
+        let is_callback = |site| matches!(store.goal(site), Goal::Host { .. });
+        let is_glue = is_callback(task.site)
+            && (relation.signature().location.is_none() || is_callback(site));
+        if let Some(tabled) = self.tabled_version(task.site, relation) {
+            // To the program they are one, and this one knows the names of the parameters.
+            *tabled = relation;
+        } else if !is_glue {
+            let arguments = self.branch.arguments.len() as u32;
+            self.branch.arguments.extend(terms);
+            let kind = FrameKind::Call {
                 relation,
                 arguments,
                 unknown,
-            },
-            task,
-        );
+            };
+            self.enter(kind, task);
+        }
         self.begin(relation, task.running(site));
         Ok(())
+    }
+
+    /// The relation of the innermost call, if that only tables the one that it calls at `site`.
+    fn tabled_version(&mut self, site: Site, callee: &Relation) -> Option<&mut &'a Relation> {
+        let body = self.branch.store.body(site.env);
+        if !matches!(*body.goal(body.root()), Goal::Tabled(goal) if goal == site.goal) {
+            return None;
+        }
+        let call = self.branch.innermost().call as usize;
+        let FrameKind::Call { relation, .. } = &mut self.branch.frames[call].kind else {
+            return None;
+        };
+        let [outer, inner] = [*relation, callee].map(Relation::signature);
+        ((&outer.name, &outer.location) == (&inner.name, &inner.location)
+            && !probes::is_tabled(callee.callee()))
+        .then_some(relation)
     }
 
     /// Schedules the root goal of a call.
@@ -228,11 +290,22 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             && self.recording.search.is_exhausted
             && !self.index.is_cut(self.cursor.at)
         {
+            // A tabled relation's own goal has no name, but its call has.
+            let call = self.branch.frame(self.branch.innermost().call);
+            let is_root = site.goal == self.branch.store.body(site.env).root();
+            let site = if is_table(goal) && is_root {
+                call.site
+            } else {
+                site
+            };
             return self.end(End::Failure(site, Fault::Rejected));
         }
         let event = self.read(task)?;
         let store = &mut self.branch.store;
         store.is_trusted = !self.cursor.ahead.is_empty();
+        let import = |store: &mut Store<'a>, value: &'a Value, known: &[Term]| {
+            store.import(site, value.terms(), value.root(), known)
+        };
         let outcome = match (event, goal) {
             (Event::Step, _) => return Ok(()),
             (Event::Reply(relation), Goal::Host { input, output, .. }) => {
@@ -242,7 +315,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
                     && let Event::Value(list) = self.index.event(next)
                 {
                     arguments.extend(store.items(site.term(*output)).0);
-                    let list = store.import(site, &log.copies[list as usize], &arguments);
+                    let list = import(store, &log.values[list as usize], &arguments);
                     arguments = store.items(list).0;
                     self.advance(next);
                 }
@@ -250,7 +323,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             }
             (Event::Value(value), Goal::Host { input, output, .. }) => {
                 let holes = store.holes(site.term(*input), usize::MAX);
-                let value = store.import(site, &log.copies[value as usize], &holes);
+                let value = import(store, &log.values[value as usize], &holes);
                 store.equate(site, [site.term(*output), value])
             }
             (Event::Copy(copy), _) => {
@@ -261,9 +334,14 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
                 if !matches!(goal, Goal::Host { .. }) && !is_drain {
                     store.tally.hidden = Some(site);
                 }
-                let copy = store.import(site, &log.copies[copy as usize], &[]);
-                (terms.iter().zip(store.items(copy).0))
-                    .try_for_each(|(&term, copy)| store.equate(site, [site.term(term), copy]))
+                let copy = store.import(site, log.terms.terms(), log.copies[copy as usize], &[]);
+                let (terms, copies) = (site.terms(&terms), store.items(copy).0);
+                if is_table(goal) {
+                    store.take_answer(self.recording, site, &terms, &copies)
+                } else {
+                    (terms.iter().zip(copies))
+                        .try_for_each(|(&term, copy)| store.equate(site, [term, copy]))
+                }
             }
             _ => Err(Fault::Rejected),
         };

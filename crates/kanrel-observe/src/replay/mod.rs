@@ -8,7 +8,9 @@ mod choice;
 mod constraint;
 mod goals;
 mod index;
+mod input;
 mod store;
+mod table;
 mod theory;
 mod unify;
 mod waiting;
@@ -22,10 +24,14 @@ use self::branch::Position;
 use self::choice::{Alternative, ChoicePoint};
 use crate::recording::{Coverage, Recording};
 
-pub(super) use branch::{Branch, Candidate, End, Frame, FrameId, FrameKind, Observer, Port};
+pub(super) use branch::{
+    Branch, Candidate, End, Frame, FrameId, FrameKind, Observer, Port, Stated,
+};
 pub(super) use index::Index;
+pub(super) use input::Covered;
 pub(super) use store::{Site, Store, Term, Top};
-pub(super) use theory::operator;
+pub(super) use table::Rests;
+pub(super) use theory::{Problem, operator};
 pub(super) use unify::Fault;
 
 /// The tasks between two looks at the budget.
@@ -45,6 +51,7 @@ pub(crate) fn replay(index: &Index, observer: &mut impl Observer) -> Coverage {
             store: Store::new(recording, body),
             frames: Vec::new(),
             arguments: Vec::new(),
+            stated: Vec::new(),
             position: Position::default(),
         },
         cursor: Cursor {
@@ -121,6 +128,8 @@ enum Action {
     /// Reads what a goal that replay cannot run has done.
     Result,
     Collected,
+    /// A tabled goal that was entered has an answer.
+    Tabled,
     Answer,
 }
 
@@ -280,6 +289,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
         self.branch.store.bytes()
             + size_of_val(self.branch.frames.as_slice())
             + size_of_val(self.branch.arguments.as_slice())
+            + size_of_val(self.branch.stated.as_slice())
             + size_of_val(self.tasks.as_slice())
             + size_of_val(self.choices.as_slice())
             + size_of_val(self.alternatives.as_slice())

@@ -3,13 +3,17 @@
 //! Nothing is copied: a term is a term of some body, together with one call of that body. So every
 //! value knows the goal that wrote it, and a piece of the query knows its place there.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use kanrel_core::Budget;
 use kanrel_ir::term::word::Word;
-use kanrel_ir::term::{Atom, AtomView, Constructor, TermId, Terms, Value, Var, View};
+use kanrel_ir::term::{Atom, AtomView, Constructor, TermId, Terms, Var, View};
 use kanrel_ir::{Body, Callee, Error, Goal, GoalId, Location, Program, Relation, Relations};
 use smallvec::SmallVec;
 
 use super::constraint::{Check, Watcher};
+use super::input::{self, Covered};
 use crate::recording::Recording;
 
 /// One call of a body, by its position on the branch.
@@ -92,8 +96,6 @@ enum Undo {
 /// What the branch has matched so far.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tally {
-    /// The distinct pieces of the query that were compared and found to fit.
-    pub covered: u32,
     /// The times that an atom or a named constructor of the query was recognised.
     pub tags: u32,
     /// The comparisons that fitted.
@@ -109,6 +111,7 @@ pub(crate) struct Mark {
     slots: usize,
     watchers: usize,
     trail: usize,
+    covered: usize,
     tally: Tally,
 }
 
@@ -118,8 +121,10 @@ pub(crate) struct Store<'a> {
     relations: &'a Relations,
     pub query: &'a Body,
     pub tally: Tally,
-    /// The pieces of the query that the tally counts, each with a number that no other item gets.
-    pub covered: Vec<(TermId, u64)>,
+    /// The pieces of the query that were compared and found to fit.
+    pub covered: Covered,
+    /// While there is a list here, it gets each walked term that passes a test.
+    pub examined: Option<Vec<Term>>,
     /// Whether the log shows that the running test passes, so that it needs no occurs check.
     pub is_trusted: bool,
     pub(super) watchers: Vec<Watcher>,
@@ -129,8 +134,8 @@ pub(crate) struct Store<'a> {
     envs: Vec<Env<'a>>,
     slots: Vec<Slot>,
     trail: Vec<Undo>,
-    is_covered: Vec<bool>,
-    covers: u64,
+    /// One for each term of the query.
+    spans: Vec<Range<u32>>,
 }
 
 impl<'a> Store<'a> {
@@ -142,15 +147,15 @@ impl<'a> Store<'a> {
             query,
             tally: Tally::default(),
             is_trusted: false,
-            covered: Vec::new(),
-            covers: 0,
+            covered: Covered::new(query.terms.len()),
+            examined: None,
             watchers: Vec::new(),
             woken: Vec::new(),
             pairs: Vec::new(),
             envs: Vec::new(),
             slots: Vec::new(),
             trail: Vec::new(),
-            is_covered: vec![false; query.terms.len()],
+            spans: input::spans(&query.terms),
         }
     }
 
@@ -167,6 +172,7 @@ impl<'a> Store<'a> {
             slots: self.slots.len(),
             watchers: self.watchers.len(),
             trail: self.trail.len(),
+            covered: self.covered.height(),
             tally: self.tally,
         }
     }
@@ -178,9 +184,7 @@ impl<'a> Store<'a> {
                 Undo::Escape(env) => self.envs[env as usize].has_escaped = false,
             }
         }
-        for (term, _) in self.covered.drain(mark.tally.covered as usize..) {
-            self.is_covered[term.index()] = false;
-        }
+        self.covered.truncate(mark.covered);
         self.envs.truncate(mark.envs);
         self.slots.truncate(mark.slots);
         self.watchers.truncate(mark.watchers);
@@ -227,14 +231,14 @@ impl<'a> Store<'a> {
     }
 
     /// A value that the goal at `site` gave. Its first holes are `known`, and the others are new.
-    pub fn import(&mut self, site: Site, value: &'a Value, known: &[Term]) -> Term {
-        let holes = value.terms().vars(value.root());
+    pub fn import(&mut self, site: Site, terms: &'a Terms, root: TermId, known: &[Term]) -> Term {
+        let holes = terms.vars(root);
         let count = holes.iter().max().map_or(0, |last| last.0 as usize + 1);
-        let env = self.add_env(self.body(site.env), value.terms(), Kind::Copy, count);
+        let env = self.add_env(self.body(site.env), terms, Kind::Copy, count);
         for (hole, &term) in (0..count as u32).zip(known) {
             self.pass(env, Var(hole), term);
         }
-        Site { env, ..site }.term(value.root())
+        Site { env, ..site }.term(root)
     }
 
     /// Binds a variable of the newest call, which needs no undoing.
@@ -361,11 +365,11 @@ impl<'a> Store<'a> {
     }
 
     /// The name that a variable has in the source.
-    pub fn name(&self, var: Term) -> Option<&'a str> {
+    pub fn name(&self, var: Term) -> Option<&'a Arc<str>> {
         let env = &self.envs[var.site.env as usize];
         match (&env.kind, env.terms.view(var.id)) {
             (Kind::Call | Kind::Again { .. }, View::Var(var)) => {
-                env.body.var_info(var).name.as_deref()
+                env.body.var_info(var).name.as_ref()
             }
             _ => None,
         }
@@ -388,6 +392,11 @@ impl<'a> Store<'a> {
         std::ptr::eq(env.body, self.query) && matches!(env.kind, Kind::Call | Kind::Again { .. })
     }
 
+    /// Where a term of the query and its parts lie among all of them.
+    pub fn span(&self, term: TermId) -> Range<u32> {
+        self.spans[term.index()].clone()
+    }
+
     /// Whether an unbound variable could be inside a walked term.
     pub(super) fn may_occur(&self, var: Term, term: Term) -> bool {
         var.site.env == term.site.env || self.envs[var.site.env as usize].has_escaped
@@ -395,6 +404,7 @@ impl<'a> Store<'a> {
 
     /// Counts a walked term as having fitted.
     pub(super) fn cover(&mut self, term: Term, top: Top) {
+        self.examine(term);
         if !self.is_input(term) {
             return;
         }
@@ -407,10 +417,13 @@ impl<'a> Store<'a> {
                 !matches!(atom.view(), AtomView::Constructor(Constructor::NIL))
             }),
         });
-        if !std::mem::replace(&mut self.is_covered[term.id.index()], true) {
-            self.covers += 1;
-            self.covered.push((term.id, self.covers));
-            self.tally.covered += 1;
+        let start = self.span(term.id).start;
+        self.covered.add(start..start + 1);
+    }
+
+    pub(super) fn examine(&mut self, term: Term) {
+        if let Some(examined) = &mut self.examined {
+            examined.push(term);
         }
     }
 

@@ -58,7 +58,10 @@ impl Store<'_> {
             let ((left, left_top), (right, right_top)) = (self.resolve(left), self.resolve(right));
             let outcome = match (left_top, right_top) {
                 (Top::Var(one), Top::Var(other)) if one == other => continue,
-                (Top::Var(one), Top::Var(other)) if one < other => {
+                // Reports show the one that is left, so it is the older, or the one with a name.
+                (Top::Var(one), Top::Var(other))
+                    if (self.name(left).is_none(), one) < (self.name(right).is_none(), other) =>
+                {
                     self.assign(right, other, left, site)
                 }
                 (Top::Var(slot), _) => self.assign(left, slot, right, site),

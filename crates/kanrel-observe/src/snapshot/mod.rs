@@ -1,20 +1,22 @@
 //! Terms and goals as they stood at one moment of one branch.
 
 mod cause;
+mod hole;
 mod statement;
 
 use std::fmt;
 use std::mem::take;
 use std::sync::{Arc, OnceLock};
 
-use kanrel_ir::term::word::Word;
-use kanrel_ir::term::{Atom, Constructor, TermId, Terms, Value, Var, View};
+use kanrel_ir::term::{Atom, Constructor, SharedTerms, TermId, Terms, Value, Var, View};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use self::hole::Hole;
 use crate::replay::{Store, Term, Top};
 use crate::style::Printer;
 
+pub(crate) use cause::Conflict;
 pub use cause::{Cause, CauseKind};
 pub use statement::Statement;
 
@@ -22,14 +24,16 @@ pub use statement::Statement;
 const MAX_NODES: usize = 200;
 /// The characters of a term that are shown.
 const MAX_WIDTH: usize = 120;
-/// A term, and its place in the table that finds it again.
-const NODE_BYTES: usize = 80;
+/// A hole, and its place in the table that finds it again.
+const HOLE_BYTES: usize = 80;
 
 /// A term as it stood, cut short if it is large. It displays in the program's language.
 #[derive(Clone)]
 pub struct Snapshot {
     arena: Arc<Arena>,
     root: TermId,
+    /// The term that it is shown as a part of, whose holes must look different from each other.
+    scope: TermId,
 }
 
 /// What snapshots share. They can be read once their [`SnapshotBuilder`] has been dropped.
@@ -40,8 +44,7 @@ struct Arena {
 
 struct Content {
     terms: Arc<Terms>,
-    /// The name of each hole.
-    names: Vec<Atom>,
+    holes: Vec<Hole>,
 }
 
 impl Arena {
@@ -51,9 +54,9 @@ impl Arena {
             .expect("no builder outlives the making of its report")
     }
 
-    fn get(self: &Arc<Self>, root: TermId) -> Snapshot {
+    fn get(self: &Arc<Self>, root: TermId, scope: TermId) -> Snapshot {
         let arena = Arc::clone(self);
-        Snapshot { arena, root }
+        Snapshot { arena, root, scope }
     }
 }
 
@@ -74,14 +77,14 @@ impl Snapshot {
 
     /// Its text, however long.
     pub(crate) fn text(&self) -> String {
-        let Content { terms, names } = self.arena.content();
+        let Content { terms, holes } = self.arena.content();
         let Printer { program, style } = &self.arena.printer;
         if terms.is_ground(self.root) {
             return style.term(program, terms, self.root);
         }
         let mut named = Terms::default();
-        let name = |named: &mut Terms, hole: Var| named.atom(names[hole.0 as usize].clone());
-        let root = named.import(terms, self.root, name);
+        let names = hole::names(holes, terms.vars(self.scope), &mut named);
+        let root = named.import(terms, self.root, |_, hole| names[&hole]);
         style.term(program, &named, root)
     }
 }
@@ -114,27 +117,19 @@ pub(crate) fn shortened(text: String, width: usize) -> String {
     text
 }
 
-#[derive(PartialEq, Eq, Hash)]
-enum Key {
-    Atom(Word),
-    Compound(Option<Constructor>, SmallVec<[TermId; 3]>),
-    /// A variable, by the address of its name or else its slot, and its call.
-    Hole(usize, u32),
-    Named(&'static str),
-}
-
 /// Takes snapshots. Equal terms are stored once.
 pub(crate) struct SnapshotBuilder {
-    terms: Terms,
-    names: Vec<Atom>,
-    known: FxHashMap<Key, TermId>,
+    terms: SharedTerms,
+    holes: Vec<Hole>,
+    known: FxHashMap<Hole, TermId>,
     arena: Arc<Arena>,
 }
 
 impl Drop for SnapshotBuilder {
     fn drop(&mut self) {
-        let (terms, names) = (Arc::new(take(&mut self.terms)), take(&mut self.names));
-        _ = self.arena.content.set(Content { terms, names });
+        let (terms, holes) = (take(&mut self.terms).into_terms(), take(&mut self.holes));
+        let terms = Arc::new(terms);
+        _ = self.arena.content.set(Content { terms, holes });
     }
 }
 
@@ -142,49 +137,40 @@ impl SnapshotBuilder {
     pub fn new(printer: &Printer) -> Self {
         let (printer, content) = (printer.clone(), OnceLock::new());
         Self {
-            terms: Terms::default(),
-            names: Vec::new(),
+            terms: SharedTerms::default(),
+            holes: Vec::new(),
             known: FxHashMap::default(),
             arena: Arc::new(Arena { printer, content }),
         }
     }
 
     pub fn bytes(&self) -> usize {
-        NODE_BYTES * (self.terms.len() + self.names.len())
+        self.terms.bytes() + HOLE_BYTES * self.holes.len()
     }
 
     pub fn get(&self, root: TermId) -> Snapshot {
-        self.arena.get(root)
+        self.arena.get(root, root)
     }
 
-    fn hole(&mut self, key: Key, name: impl FnOnce() -> String) -> TermId {
-        *self.known.entry(key).or_insert_with(|| {
-            self.names.push(Atom::symbol(&name()));
-            self.terms.var(Var(self.names.len() as u32 - 1))
-        })
-    }
-
-    fn nameless(&mut self, number: u32) -> TermId {
-        self.hole(Key::Hole(number as usize, u32::MAX), || {
-            format!("_{number}")
+    fn hole(&mut self, hole: Hole) -> TermId {
+        *self.known.entry(hole).or_insert_with_key(|hole| {
+            self.holes.push(hole.clone());
+            self.terms.var(Var(self.holes.len() as u32 - 1))
         })
     }
 
     /// A hole that stands for no variable.
-    pub fn marker(&mut self, name: &'static str) -> TermId {
-        self.hole(Key::Named(name), || name.to_owned())
-    }
-
-    fn atom(&mut self, atom: &Atom) -> TermId {
-        *(self.known.entry(Key::Atom(atom.word()))).or_insert_with(|| self.terms.atom(atom.clone()))
+    pub fn marker(&mut self, text: &str) -> TermId {
+        self.hole(Hole::Marker(text.into()))
     }
 
     pub fn compound(&mut self, constructor: Option<Constructor>, parts: &[TermId]) -> TermId {
-        let key = Key::Compound(constructor, parts.into());
-        *self.known.entry(key).or_insert_with(|| match constructor {
-            Some(constructor) => self.terms.structure(constructor, parts),
-            None => self.terms.pair(parts[0], parts[1]),
-        })
+        self.terms.compound(constructor, parts)
+    }
+
+    fn list(&mut self, items: &[TermId]) -> TermId {
+        let nil = self.terms.atom(&Atom::NIL);
+        (items.iter()).rfold(nil, |tail, &head| self.compound(None, &[head, tail]))
     }
 
     pub fn term(&mut self, store: &Store, term: Term) -> TermId {
@@ -194,16 +180,15 @@ impl SnapshotBuilder {
     /// Recurses no deeper than `nodes`, which it counts down.
     pub fn term_within(&mut self, store: &Store, term: Term, nodes: &mut usize) -> TermId {
         match store.resolve(term) {
-            (var, Top::Var(slot)) => match (store.name(var), var.site.env) {
-                (Some(name), env) => {
-                    self.hole(Key::Hole(name.as_ptr().addr(), env), || match env {
-                        0 => name.to_owned(),
-                        _ => format!("{name}#{env}"),
-                    })
-                }
-                (None, _) => self.nameless(slot),
-            },
-            (term, Top::Atom(_)) => self.atom(store.atom(term).unwrap_or(&Atom::NIL)),
+            (var, Top::Var(slot)) => self.hole(match store.name(var) {
+                Some(name) => Hole::Named {
+                    name: Arc::clone(name),
+                    is_in_query: var.site.env == 0,
+                    slot,
+                },
+                None => Hole::Nameless(slot),
+            }),
+            (term, Top::Atom(_)) => self.terms.atom(store.atom(term).unwrap_or(&Atom::NIL)),
             _ if *nodes == 0 => self.marker("…"),
             (term, Top::Compound(constructor, parts)) => {
                 *nodes -= 1;
@@ -220,8 +205,8 @@ impl SnapshotBuilder {
 
     fn value_within(&mut self, terms: &Terms, term: TermId, nodes: &mut usize) -> TermId {
         let constructor = match terms.view(term) {
-            View::Var(Var(hole)) => return self.nameless(hole),
-            View::Atom(atom) => return self.atom(atom),
+            View::Var(Var(hole)) => return self.hole(Hole::Nameless(hole)),
+            View::Atom(atom) => return self.terms.atom(atom),
             _ if *nodes == 0 => return self.marker("…"),
             View::Pair(..) => None,
             View::Struct(constructor, _) => Some(constructor),

@@ -3,24 +3,26 @@
 use std::fmt;
 use std::sync::Arc;
 
-use kanrel_ir::term::{Atom, TermId, Value};
-use kanrel_ir::{Goal, Piece, Predicate, Remark};
+use kanrel_ir::term::{TermId, Value};
+use kanrel_ir::{Goal, Piece, Remark};
 use kanrel_passes::probes;
 use smallvec::SmallVec;
 
 use super::{Arena, MAX_WIDTH, Snapshot, SnapshotBuilder, shortened};
-use crate::Operator;
 use crate::replay::{self, Branch, Frame, Site, Store, Term};
 use crate::style::Printer;
+use crate::{Keyword, Operator};
 
 /// A goal or a remark, with its terms as they stood. It displays in the program's language.
 #[derive(Clone)]
 pub struct Statement {
     operator: Operator,
-    /// That of a constraint.
-    predicate: Option<Predicate>,
+    /// What the program's language calls a built-in goal.
+    spelling: Option<&'static str>,
     /// A list.
     operands: TermId,
+    /// The [scope](Snapshot) of those.
+    scope: TermId,
     arena: Arc<Arena>,
 }
 
@@ -33,7 +35,8 @@ impl Statement {
     /// The terms that it says it of.
     pub fn operands(&self) -> Vec<Snapshot> {
         let (items, _) = self.arena.content().terms.items(self.operands);
-        items.into_iter().map(|item| self.arena.get(item)).collect()
+        let snapshot = |item| self.arena.get(item, self.scope);
+        items.into_iter().map(snapshot).collect()
     }
 
     /// Its text, with `width` characters to share among the operands.
@@ -53,9 +56,9 @@ impl Statement {
         for text in &mut operands {
             *text = shortened(std::mem::take(text), most.max(12));
         }
-        let Printer { program, style } = &self.arena.printer;
-        let text = match (&self.operator, self.predicate) {
-            (_, Some(predicate)) => style.goal(style.predicate(&program[predicate]), &operands),
+        let style = &self.arena.printer.style;
+        let text = match (&self.operator, self.spelling) {
+            (_, Some(name)) => style.goal(name, &operands),
             (Operator::Unify, _) => style.goal("==", &operands),
             (Operator::Named(name), _) => style.goal(name, &operands),
             (Operator::Text(texts), _) => {
@@ -66,7 +69,7 @@ impl Statement {
                     .flat_map(|(text, operand)| [text, operand])
                     .collect()
             }
-            _ => style.fail().to_owned(),
+            _ => style.keyword(Keyword::Fail).to_owned(),
         };
         shortened(text, usize::MAX)
     }
@@ -86,19 +89,17 @@ impl fmt::Debug for Statement {
 
 impl SnapshotBuilder {
     pub fn statement(&mut self, store: &Store, operator: Operator, terms: &[Term]) -> Statement {
-        let operands: SmallVec<[_; 4]> = (terms.iter().rev())
-            .map(|&term| self.term(store, term))
-            .collect();
+        let operands: SmallVec<[_; 4]> = terms.iter().map(|&it| self.term(store, it)).collect();
         self.state(operator, &operands)
     }
 
-    fn state(&mut self, operator: Operator, last_first: &[TermId]) -> Statement {
-        let nil = self.atom(&Atom::NIL);
+    fn state(&mut self, operator: Operator, operands: &[TermId]) -> Statement {
+        let operands = self.list(operands);
         Statement {
             operator,
-            predicate: None,
-            operands: (last_first.iter())
-                .fold(nil, |tail, &head| self.compound(None, &[head, tail])),
+            spelling: None,
+            operands,
+            scope: operands,
             arena: Arc::clone(&self.arena),
         }
     }
@@ -122,7 +123,8 @@ impl SnapshotBuilder {
     /// The goal, note or message at a site.
     pub fn goal(&mut self, store: &Store, site: Site) -> Statement {
         let goal = store.goal(site);
-        let (mut terms, mut predicate) = (goal.terms(), None);
+        let (mut terms, mut spelling) = (goal.terms(), None);
+        let Printer { program, style } = &self.arena.printer;
         let operator = match (store.body(site.env).remark(site.goal), goal) {
             (Some(Remark::Note(pieces) | Remark::Message(pieces)), _) => {
                 let mut texts = vec![String::new()];
@@ -139,14 +141,27 @@ impl SnapshotBuilder {
             }
             (_, Goal::Unify(..)) => Operator::Unify,
             (_, Goal::Constrain(constraint)) => {
-                predicate = Some(constraint.predicate);
+                spelling = Some(style.predicate(&program[constraint.predicate]));
                 replay::operator(store.program, constraint.predicate)
             }
             (_, Goal::Call(relation, _)) => Operator::Named(relation.signature().name.clone()),
             (_, Goal::Delay { name, .. }) => Operator::Named(name.clone()),
-            (_, Goal::Host { callback, .. }) => Operator::Named(callback.name().into()),
+            (
+                _,
+                Goal::Host {
+                    callback,
+                    input,
+                    output,
+                },
+            ) => {
+                terms = (callback.operands(&store.body(site.env).terms, *input, *output)).into();
+                Operator::Named(callback.name().into())
+            }
             (_, Goal::Apply(..)) => Operator::Named("apply".into()),
-            (_, Goal::Collect { .. }) => Operator::Named("collect".into()),
+            (_, Goal::Collect { .. }) => {
+                spelling = Some(style.keyword(Keyword::Collect));
+                Operator::Named("collect".into())
+            }
             (_, Goal::Facts(facts, _)) => Operator::Named(facts.name().into()),
             (_, Goal::Tabled(_)) => {
                 terms = store.body(site.env).operands(site.goal);
@@ -156,21 +171,34 @@ impl SnapshotBuilder {
                 if probes::is_movable(store.body(site.env), site.goal) =>
             {
                 terms = store.body(site.env).operands(site.goal);
-                Operator::Named(
-                    if matches!(goal, Goal::Any(_)) {
-                        "choice"
-                    } else {
-                        "not"
-                    }
-                    .into(),
-                )
+                let is_choice = matches!(goal, Goal::Any(_));
+                spelling = (!is_choice).then(|| style.keyword(Keyword::Not));
+                Operator::Named(if is_choice { "choice" } else { "not" }.into())
             }
             (_, Goal::Cut) => Operator::Named("cut".into()),
             _ => Operator::Fail,
         };
-        Statement {
-            predicate,
-            ..self.statement(store, operator, &site.terms(&terms))
+        let range = store
+            .range(site)
+            .map(|[least, most]| style.range(least, most));
+        let mut operands: SmallVec<[_; 4]> = terms
+            .iter()
+            .map(|&it| self.term(store, site.term(it)))
+            .collect();
+        if let Some(range) = range {
+            operands[1] = self.marker(&range);
         }
+        Statement {
+            spelling,
+            ..self.state(operator, &operands)
+        }
+    }
+
+    /// Makes statements that are shown together give each hole the same name.
+    pub(super) fn share_names<'a>(&mut self, statements: impl Iterator<Item = &'a mut Statement>) {
+        let statements: Vec<_> = statements.collect();
+        let operands: Vec<_> = statements.iter().map(|it| it.operands).collect();
+        let scope = self.list(&operands);
+        statements.into_iter().for_each(|it| it.scope = scope);
     }
 }

@@ -6,6 +6,7 @@
 use kanrel_ir::Goal;
 
 use super::{NodeData, NodeKind, Status};
+use crate::conflict::Conflicts;
 use crate::recording::Recording;
 use crate::replay::{Branch, End, Frame, FrameKind, Observer, Port, Site};
 use crate::snapshot::{SnapshotBuilder, Statement};
@@ -19,6 +20,7 @@ pub(super) struct Builder {
     /// For each: itself, or for a clause the first of its choice, which it is shown right after.
     pub anchors: Vec<u32>,
     snapshots: SnapshotBuilder,
+    conflicts: Conflicts,
     max_bytes: usize,
     /// The node that takes new ones.
     container: u32,
@@ -45,6 +47,7 @@ impl Builder {
             nodes: vec![root],
             anchors: vec![0],
             snapshots: SnapshotBuilder::new(recording.printer),
+            conflicts: Conflicts::new(recording),
             max_bytes: recording.max_bytes(),
             container: 0,
             frames: vec![Opened::default()],
@@ -177,7 +180,12 @@ impl Builder {
         match end {
             End::Answer(_, value) => data.statement = Some(self.snapshots.answer(value)),
             End::Failure(site, fault) => {
-                data.cause = Some(Box::new(self.snapshots.cause(&branch.store, site, fault)))
+                let conflict = self.conflicts.find(branch, site, fault);
+                let cause = self.snapshots.cause(&branch.store, site, fault, &conflict);
+                if !conflict.is_empty() {
+                    data.location.clone_from(&cause.stated);
+                }
+                data.cause = Some(Box::new(cause));
             }
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! Traces, explanations and profiles of typed programs.
 
-use kanrel::debug::{CauseKind, NodeKind, PathStep};
+use kanrel::debug::{CauseKind, InputPart, NodeKind, PathStep};
 use kanrel::prelude::*;
 use kanrel::{impure, lazy};
 
@@ -257,5 +257,210 @@ fn a_table_is_one_goal_with_its_answers_in_the_same_order() {
         ],
         [9, 6, 3],
         "{trace}"
+    );
+}
+
+#[derive(Logic, Clone, Debug, PartialEq)]
+struct Token {
+    text: char,
+    #[logic(ignore)]
+    column: usize,
+}
+
+#[relation]
+fn token(text: Term<char>, input: Term<Vec<Token>>, rest: Term<Vec<Token>>) -> Goal {
+    let first: Term<Token>;
+    input == [first, ..rest] && first.text == text
+}
+
+/// `read` is the tokens that are no brackets, which can equal the input or the rest of it.
+#[relation(tabled)]
+fn sum(input: Term<Vec<Token>>, rest: Term<Vec<Token>>, read: Term<Vec<Token>>) -> Goal {
+    let (after_left, right, left_read, right_read);
+    sum(input, after_left, left_read)
+        && token('+', after_left, right)
+        && operand(right, rest, right_read)
+        && list::append(left_read, right_read, read)
+        || operand(input, rest, read)
+}
+
+#[relation(tabled)]
+fn operand(input: Term<Vec<Token>>, rest: Term<Vec<Token>>, read: Term<Vec<Token>>) -> Goal {
+    let (first, inner, close);
+    token('n', input, rest) && input == [first, ..rest] && read == [first]
+        || token('(', input, inner) && sum(inner, close, read) && token(')', close, rest)
+}
+
+fn parsing(text: &str) -> Query<Vec<Token>> {
+    let token = |(column, text)| Token { text, column };
+    let tokens: Vec<Token> = text.char_indices().map(token).collect();
+    query!(|read| sum(tokens, [], read))
+}
+
+#[test]
+fn a_tabled_grammar_fails_where_its_input_goes_wrong() {
+    let strategies = [
+        Strategy::Interleaving,
+        Strategy::DepthFirst,
+        Strategy::IterativeDeepening,
+        Strategy::Auto,
+    ];
+    for strategy in strategies {
+        for (text, column) in [
+            ("+n", 0),
+            ("n+n++n", 4),
+            ("n+nn+n", 3),
+            ("n+(n+(n+))+n+n", 8),
+            ("(n)+n)+n", 5),
+            ("n+(n+n", 6),
+            ("(n", 2),
+            ("n+", 2),
+        ] {
+            let explanation = parsing(text).strategy(strategy).explain();
+            let failure = &explanation.failures[0];
+            let step = failure.places().next().unwrap().path[0];
+            assert!(
+                matches!(step, PathStep::Item(at) | PathStep::Rest(at) if at == column),
+                "{text}, {strategy:?}: {explanation}"
+            );
+            let unexpected = failure.part::<Token>().map(|token| token.column);
+            assert_eq!(unexpected, Some(column).filter(|_| column < text.len()));
+            assert!(explanation.summary.is_exhausted);
+        }
+    }
+}
+
+#[test]
+fn a_tabled_relation_is_one_call_in_an_explanation() {
+    let mut observed = parsing("(+").observed(1 << 20);
+    assert!(observed.next().is_none());
+    let failure = &observed.explain().failures[0];
+    let name = |call: &kanrel::debug::Call| call.statement.to_string();
+    let calls: Vec<_> = failure.calls.iter().map(name).collect();
+    assert_eq!(calls.len(), failure.depth);
+    assert!(
+        calls.windows(2).all(|pair| pair[0] != pair[1]),
+        "{calls:#?}"
+    );
+    assert!(calls.last().unwrap().starts_with("sum("));
+}
+
+#[derive(Logic, Clone, Debug, PartialEq)]
+struct Node {
+    form: Form,
+    line: u32,
+    #[logic(ignore)]
+    column: u32,
+}
+
+#[derive(Logic, Clone, Debug, PartialEq)]
+enum Form {
+    Int,
+    Var(u32),
+    Sum(Vec<Node>),
+    Let(u32, Type, Box<Node>),
+}
+
+#[relation]
+fn declared(scope: Term<Vec<(u32, Type)>>, name: Term<u32>, ty: Term<Type>) -> Goal {
+    let (key, own, rest);
+    scope == [(key, own), ..rest];
+    if key == name {
+        own == ty
+    } else {
+        declared(rest, name, ty)
+    }
+}
+
+#[relation]
+fn is_int(scope: Term<Vec<(u32, Type)>>, node: Term<Node>) -> Goal {
+    match node.form {
+        Form::Int => true,
+        Form::Var(name) => declared(scope, name, Type::Int),
+        Form::Sum(items) => are_ints(scope, items),
+        Form::Let(name, ty, body) => is_int([(name, ty), ..scope], body),
+    }
+}
+
+#[relation]
+fn are_ints(scope: Term<Vec<(u32, Type)>>, nodes: Term<Vec<Node>>) -> Goal {
+    match nodes {
+        [] => true,
+        [first, rest @ ..] => is_int(scope, first) && are_ints(scope, rest),
+    }
+}
+
+#[test]
+fn a_failure_gives_the_expression_that_was_being_checked() {
+    let at = |line, form| Node {
+        form,
+        line,
+        column: 10 * line,
+    };
+    // The calls that look the name up outnumber those that a failure lists.
+    let checked = |name| {
+        let items = vec![
+            at(1, Form::Int),
+            at(2, Form::Var(1)),
+            at(3, Form::Var(name)),
+        ];
+        let declare = |body, name| {
+            let ty = if name == 40 { Type::Bool } else { Type::Int };
+            at(100 + name, Form::Let(name, ty, Box::new(body)))
+        };
+        let program = (1..=40).fold(at(4, Form::Sum(items)), declare);
+        query!(is_int([], program)).explain().failures.remove(0)
+    };
+    let (mistyped, unbound) = (checked(40), checked(41));
+    assert_eq!(mistyped.part(), Some(at(3, Form::Var(40))));
+    assert_eq!(unbound.part(), Some(at(3, Form::Var(41))));
+    assert_eq!(mistyped.part::<String>(), None);
+
+    let declaration = mistyped.operands[0].place.as_ref().unwrap();
+    assert_eq!(declaration.part(), Some(Type::Bool));
+    // It is larger than what a report shows of a term.
+    let whole: Node = declaration.part().unwrap();
+    assert_eq!((whole.line, whole.column), (140, 1400));
+}
+
+#[test]
+fn a_part_with_a_variable_is_no_value() {
+    let query = query!(|x: i32| list::append([x, 1], [], [2, 3]));
+    let failure = &query.explain().failures[0];
+    let place = failure.places().find(|it| it.argument == 0).unwrap();
+    assert_eq!(
+        (place.part::<i32>(), place.part::<Vec<i32>>()),
+        (Some(1), None)
+    );
+}
+
+#[test]
+fn a_conflict_has_only_the_constraints_that_take_part() {
+    let cause = |query: Query<_>| query.explain().failures[0].cause.to_string();
+    assert_eq!(
+        cause(query!(|x: i32, y: i32| kanrel::fd::within(x, 0..=3)
+            && x > 7
+            && y < 9)),
+        "7 < x and within(x, 0..=3) cannot hold together"
+    );
+    let query = query!(|a: bool, b: bool, c: bool, d: bool| a != b && b != c && a != c && d != a);
+    assert_eq!(
+        query.explain().failures[0].cause.to_string(),
+        "a != b, b != c and a != c cannot hold together"
+    );
+}
+
+#[test]
+fn a_trace_has_no_step_that_the_program_lacks() {
+    let lines = |trace: kanrel::debug::Trace| -> Vec<_> {
+        trace.nodes().skip(1).map(|it| it.to_string()).collect()
+    };
+    assert_eq!(
+        lines(query!(|x: i32, y: i32| (x, y) == (1, 2)).trace(10)),
+        ["(x, y) == (1, 2)", "answer 1: (1, 2)"]
+    );
+    assert_eq!(
+        lines(Query::new(|x: Term<i32>| goal!(x == 1)).trace(10)),
+        ["_0 == 1", "answer 1: 1"]
     );
 }

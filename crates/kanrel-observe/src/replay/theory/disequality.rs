@@ -33,7 +33,11 @@ pub(super) fn differ(store: &mut Store, stated: Site, sides: [Term; 2]) -> Resul
                 store.check_later(right, stated, check);
                 break false;
             }
-            _ if !fits(left_top, right_top) => break false,
+            _ if !fits(left_top, right_top) => {
+                store.examine(left);
+                store.examine(right);
+                break false;
+            }
             _ if visits.is_new([left, right]) => store.push_parts(stated, [left, right]),
             _ => {}
         }

@@ -1,7 +1,7 @@
 //! Arithmetic on values that are known. Domains are the machine's business, and stay hidden.
 
 use kanrel_ir::term::{Atom, AtomView};
-use kanrel_ir::{Predicate, TheoryId};
+use kanrel_ir::{Goal, Predicate, TheoryId};
 use rustc_hash::FxHashMap;
 
 use super::Model;
@@ -28,6 +28,23 @@ impl Store<'_> {
             AtomView::Int(value) => Some(value),
             _ => None,
         }
+    }
+
+    /// The ends of the domain that a goal states, if that is one range.
+    pub fn range(&self, site: Site) -> Option<[i128; 2]> {
+        let domain = match self.goal(site) {
+            Goal::Constrain(it) if it.predicate == Predicate::WITHIN => it.terms.get(1)?,
+            _ => return None,
+        };
+        let pair = |term| match self.resolve(term) {
+            (pair, Top::Compound(None, &[head, tail])) => {
+                Some([head, tail].map(|it| pair.site.term(it)))
+            }
+            _ => None,
+        };
+        let [range, others] = pair(site.term(*domain))?;
+        let [least, most] = pair(range).filter(|_| pair(others).is_none())?;
+        Some([self.int(least)?, self.int(most)?])
     }
 
     /// Runs a constraint as far as its operands are known, and tells whether that decides it.

@@ -7,6 +7,8 @@ mod engine;
 mod integers;
 mod types;
 
+pub(crate) use engine::Problem;
+
 use kanrel_ir::term::Type;
 use kanrel_ir::{Constraint, Predicate, Program, TheoryId};
 
@@ -51,6 +53,7 @@ impl Store<'_> {
         if (model(*predicate).zip(*ty)).is_some_and(|(model, ty)| (model.is_partial)(self, ty)) {
             self.tally.hidden = Some(site);
         }
+        terms.iter().for_each(|&term| self.examine(self.walk(term)));
         // The engine refuses to compile any other.
         let is_well_formed = self.program[*predicate].arity == Some(terms.len());
         if !(is_well_formed && self.impose(site, *predicate, &terms)?) {
