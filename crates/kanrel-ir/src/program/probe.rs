@@ -27,6 +27,8 @@ pub enum ProbeAction {
     Copy,
     /// The output is 1 the first time that the search shows it this input, and 0 after that.
     IsNew,
+    /// The output is 1 if the input has no variable and the search is known to end, and 0 if not.
+    IsDecidable,
     /// The output is a new variable.
     Variable,
 }
