@@ -31,6 +31,8 @@ pub struct Log {
     pub records: Vec<Record>,
     /// What the probes do at a table.
     pub tables: Tables,
+    /// Whether the search has ended before, without entering tables.
+    pub is_known_to_end: bool,
     /// The terms that [`Event::Value`] names.
     pub values: Vec<Value>,
     /// The terms that [`Event::Copy`] names.
@@ -59,14 +61,15 @@ pub(crate) struct Copied {
 
 impl Log {
     /// A log of nothing yet.
-    pub fn new(max_bytes: usize, tables: Tables) -> Self {
+    pub fn new(max_bytes: usize) -> Self {
         let root = Record {
             parent: 0,
             event: Event::Step,
         };
         Self {
             records: vec![root],
-            tables,
+            tables: Tables::Opaque,
+            is_known_to_end: false,
             values: Vec::new(),
             copies: Vec::new(),
             terms: SharedTerms::default(),

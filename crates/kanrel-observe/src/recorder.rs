@@ -38,7 +38,7 @@ impl Recorder {
     /// Searches for the values of `query`'s one argument, on one thread, and logs at most
     /// `max_bytes`. The search goes on after that, unobserved.
     pub fn new(query: Relation, options: Options, style: Arc<dyn Style>, max_bytes: usize) -> Self {
-        Self::start(query, options, style, max_bytes, Tables::Opaque)
+        Self::start(query, options, style, max_bytes, Log::new(max_bytes))
     }
 
     fn start(
@@ -46,13 +46,13 @@ impl Recorder {
         mut options: Options,
         style: Arc<dyn Style>,
         max_bytes: usize,
-        tables: Tables,
+        log: Log,
     ) -> Self {
         options.jobs = 1;
         // Steps and time bound the log, which bounds a report. One is wanted most when they ran out.
         let mut budget = Budget::default();
         (budget.cancel, budget.max_memory) = (options.budget.cancel.clone(), Some(max_bytes));
-        let search = Search::observed(query.clone(), options.clone(), Log::new(max_bytes, tables));
+        let search = Search::observed(query.clone(), options.clone(), log);
         let program = query.program().clone();
         Self {
             query,
@@ -133,13 +133,9 @@ impl Recorder {
         };
         (options.contender, options.sampling) = (None, None);
         let (style, max_bytes) = (Arc::clone(&self.printer.style), self.budget.max_memory?);
-        let mut inside = Self::start(
-            self.query.clone(),
-            options,
-            style,
-            max_bytes,
-            Tables::Entered,
-        );
+        let mut log = Log::new(max_bytes);
+        (log.tables, log.is_known_to_end) = (Tables::Entered, self.is_exhausted);
+        let mut inside = Self::start(self.query.clone(), options, style, max_bytes, log);
         inside.run(1);
         let has_stopped_too = self.stop.is_some() && inside.stop.as_ref().is_some_and(is_pause);
         (inside.is_exhausted || has_stopped_too).then_some(inside)
@@ -152,7 +148,7 @@ impl Recorder {
 
     fn recording(&self) -> Recording<'_> {
         // A panic that unwinds through the search takes its log with it.
-        static LOST: LazyLock<Log> = LazyLock::new(|| Log::new(0, Tables::Opaque));
+        static LOST: LazyLock<Log> = LazyLock::new(|| Log::new(0));
         let mut budget = self.budget.clone();
         if budget.cancel.is_cancelled() {
             // That was to stop the search, and the report is about what led up to it.

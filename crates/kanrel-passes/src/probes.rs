@@ -205,30 +205,40 @@ impl Prober<'_> {
         let terms = &mut self.probed.terms;
         let name = (address.to_le_bytes()).map(|byte| terms.atom(Atom::int(byte.into())));
         let call = terms.list(&[&name[..], &operands].concat(), None);
-        let yes = terms.atom(Atom::int(1));
-        let (ask, is_new) = self.define(ProbeAction::IsNew, Some(call));
-        let is_new = self.probed.add(Goal::Unify(is_new, yes), None);
+        let (ask, is_new) = self.ask(ProbeAction::IsNew, call);
+        let table = self.add_like(id, self.body.goal(id).clone());
+        let (inner, fail) = (self.goal(inner), self.probed.add(Goal::Fail, None));
 
         // A condition settles its waiting goals and its domains, as an answer of a table does.
-        let (inner, fail) = (self.goal(inner), self.probed.add(Goal::Fail, None));
         let inside = Goal::If {
             condition: self.after(ProbeAction::Log(Event::Clause(0)), inner),
             commit: Commit::All,
             then: vec![self.after(step, fail)],
             otherwise: fail,
         };
-        let inside = self.probed.add(inside, None);
-        let table = [
-            self.add_like(id, self.body.goal(id).clone()),
-            self.copy(&operands),
-        ];
-        let ways = vec![self.all([is_new, inside]), self.all(table)];
+        // A ground call that holds has nothing to explain, and its table leaves other ways untried.
+        let (look, is_decidable) = self.ask(ProbeAction::IsDecidable, call);
+        let unless_proved = Goal::If {
+            condition: self.all([look, is_decidable, table]),
+            commit: Commit::First,
+            then: vec![fail],
+            otherwise: self.probed.add(inside, None),
+        };
+        let (inside, copy) = (self.probed.add(unless_proved, None), self.copy(&operands));
+        let ways = Goal::Any(vec![self.all([is_new, inside]), self.all([table, copy])]);
         let goals = [
             self.probe(step, None, None),
             ask,
-            self.probed.add(Goal::Any(ways), None),
+            self.probed.add(ways, None),
         ];
         self.all(goals)
+    }
+
+    /// A probe that says yes or no, and the test that it has said yes.
+    fn ask(&mut self, action: ProbeAction, input: TermId) -> (GoalId, GoalId) {
+        let (probe, reply) = self.define(action, Some(input));
+        let yes = self.probed.terms.atom(Atom::int(1));
+        (probe, self.probed.add(Goal::Unify(reply, yes), None))
     }
 
     fn with_probes(&mut self, id: GoalId) -> GoalId {

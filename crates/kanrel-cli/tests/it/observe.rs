@@ -234,6 +234,9 @@ fn a_clause_does_not_get_past_what_its_own_test_refuses() {
 fn a_table_is_explained_by_its_constraints_or_its_recursion() {
     let distinct = "(define f (tabled (x) (fresh (y) (infd x y '(1)) (=/= x y)))) (run* (q) (f q))";
     assert!(causes(distinct)[0].contains("(=/= q y)"));
+    let proved = "(define f (tabled (x) (conde ((== x 1)) ((f (list x))))))
+                  (define g (tabled (x) (f 1) (== x 2))) (run* (q) (g 3))";
+    assert_eq!(causes(proved), ["3 clashes with 2"]);
     let growing = "(define f (tabled (x) (f (list x)))) (run* (q) (f 1))";
     let text = output(&["explain", "--max-steps", "5000"], growing);
     assert!(text.contains("`f` keeps calling itself"), "{text}");

@@ -28,6 +28,13 @@ impl Machine {
                 let call = self.copy_to_log(input).zip(self.log.as_mut());
                 Word::int(call.is_some_and(|(call, log)| log.keep_call(call)).into())
             }
+            ProbeAction::IsDecidable => {
+                let is_decidable = |(call, log): (TermId, &Log)| {
+                    log.is_known_to_end && log.terms.terms().is_ground(call)
+                };
+                let call = self.copy_to_log(input).zip(self.log.as_deref());
+                Word::int(call.is_some_and(is_decidable).into())
+            }
             ProbeAction::Variable => self.new_var(),
         }
     }

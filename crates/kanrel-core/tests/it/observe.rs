@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kanrel_core::{Answer, Options, Search, Strategy};
 use kanrel_ir::term::{Atom, Terms, Value, Var};
 use kanrel_ir::{BodyBuilder, Error, ErrorKind, Goal, Limit, Piece, Relation, Signature, VarInfo};
-use kanrel_observe::{CauseKind, Explanation, Node, NodeKind, PathStep, Recorder, RustStyle};
+use kanrel_observe::{CauseKind, Node, NodeKind, PathStep, Recorder, RustStyle};
 
 use crate::support::random::{self, EVERYTHING, PURE};
 use crate::support::sexp::Sexp;
@@ -166,36 +166,55 @@ fn tabled(program: &Sexp) -> Sexp {
 }
 
 #[test]
-fn an_explanation_sees_into_tables_whenever_garbage_is_collected() {
+fn an_explanation_sees_into_tables() {
     let mut explained = 0;
     for seed in seeds(240) {
         let is_pure = seed % 2 == 0;
         let program = random::program(seed, &[], if is_pure { PURE } else { EVERYTHING });
         let query = notation::build(&tabled(&program), &[]).unwrap();
-        let explain = |collect_always| {
-            let mut options = limited(with_strategy(STRATEGIES[seed as usize % 3]));
-            options.collect_always = collect_always;
-            let mut recorder = Recorder::new(query.clone(), options, Arc::new(RustStyle), 1 << 24);
-            recorder.run(1).explain()
-        };
-        let explanation = explain(false);
+        let mut options = limited(with_strategy(STRATEGIES[seed as usize % 3]));
+        options.collect_always = seed % 5 == 0;
+        let mut recorder = Recorder::new(query, options, Arc::new(RustStyle), 1 << 24);
+        let explanation = recorder.run(1).explain();
         if is_pure && explanation.summary.is_exhausted && explanation.summary.answers == 0 {
             let context = format!("seed {seed}: {program}\n{explanation}");
-            let cause = explanation
-                .failures
-                .first()
-                .expect(&context)
-                .cause
-                .to_string();
-            assert!(!cause.starts_with("query("), "{context}");
-            let causes = |it: &Explanation| -> Vec<_> {
-                it.failures.iter().map(|it| it.cause.to_string()).collect()
-            };
-            assert_eq!(causes(&explain(true)), causes(&explanation), "{context}");
+            let cause = &explanation.failures.first().expect(&context).cause;
+            assert!(!cause.to_string().starts_with("query("), "{context}");
             explained += 1;
         }
     }
     assert!(explained > 20);
+}
+
+/// The log remembers terms by their addresses, which collections and backtracking give to others.
+#[test]
+fn the_copies_in_a_log_are_right_however_the_heap_changes() {
+    let query = notation::query(
+        "(rel same (a b) (tabled (== a b)))
+         (rel query (q) (fresh (x y z)
+           (append x y (list 1 2 3 4 5 6)) (member z (list 7 8)) (same (list z y x) q)))",
+    );
+    for (strategy, collect_always) in STRATEGIES
+        .into_iter()
+        .flat_map(|it| [(it, false), (it, true)])
+    {
+        let mut options = with_strategy(strategy);
+        options.collect_always = collect_always;
+        let trace = record(noted(query.clone()), options, 1 << 24).trace();
+        let values = |is_kind: fn(NodeKind) -> bool| -> Vec<_> {
+            let nodes = trace.nodes().filter(|node| is_kind(node.kind()));
+            nodes
+                .map(|node| node.statement().unwrap().operands()[0].to_string())
+                .collect()
+        };
+        let answers = values(|kind| matches!(kind, NodeKind::Answer(_)));
+        assert_eq!(answers.len(), 14);
+        assert_eq!(
+            values(|kind| kind == NodeKind::Note),
+            answers,
+            "{strategy:?}"
+        );
+    }
 }
 
 /// A query that ends with a note of its variable.
