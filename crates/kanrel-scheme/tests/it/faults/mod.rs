@@ -14,7 +14,7 @@ use kanrel_ir::term::{Atom, TermId, Terms, View};
 use kanrel_observe::{DEFAULT_MAX_BYTES, Explanation, Failure, PathStep, Place};
 use kanrel_scheme::{Query, Session, Source};
 
-const PROGRAMS: [(&str, &str); 8] = [
+const PROGRAMS: [(&str, &str); 14] = [
     ("types.scm", include_str!("types.scm")),
     ("interpreter.scm", include_str!("interpreter.scm")),
     ("parser.scm", include_str!("parser.scm")),
@@ -23,6 +23,12 @@ const PROGRAMS: [(&str, &str); 8] = [
     ("proofs.scm", include_str!("proofs.scm")),
     ("sort.scm", include_str!("sort.scm")),
     ("timetable.scm", include_str!("timetable.scm")),
+    ("filters.scm", include_str!("filters.scm")),
+    ("classes.scm", include_str!("classes.scm")),
+    ("jobs.scm", include_str!("jobs.scm")),
+    ("cages.scm", include_str!("cages.scm")),
+    ("locks.scm", include_str!("locks.scm")),
+    ("seating.scm", include_str!("seating.scm")),
 ];
 
 /// Where a fault was planted.
@@ -107,10 +113,10 @@ fn points_at(failure: &Failure, fault: &Fault) -> bool {
     }
 }
 
-#[test]
-fn explanations_point_at_planted_faults() {
+/// How many faults there are, how many are pointed at first, and how many among the first three.
+fn score(cases: &str) -> [usize; 3] {
     let (mut program, mut goal, mut ranks, mut in_calls) = ("", "", Vec::new(), 0);
-    for line in include_str!("cases.txt")
+    for line in cases
         .lines()
         .filter(|line| !line.is_empty() && !line.starts_with('#'))
     {
@@ -146,9 +152,8 @@ fn explanations_point_at_planted_faults() {
             println!("{line}: {rank:?}\n{explanation}");
         }
         ranks.push(rank);
-        let calls = explanation.failures[0]
-            .calls
-            .iter()
+        let calls = (explanation.failures.iter().take(1))
+            .flat_map(|failure| &failure.calls)
             .take(4)
             .filter_map(|call| call.location.as_ref());
         let is_called = calls.into_iter().any(|call| matches!(fault, Fault::Line(line) if (call.file(), call.line()) == ("program", line)));
@@ -158,5 +163,17 @@ fn explanations_point_at_planted_faults() {
     let (first, three, all) = (within(1), within(3), ranks.len());
     println!("of {all} faults, {first} are pointed at first, and {three} among the first three");
     println!("{in_calls} of the others are in one of the four calls shown with the first");
+    [all, first, three]
+}
+
+#[test]
+fn explanations_point_at_planted_faults() {
+    let [all, first, three] = score(include_str!("cases.txt"));
     assert!(all == 100 && first >= 91 && three >= 93);
+}
+
+#[test]
+fn explanations_point_at_faults_that_they_were_not_tuned_on() {
+    let [all, ..] = score(include_str!("unseen.txt"));
+    assert_eq!(all, 30);
 }
