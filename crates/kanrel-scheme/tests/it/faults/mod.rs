@@ -173,7 +173,7 @@ fn explanations_point_at_planted_faults() {
 }
 
 #[test]
-fn explanations_point_at_faults_that_they_were_not_tuned_on() {
-    let [all, ..] = score(include_str!("unseen.txt"));
-    assert_eq!(all, 30);
+fn explanations_point_at_faults_among_tables_and_constraints() {
+    let [all, first, three] = score(include_str!("later.txt"));
+    assert!(all == 30 && first >= 15 && three >= 18);
 }
