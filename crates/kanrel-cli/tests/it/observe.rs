@@ -240,6 +240,14 @@ fn a_table_is_explained_by_its_constraints_or_its_recursion() {
     let growing = "(define f (tabled (x) (f (list x)))) (run* (q) (f 1))";
     let text = output(&["explain", "--max-steps", "5000"], growing);
     assert!(text.contains("`f` keeps calling itself"), "{text}");
+    // Left recursion is no fault of a tabled relation.
+    let endless = "(define f (tabled (x) (fresh (y) (conde ((f y) (== x (list y))) ((== x 1))))))
+                   (run* (q) (f q) (== q 2))";
+    let text = output(&["explain", "--max-steps", "5000"], endless);
+    assert!(
+        text.contains("clashes with 2") && !text.contains("keeps calling"),
+        "{text}"
+    );
 }
 
 #[test]

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use kanrel_ir::Location;
+use kanrel_ir::{Goal, Location};
 use rustc_hash::FxHashMap;
 
-use crate::replay::Branch;
+use crate::replay::{Branch, FrameId, Site};
 use crate::snapshot::{SnapshotBuilder, Statement};
 use crate::style::Printer;
 
@@ -50,10 +50,15 @@ fn commonest<T: std::hash::Hash + Eq + Copy>(items: impl Iterator<Item = T>) -> 
 
 impl Deepest {
     /// Takes the branch if it is deeper than `best` by enough to keep the work linear.
-    pub fn consider(best: &mut Option<Self>, branch: &Branch, printer: &Printer) {
-        let calls = branch.innermost().depth;
+    pub fn consider(best: &mut Option<Self>, branch: &Branch, site: Site, printer: &Printer) {
+        let mut frame = branch.position.frame;
+        // A call that waits for the answers of a table has not started a recursion of its own.
+        if matches!(branch.store.goal(site), Goal::Tabled(_)) {
+            frame = branch.frame(branch.innermost().call).parent.unwrap_or(0);
+        }
+        let calls = branch.frame(frame).depth;
         if (best.as_ref()).is_none_or(|best| calls > best.calls + best.calls / 16) {
-            let growth = Growth::of(branch, printer);
+            let growth = Growth::of(branch, frame, printer);
             *best = Some(Self { calls, growth });
         }
     }
@@ -61,11 +66,11 @@ impl Deepest {
 
 impl Growth {
     /// Nothing, if the branch holds no recursion.
-    fn of(branch: &Branch, printer: &Printer) -> Option<Self> {
+    fn of(branch: &Branch, frame: FrameId, printer: &Printer) -> Option<Self> {
         let store = &branch.store;
         // The innermost first.
         let calls =
-            || (branch.enclosing()).filter_map(|frame| Some((branch.call(frame)?.0, frame)));
+            || (branch.outwards(frame)).filter_map(|frame| Some((branch.call(frame)?.0, frame)));
         let relation = commonest(calls().map(|(relation, _)| relation))?;
         let own = calls().filter(|&(own, _)| own == relation);
         let frames: Vec<_> = own.map(|(_, frame)| frame).collect();

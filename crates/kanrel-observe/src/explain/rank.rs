@@ -12,7 +12,7 @@ use super::describe;
 use super::growth::Deepest;
 use super::sift::{Failed, Judge};
 use crate::recording::Recording;
-use crate::replay::{Branch, Covered, Fault};
+use crate::replay::{Branch, Covered, Fault, Site};
 
 const MAX_FAILURES: usize = 5;
 
@@ -127,7 +127,7 @@ impl Judge for Ranker<'_> {
         self.best.insert(rank, ranked);
     }
 
-    fn see_open(&mut self, branch: &Branch) {
-        Deepest::consider(&mut self.deepest, branch, self.recording.printer);
+    fn see_open(&mut self, branch: &Branch, site: Site) {
+        Deepest::consider(&mut self.deepest, branch, site, self.recording.printer);
     }
 }

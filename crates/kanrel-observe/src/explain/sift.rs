@@ -26,8 +26,8 @@ pub(super) struct Failed<'b, 'a> {
 
 pub(super) trait Judge {
     fn consider(&mut self, failed: Failed);
-    /// Sees a branch that had not ended.
-    fn see_open(&mut self, _branch: &Branch) {}
+    /// Sees a branch that had not got past a goal.
+    fn see_open(&mut self, _branch: &Branch, _site: Site) {}
 }
 
 impl<J> Sifter<J> {
@@ -74,7 +74,7 @@ impl<J: Judge> Observer for Sifter<J> {
                     verdict,
                 });
             }
-            Port::End(End::Open(_) | End::LeftOut(_)) => self.judge.see_open(branch),
+            Port::End(End::Open(site) | End::LeftOut(site)) => self.judge.see_open(branch, site),
             _ => {}
         }
     }

@@ -19,7 +19,7 @@ const MAX_LOOKAHEAD: usize = 8;
 /// What replays of one recording learn about its tables.
 #[derive(Default)]
 pub(crate) struct Rests {
-    /// The operands of tabled goals that give a rest of another.
+    /// The operands of tabled goals that give a rest of another, which may be all of it.
     operands: RefCell<FxHashSet<(*const Body, GoalId, usize)>>,
     index: OnceCell<Tails>,
 }
@@ -81,17 +81,17 @@ impl<'a> Store<'a> {
 
     fn is_tail_of(&self, tail: Term, whole: Term) -> bool {
         let (tail, whole) = (self.span(tail.id), self.span(whole.id));
-        whole.start < tail.start && whole.end == tail.end
+        whole.start <= tail.start && whole.end == tail.end
     }
 
     /// Takes note of the rests that a branch has left in the operands of a tabled goal.
     pub(super) fn learn_rests(&self, rests: &Rests, site: Site) {
         let body = self.body(site.env);
         let operands = site.terms(&body.operands(site.goal));
-        let inputs = || operands.iter().filter_map(|&term| self.input(term));
         for (position, &operand) in operands.iter().enumerate() {
+            let others = operands.iter().filter(|&&other| other != operand);
             if let Some(rest) = self.input_ending(operand)
-                && inputs().any(|whole| self.is_tail_of(rest, whole))
+                && (others.filter_map(|&it| self.input(it))).any(|it| self.is_tail_of(rest, it))
             {
                 (rests.operands.borrow_mut()).insert((body, site.goal, position));
             }
