@@ -339,23 +339,27 @@ fn bad_requests_are_refused() {
 
 const MARKUP: &str = "</script><img src=x onerror=document.title='run'><!-- /* script */";
 
-fn page(steps: &str) -> (tempfile::TempDir, String) {
+fn page_of(steps: &str, query: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("trace.html");
+    output(
+        &["trace", "--steps", steps, "--html", path.to_str().unwrap()],
+        query,
+    );
+    std::fs::read_to_string(path).unwrap()
+}
+
+fn page(steps: &str) -> String {
     let query = format!(
         "(defrel (bitso bits)\n (conde ((== bits '())) ((== 0 1))\n ((fresh (b more) (== bits `(,b . ,more)) (conde ((== b 0)) ((== b 1))) (bitso more)))))\n\
          (run* (q) (noteo \"{MARKUP}\") (bitso q))"
     );
-    output(
-        &["trace", "--steps", steps, "--html", path.to_str().unwrap()],
-        &query,
-    );
-    (folder, std::fs::read_to_string(path).unwrap())
+    page_of(steps, &query)
 }
 
 #[test]
 fn a_page_is_self_contained_and_keeps_text_as_text() {
-    let (_, page) = page("50");
+    let page = page("50");
     assert_eq!(page.matches("</script>").count(), 2);
     assert!(
         ["<img", "<!--", "://", "<link"]
@@ -364,20 +368,25 @@ fn a_page_is_self_contained_and_keeps_text_as_text() {
     );
 }
 
-#[test]
+/// What a scenario of `drive_page.js` reports, once all its checks have held.
 #[cfg(unix)]
-#[ignore = "needs `chromium`"]
-fn a_page_works_in_a_browser() {
-    let (folder, page) = page("24000");
+fn drive(page: &str, scenario: &str, width: u32) -> Value {
+    let folder = tempfile::tempdir().unwrap();
     let (path, script) = (
         folder.path().join("driven.html"),
         include_str!("drive_page.js"),
     );
-    std::fs::write(&path, format!("{page}<script>{script}</script>")).unwrap();
+    // A window cannot be as narrow as a phone, but a frame can.
+    let framed = format!("{page}<script>{script}drive('{scenario}')</script>");
+    let framed = framed.replace('&', "&amp;").replace('"', "&quot;");
+    let outer = format!(
+        "<meta charset=utf-8><iframe width={width} height=720 srcdoc=\"{framed}\"></iframe>"
+    );
+    std::fs::write(&path, outer).unwrap();
     // Chromium's sandbox does not start for root.
     let is_root = std::os::unix::fs::MetadataExt::uid(&path.metadata().unwrap()) == 0;
     let browser = Command::new("chromium")
-        .args(["--headless", "--window-size=1280,800", "--dump-dom"])
+        .args(["--headless", "--window-size=1400,900", "--dump-dom"])
         .args(is_root.then_some("--no-sandbox"))
         .args([
             "--disable-background-networking",
@@ -394,7 +403,25 @@ fn a_page_works_in_a_browser() {
     let (_, report) = document.rsplit_once("<pre>").expect("the script has run");
     let report: Value = serde_json::from_str(report.split_once("</pre>").unwrap().0).unwrap();
     println!("{report:#}");
-    assert!(report["nodes"].as_u64().unwrap() >= 100_000);
-    assert_eq!(report["failed"], json!([]));
+    assert_eq!(report["failed"], json!([]), "{scenario} at {width}");
+    assert_eq!(report["width"], width);
     assert!(report["checks"].as_u64().unwrap() > 10);
+    report
+}
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs `chromium`"]
+fn a_page_works_in_a_browser() {
+    let report = drive(&page("24000"), "large", 1280);
+    assert!(report["nodes"].as_u64().unwrap() >= 100_000);
+
+    let gap = " ".repeat(500);
+    let splits = format!(
+        "(defrel (splito l s o) (conde ((== l '()) {gap}(== s o)) ((fresh (a d r) (== l (cons a d)) (== o (cons a r)) (splito d s r)))))
+         (run* (x y) (== 1 1) (splito x y (iota 30)))"
+    );
+    for width in [1280, 400] {
+        drive(&page_of("1000", &splits), "deep", width);
+    }
 }

@@ -1,9 +1,9 @@
 //! Tells the clauses that are merely the wrong case from those that nearly fit.
 
 use std::cmp::Reverse;
+use std::mem::take;
 
 use kanrel_ir::{Body, Goal, Location, Relation};
-use rustc_hash::FxHashSet;
 
 use crate::replay::{Candidate, Fault, Site, Store, Term};
 
@@ -98,18 +98,21 @@ pub(super) fn sift(
         return verdict;
     };
     let clause_site = |clause: &Candidate| site.at(goals[clause.position as usize]);
-    let mut examined = FxHashSet::default();
+    let mut examined = Vec::new();
     let fit = |clause: &Candidate| {
-        (store.is_trusted, store.examined) = (clause.is_recorded, Some(Vec::new()));
+        let by_others = examined.len();
+        (store.is_trusted, store.examined) = (clause.is_recorded, Some(take(&mut examined)));
         let fit = try_clause(store, clause_site(clause), 0);
-        if let (0, Some(terms)) = (fit.faults, store.examined.take()) {
-            examined.extend(terms);
+        examined = store.examined.take().unwrap_or_default();
+        if fit.faults > 0 {
+            examined.truncate(by_others);
         }
         fit
     };
     let mut fits: Vec<Fit> = clauses.iter().map(fit).collect();
+    examined.sort_unstable();
     for fit in &mut fits {
-        (fit.culprits).take_if(|terms| terms.iter().any(|term| examined.contains(term)));
+        (fit.culprits).take_if(|terms| terms.iter().any(|it| examined.binary_search(it).is_ok()));
     }
     let passing = fits.iter().filter(|fit| fit.faults == 0);
     let passing = passing.max_by_key(|fit| fit.rank());

@@ -21,14 +21,14 @@ pub(crate) type EnvId = u32;
 pub(crate) type SlotId = u32;
 
 /// A goal of one call.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Site {
     pub env: EnvId,
     pub goal: GoalId,
 }
 
 /// A term, or a part of one, as written in a goal.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Term {
     pub site: Site,
     pub id: TermId,

@@ -24,6 +24,8 @@ pub(super) struct Builder {
     max_bytes: usize,
     /// The node that takes new ones.
     container: u32,
+    /// The branch's newest node.
+    previous: u32,
     /// One for each frame of the branch.
     frames: Vec<Opened>,
 }
@@ -50,6 +52,7 @@ impl Builder {
             conflicts: Conflicts::new(recording),
             max_bytes: recording.max_bytes(),
             container: 0,
+            previous: 0,
             frames: vec![Opened::default()],
         }
     }
@@ -62,15 +65,17 @@ impl Builder {
         statement: Option<Statement>,
     ) -> u32 {
         let frame = (branch.position.frame as usize).min(self.frames.len() - 1);
-        self.anchors.push(self.nodes.len() as u32);
+        let index = self.nodes.len() as u32;
+        self.anchors.push(index);
         self.nodes.push(NodeData {
             parent: self.container,
             call: self.frames[frame].call,
+            previous: std::mem::replace(&mut self.previous, index),
             location: site.and_then(|site| branch.store.location(site).cloned()),
             statement,
             ..NodeData::new(kind)
         });
-        self.nodes.len() as u32 - 1
+        index
     }
 
     fn add_goal(&mut self, branch: &Branch, kind: NodeKind, site: Site) -> u32 {
@@ -193,14 +198,14 @@ impl Builder {
 }
 
 impl Observer for Builder {
-    type Saved = u32;
+    type Saved = (u32, u32);
 
-    fn save(&self) -> u32 {
-        self.container
+    fn save(&self) -> (u32, u32) {
+        (self.container, self.previous)
     }
 
-    fn restore(&mut self, container: u32) {
-        self.container = container;
+    fn restore(&mut self, saved: (u32, u32)) {
+        (self.container, self.previous) = saved;
     }
 
     fn see(&mut self, branch: &Branch, port: Port) {

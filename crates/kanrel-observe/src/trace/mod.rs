@@ -1,6 +1,7 @@
 //! A search as a tree, in the program's order.
 
 mod build;
+mod extent;
 mod page;
 mod write;
 
@@ -91,6 +92,8 @@ struct NodeData {
     parent: u32,
     /// The call that it happened in. Zero at the top.
     call: u32,
+    /// The node before it on its branch, which may lie in a call that has returned.
+    previous: u32,
     /// The nodes below it.
     size: u32,
     status: Status,
@@ -115,6 +118,7 @@ impl NodeData {
             kind,
             parent: 0,
             call: 0,
+            previous: 0,
             size: 0,
             status: Status::default(),
             location: None,
@@ -142,7 +146,9 @@ fn in_preorder(mut nodes: Vec<NodeData>, anchor: impl Fn(usize) -> u32) -> Arc<[
         next_child[index] = places[index] + 1;
     }
     for data in &mut nodes {
-        (data.parent, data.call) = (places[data.parent as usize], places[data.call as usize]);
+        for link in [&mut data.parent, &mut data.call, &mut data.previous] {
+            *link = places[*link as usize];
+        }
     }
     for index in 0..nodes.len() {
         while places[index] as usize != index {
@@ -252,26 +258,30 @@ impl Trace {
         mut keep: impl FnMut(Node) -> bool,
         above: fn(&NodeData) -> u32,
     ) -> Self {
-        // For each node, the new position of the nearest kept one: by `above`, and by its call.
-        let mut nearest = vec![[0; 2]; self.nodes.len()];
+        // For each node, the new position of the nearest kept one: by `above`, by its call, and on
+        // its branch.
+        let mut nearest = vec![[0; 3]; self.nodes.len()];
         let root = NodeData {
             parent: 0,
             call: 0,
+            previous: 0,
             ..self.nodes[top as usize].clone()
         };
         let mut kept = vec![root];
         for node in self.nodes().skip(top as usize + 1) {
             let data = node.data();
-            let (parent, call) = (
+            let (parent, call, previous) = (
                 nearest[above(data) as usize][0],
                 nearest[data.call as usize][1],
+                nearest[data.previous as usize][2],
             );
-            nearest[node.index as usize] = [parent, call];
+            nearest[node.index as usize] = [parent, call, previous];
             if keep(node) {
-                nearest[node.index as usize] = [kept.len() as u32; 2];
+                nearest[node.index as usize] = [kept.len() as u32; 3];
                 kept.push(NodeData {
                     parent,
                     call,
+                    previous,
                     ..data.clone()
                 });
             }

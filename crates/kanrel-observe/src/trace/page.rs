@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::Trace;
+use super::extent::goal_length;
 use crate::json::{self, Layout, object};
 use crate::snapshot::shortened;
 use crate::sources::Sources;
@@ -47,7 +48,7 @@ impl Trace {
         out.write_all(end.replace("/* script */", script).as_bytes())
     }
 
-    /// Each node is six numbers of one flat array, in the order of the script's columns.
+    /// Each node is seven numbers of one flat array, in the order of the script's columns.
     fn page_data(&self) -> impl Serialize {
         let (mut kinds, mut texts, mut places) =
             (Table::default(), Table::default(), Table::default());
@@ -57,33 +58,63 @@ impl Trace {
             let place = places.number(node.location());
             let state = u32::from(node.has_failed()) | u32::from(node.has_answer()) << 1;
             let data = node.data();
-            nodes.extend([data.parent, kind, text, place, state, data.call]);
+            nodes.extend([
+                data.parent,
+                kind,
+                text,
+                place,
+                state,
+                data.call,
+                data.previous,
+            ]);
         }
-        let places = places.values();
+        let (places, mut sources) = (places.values(), Sources::new(&self.style));
         object! {
             nodes: nodes,
             kinds: kinds.values(),
             texts: texts.values(),
             places: json::array(&places, |&place| json::location(place)),
-            lines: self.source_lines(&places),
+            goals: json::array(&places, |&place| around_goal(&mut sources, place?)),
+            lines: source_lines(&mut sources, &places),
             summary: self.summary.to_string(),
         }
     }
+}
 
-    /// The lines around these places, each with its file and number.
-    fn source_lines<'a>(&self, places: &[Option<&'a Location>]) -> Vec<(&'a str, u32, String)> {
-        let (mut sources, mut lines) = (Sources::new(&self.style), BTreeMap::new());
-        for place in places.iter().flatten() {
-            let file = sources.lines(place.file());
-            for number in place.line().saturating_sub(CONTEXT_LINES).max(1)
-                ..=place.line().saturating_add(CONTEXT_LINES)
-            {
-                if let Some(line) = file.get(number as usize - 1) {
-                    let text = || shortened(line.replace('\t', "    "), MAX_LINE_WIDTH);
-                    lines.entry((place.file(), number)).or_insert_with(text);
-                }
+fn shown(text: &str) -> String {
+    shortened(text.replace('\t', "    "), MAX_LINE_WIDTH)
+}
+
+/// The line of a goal: the text before it, its own, and the text after it.
+fn around_goal(sources: &mut Sources, place: &Location) -> Option<[String; 3]> {
+    let line = sources.line(place)?;
+    let (start, _) = (line.char_indices()).nth(place.column().saturating_sub(1) as usize)?;
+    let (before, rest) = line.split_at(start);
+    let before: String = before.chars().rev().take(MAX_LINE_WIDTH + 1).collect();
+    let rest: String = rest.chars().take(2 * MAX_LINE_WIDTH + 1).collect();
+    let (goal, after) = rest.split_at(goal_length(&rest));
+    Some([
+        shown(&before).chars().rev().collect(),
+        shown(goal),
+        shown(after),
+    ])
+}
+
+/// The lines around these places, each with its file and number.
+fn source_lines<'a>(
+    sources: &mut Sources,
+    places: &[Option<&'a Location>],
+) -> Vec<(&'a str, u32, String)> {
+    let mut lines = BTreeMap::new();
+    for place in places.iter().flatten() {
+        let file = sources.lines(place.file());
+        for number in place.line().saturating_sub(CONTEXT_LINES).max(1)
+            ..=place.line().saturating_add(CONTEXT_LINES)
+        {
+            if let Some(line) = file.get(number as usize - 1) {
+                (lines.entry((place.file(), number))).or_insert_with(|| shown(line));
             }
         }
-        json::array(lines, |((file, number), text)| (file, number, text))
     }
+    json::array(lines, |((file, number), text)| (file, number, text))
 }

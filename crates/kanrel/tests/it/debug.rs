@@ -464,3 +464,13 @@ fn a_trace_has_no_step_that_the_program_lacks() {
         ["_0 == 1", "answer 1: 1"]
     );
 }
+
+#[test]
+fn a_page_marks_each_goal_in_its_line() {
+    let mut page = Vec::new();
+    let trace = type_of(conditional(Expr::Int(2))).trace(1000);
+    trace.write_html(&mut page).unwrap();
+    let page = String::from_utf8(page).unwrap();
+    let line = r#"ty == Type::Int && ","has_type(left, scope, Type::Int)"," && has_type("#;
+    assert!(page.contains(line));
+}

@@ -175,5 +175,5 @@ fn explanations_point_at_planted_faults() {
 #[test]
 fn explanations_point_at_faults_among_tables_and_constraints() {
     let [all, first, three] = score(include_str!("later.txt"));
-    assert!(all == 30 && first >= 15 && three >= 18);
+    assert!(all == 30 && first >= 17 && three >= 18);
 }
