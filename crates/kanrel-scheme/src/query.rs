@@ -7,7 +7,7 @@ use std::time::Duration;
 use kanrel_core::directed::DirectedSearch;
 use kanrel_core::{Answer, Options, Search};
 use kanrel_ir::{Error, ErrorKind, Limit, Location, Relation};
-use kanrel_observe::Recorder;
+use kanrel_observe::{Explanation, Recorder};
 use kanrel_passes::modes::Generators;
 
 use crate::engine::Engine;
@@ -136,6 +136,14 @@ impl Query {
             answers: recorder.answers(),
             stats,
         });
+    }
+
+    /// Why an observed search of it has no answer. Finding that out may run Scheme code again.
+    pub fn explain(&self, recorder: &Recorder) -> Explanation {
+        self.host.searches.update(|running| running + 1);
+        let explanation = recorder.explain();
+        self.host.searches.update(|running| running - 1);
+        explanation
     }
 
     /// An answer as Scheme writes it, constraints included.
