@@ -169,7 +169,6 @@ impl Recorder {
             relations: Relations::default(),
             order: self.search.order(),
             reordered: Default::default(),
-            rests: Default::default(),
         }
     }
 }

@@ -9,7 +9,6 @@ use kanrel_ir::{Body, Error, ErrorKind, Relation, RelationId, Relations};
 use kanrel_passes::order::{self, Order};
 use rustc_hash::FxHashMap;
 
-use crate::replay::Rests;
 use crate::style::Printer;
 use crate::summary::{Omission, Summary};
 
@@ -27,7 +26,6 @@ pub(crate) struct Recording<'a> {
     /// Who ordered the query's conjuncts.
     pub order: Order,
     pub reordered: Reordered,
-    pub rests: Rests,
 }
 
 /// The bodies that the engine has ordered, of the relations that replay has reached.

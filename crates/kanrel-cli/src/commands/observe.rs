@@ -209,7 +209,7 @@ impl Explain {
             1,
             format == Format::Text,
             move |query, recorder, _| {
-                let explanation = recorder.explain();
+                let explanation = query.explain(recorder);
                 query.print(&match format {
                     Format::Text => explanation.to_string(),
                     Format::Json => explanation.to_json() + "\n",

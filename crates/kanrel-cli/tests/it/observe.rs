@@ -237,6 +237,10 @@ fn a_table_is_explained_by_its_constraints_or_its_recursion() {
     let proved = "(define f (tabled (x) (conde ((== x 1)) ((f (list x))))))
                   (define g (tabled (x) (f 1) (== x 2))) (run* (q) (g 3))";
     assert_eq!(causes(proved), ["3 clashes with 2"]);
+    let nested =
+        "(define f (tabled (x) (fresh (y) (project (x) (== (length (run* (z) (== z y))) x)))))
+                  (run* (q) (f 2))";
+    assert_eq!(causes(nested), ["1 clashes with 2"]);
     let growing = "(define f (tabled (x) (f (list x)))) (run* (q) (f 1))";
     let text = output(&["explain", "--max-steps", "5000"], growing);
     assert!(text.contains("`f` keeps calling itself"), "{text}");

@@ -100,10 +100,10 @@ impl Explanation {
             let index = Index::new(recording, usize::MAX);
             // What a replay learns about tables changes the places and the ranks in the next.
             let ranker = loop {
-                let rests = recording.rests.count();
+                let rests = index.rests.count();
                 let mut sifter = Sifter::new(Ranker::new(recording, &query));
                 coverage = replay(&index, &mut sifter);
-                if recording.rests.count() == rests {
+                if index.rests.count() == rests {
                     break sifter.judge;
                 }
             };

@@ -48,7 +48,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
             Action::Collected => return self.end(End::Collected),
             Action::Tabled => {
                 self.read(task)?;
-                self.branch.store.learn_rests(&self.recording.rests, site);
+                self.branch.store.learn_rests(&self.index.rests, site);
                 return self.end(End::Collected);
             }
             Action::Answer => {
@@ -337,7 +337,7 @@ impl<'a, O: Observer> Replay<'a, '_, O> {
                 let copy = store.import(site, log.terms.terms(), log.copies[copy as usize], &[]);
                 let (terms, copies) = (site.terms(&terms), store.items(copy).0);
                 if is_table(goal) {
-                    store.take_answer(self.recording, site, &terms, &copies)
+                    store.take_answer(&self.index.rests, log, site, &terms, &copies)
                 } else {
                     (terms.iter().zip(copies))
                         .try_for_each(|(&term, copy)| store.equate(site, [term, copy]))

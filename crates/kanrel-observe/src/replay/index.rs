@@ -4,11 +4,13 @@ use kanrel_core::log::Record;
 use kanrel_ir::{Event, RecordId};
 use rustc_hash::FxHashMap;
 
+use super::table::Rests;
 use crate::recording::Recording;
 
 /// Which records come next after each.
 pub(crate) struct Index<'a> {
     pub recording: &'a Recording<'a>,
+    pub rests: Rests,
     records: &'a [Record],
     /// Where each record's children start in `children`.
     starts: Vec<u32>,
@@ -28,6 +30,7 @@ impl<'a> Index<'a> {
         let records = &recording.log.records[..];
         let mut index = Self {
             recording,
+            rests: Rests::default(),
             records,
             starts: vec![0; records.len() + 2],
             children: Vec::new(),

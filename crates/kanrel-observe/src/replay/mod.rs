@@ -30,7 +30,6 @@ pub(super) use branch::{
 pub(super) use index::Index;
 pub(super) use input::Covered;
 pub(super) use store::{Site, Store, Term, Top};
-pub(super) use table::Rests;
 pub(super) use theory::{Problem, operator};
 pub(super) use unify::Fault;
 

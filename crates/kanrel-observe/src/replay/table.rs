@@ -6,12 +6,12 @@
 
 use std::cell::{OnceCell, RefCell};
 
+use kanrel_core::log::Log;
 use kanrel_ir::term::{TermId, Terms};
 use kanrel_ir::{Body, GoalId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fault, Site, Store, Term, Top};
-use crate::recording::Recording;
 
 /// A rest is looked for behind this many items that the caller has put before it.
 const MAX_LOOKAHEAD: usize = 8;
@@ -21,7 +21,7 @@ const MAX_LOOKAHEAD: usize = 8;
 pub(crate) struct Rests {
     /// The operands of tabled goals that give a rest of another, which may be all of it.
     operands: RefCell<FxHashSet<(*const Body, GoalId, usize)>>,
-    index: OnceCell<Tails>,
+    tails: OnceCell<Tails>,
 }
 
 /// Finds the tail of a list in the query that a copy stands for.
@@ -51,8 +51,8 @@ fn lengths(terms: &Terms) -> Vec<u32> {
 }
 
 impl Tails {
-    fn new(store: &Store, recording: &Recording) -> Self {
-        let (query, copies) = (&store.query.terms, &recording.log.terms);
+    fn new(store: &Store, log: &Log) -> Self {
+        let (query, copies) = (&store.query.terms, &log.terms);
         let key = |(term, length)| ((store.span(term).end, length), term);
         Self {
             of_query: query.ids().zip(lengths(query)).map(key).collect(),
@@ -62,7 +62,7 @@ impl Tails {
     }
 }
 
-impl<'a> Store<'a> {
+impl Store<'_> {
     /// The part of the query that a term's value is.
     pub fn input(&self, term: Term) -> Option<Term> {
         let (term, top) = self.resolve(term);
@@ -102,7 +102,8 @@ impl<'a> Store<'a> {
     /// given counts as matched, up to any rest.
     pub(super) fn take_answer(
         &mut self,
-        recording: &Recording,
+        rests: &Rests,
+        log: &Log,
         site: Site,
         operands: &[Term],
         copies: &[Term],
@@ -114,9 +115,9 @@ impl<'a> Store<'a> {
                 continue;
             }
             let key = (std::ptr::from_ref(self.body(site.env)), site.goal, position);
-            let is_rest = recording.rests.operands.borrow().contains(&key);
+            let is_rest = rests.operands.borrow().contains(&key);
             let mut wholes = given.iter().filter(|_| is_rest);
-            let rest = wholes.find_map(|&whole| self.tail_like(recording, whole, copy));
+            let rest = wholes.find_map(|&whole| self.tail_like(rests, log, whole, copy));
             if let Some(rest) = rest {
                 self.equate(site, [operand, rest])?;
             }
@@ -146,8 +147,8 @@ impl<'a> Store<'a> {
     }
 
     /// The tail of a list in the query that a copy is, or an instance of.
-    fn tail_like(&mut self, recording: &Recording, whole: Term, copy: Term) -> Option<Term> {
-        let tails = (recording.rests.index).get_or_init(|| Tails::new(self, recording));
+    fn tail_like(&mut self, rests: &Rests, log: &Log, whole: Term, copy: Term) -> Option<Term> {
+        let tails = rests.tails.get_or_init(|| Tails::new(self, log));
         let key = (self.span(whole.id).end, tails.lengths[copy.id.index()]);
         let tail = whole.site.term(*tails.of_query.get(&key)?);
         if self.span(tail.id).start < self.span(whole.id).start {

@@ -59,7 +59,7 @@ fn with_query<R: 'static>(program: &str, goal: &str, ask: impl Fn(Query) -> R + 
 
 fn explain(program: &str, goal: &str) -> Explanation {
     with_query(program, goal, |query| {
-        query.observe(1, DEFAULT_MAX_BYTES).explain()
+        query.explain(&query.observe(1, DEFAULT_MAX_BYTES))
     })
 }
 
