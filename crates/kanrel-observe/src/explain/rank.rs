@@ -102,7 +102,9 @@ impl Judge for Ranker<'_> {
             return;
         }
         let operands = describe::operands(store, site, fault);
-        let subject = describe::subject(branch, branch.position.frame, &operands);
+        // An aside is about its operands alone, and there can be one in every call.
+        let subject = || describe::subject(branch, branch.position.frame, &operands);
+        let subject = closeness.is_telling.then(subject).flatten();
         let topic = (store.location(site).cloned(), subject.map(|it| it.id));
         let is_alike = |other: &Ranked| {
             other.topic == topic && other.closeness.is_telling == closeness.is_telling
@@ -116,7 +118,7 @@ impl Judge for Ranker<'_> {
             self.covered.follow(&store.covered);
         }
         let pieces = (operands.iter().filter_map(|&term| store.input(term)))
-            .chain(subject.filter(|_| closeness.is_telling))
+            .chain(subject)
             .filter(|&piece| store.atom(piece) != Some(&Atom::NIL));
         let ranked = Ranked {
             number: failed.number,
