@@ -1,10 +1,12 @@
 //! The `kanrel` command.
 
+mod allocator;
 mod commands;
 mod facts;
 mod json;
 mod memory;
 mod monitor;
+mod output;
 mod program;
 mod report;
 mod settings;
@@ -12,6 +14,9 @@ mod settings;
 use std::process::ExitCode;
 
 use clap::Parser;
+
+#[global_allocator]
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 /// Runs miniKanren programs written in Scheme or Racket, with no Scheme installed.
 #[derive(Parser)]

@@ -24,13 +24,13 @@ pub fn default_limit() -> Option<usize> {
 
 /// The lower of `ulimit -v` and `ulimit -d`.
 #[cfg(all(unix, not(target_os = "openbsd")))]
-fn address_space() -> Option<u64> {
+pub fn address_space() -> Option<u64> {
     use rustix::process::{Resource, getrlimit};
     let limits = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
     limits.into_iter().flatten().min()
 }
 
 #[cfg(not(all(unix, not(target_os = "openbsd"))))]
-fn address_space() -> Option<u64> {
+pub fn address_space() -> Option<u64> {
     None
 }

@@ -11,6 +11,7 @@ use kanrel_scheme::{Session, Source};
 
 use crate::facts::FactFiles;
 use crate::monitor::Monitor;
+use crate::output::Output;
 use crate::report::{Status, cannot, conclude, note};
 use crate::settings::Settings;
 
@@ -33,7 +34,7 @@ impl Program {
     pub fn execute(&self, body: impl FnOnce(&Session) -> Result<(), Error>) -> Status {
         let options = self.settings.options();
         let is_default_search = options.strategy == Strategy::Interleaving;
-        let session = Session::new(options, io::BufWriter::new(io::stdout()));
+        let session = Session::new(options, Output);
         let monitor = Monitor::new(self.settings.stats);
         let is_at_limit = Rc::clone(&monitor.is_at_limit);
         session.observe(monitor);

@@ -16,6 +16,10 @@ impl Status {
     pub const TEST_FAILED: Self = Self(1);
     pub const BAD_INPUT: Self = Self(2);
     pub const LIMIT: Self = Self(3);
+
+    pub fn exit(self) -> ! {
+        std::process::exit(self.0.into())
+    }
 }
 
 impl From<Status> for ExitCode {

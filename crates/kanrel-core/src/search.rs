@@ -31,7 +31,9 @@ enum State {
     Running(Box<Running>),
     /// The time limit broke off a step. To just end would claim that there are no more answers.
     Broken,
+    /// An error has ended it.
     Over,
+    Exhausted,
 }
 
 struct Running {
@@ -82,6 +84,11 @@ impl Search {
     /// What an observed search has logged so far.
     pub fn log(&self) -> Option<&Log> {
         self.log.as_deref()
+    }
+
+    /// Whether it has ended for want of answers, and not by an error.
+    pub fn is_exhausted(&self) -> bool {
+        matches!(self.state, State::Exhausted)
     }
 
     /// The settings. Limits can be changed between answers.
@@ -147,7 +154,10 @@ impl Iterator for Search {
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut running = match std::mem::replace(&mut self.state, State::Over) {
-            State::Over => return None,
+            state @ (State::Over | State::Exhausted) => {
+                self.state = state;
+                return None;
+            }
             State::Broken => {
                 let message = "the search cannot go on: its time limit broke off a long step";
                 return Some(Err(Error::new(ErrorKind::Cancelled, message)));
@@ -191,7 +201,9 @@ impl Iterator for Search {
         (stats.steps, stats.unifications) = (machine.steps, machine.unifications);
         (stats.collections, stats.elapsed) = (machine.generations.collections, budget.elapsed());
         stats.peak_memory = stats.peak_memory.max(machine.memory() + driver.memory());
-        if can_go_on && outcome.is_some() {
+        if outcome.is_none() {
+            self.state = State::Exhausted;
+        } else if can_go_on {
             self.state = State::Running(running);
         }
         outcome

@@ -122,8 +122,11 @@ impl Recorder {
             Some(ErrorKind::Limit(Limit::Steps(_))) => steps,
             Some(_) => return None,
         });
-        let time = &mut options.budget.max_time;
-        *time = time.map(|time| time.saturating_sub(stats.elapsed));
+        let budget = &mut options.budget;
+        budget.max_total_steps = None;
+        for time in [&mut budget.max_time, &mut budget.max_total_time] {
+            *time = time.map(|time| time.saturating_sub(stats.elapsed));
+        }
         // Only a search that meets each call once, and where it is written, can enter tables.
         options.strategy = match options.strategy {
             Strategy::DepthFirst | Strategy::IterativeDeepening if self.is_exhausted => {
@@ -181,11 +184,8 @@ impl Iterator for Recorder {
         match &item {
             Some(Ok(_)) => (self.answers, self.stop) = (self.answers + 1, None),
             Some(Err(error)) => self.stop = Some(error.clone()),
-            None => {
-                // After any other error the search gives nothing more, but has not tried everything.
-                self.stop.take_if(|error| is_pause(error));
-                self.is_exhausted = self.stop.is_none();
-            }
+            None if self.search.is_exhausted() => (self.is_exhausted, self.stop) = (true, None),
+            None => {}
         }
         item
     }

@@ -202,7 +202,8 @@ impl<T> Query<T> {
 
     fn limited(&self) -> Options {
         let mut options = self.options.clone();
-        if options.budget.max_time.is_none() {
+        let budget = &options.budget;
+        if budget.max_time.or(budget.max_total_time).is_none() && budget.max_total_steps.is_none() {
             options.budget.max_steps.get_or_insert(DEFAULT_STEPS);
         }
         options

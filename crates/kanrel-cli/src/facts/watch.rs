@@ -3,20 +3,21 @@
 use std::cell::{Cell, OnceCell};
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
-use std::{hint, thread};
 
 use kanrel_core::CancelHandle;
 use kanrel_ir::{Error, ErrorKind};
 use kanrel_scheme::Session;
 
+use crate::memory;
 use crate::report::cannot;
 
 /// The time between two looks at the limits. A few megabytes can be filled in it.
 const INTERVAL: Duration = Duration::from_millis(1);
 /// With less address space, glibc may find none for a second thread's heap, and then spends a page
 /// on each allocation.
-const ROOM_FOR_A_THREAD: usize = 512 << 20;
+const ROOM_FOR_A_THREAD: u64 = 640 << 20;
 
 /// Runs `read`, which must often ask whether it is still wanted, and may give any error if not.
 pub fn within_limits<T: Send + 'static>(
@@ -33,10 +34,7 @@ pub fn within_limits<T: Send + 'static>(
             _ => error,
         })
     };
-    let has_room = hint::black_box(&mut Vec::<u8>::new())
-        .try_reserve(ROOM_FOR_A_THREAD)
-        .is_ok();
-    match has_room {
+    match memory::address_space().is_none_or(|bytes| bytes >= ROOM_FOR_A_THREAD) {
         true => on_another_thread(read, check),
         false => on_this_thread(read, check),
     }

@@ -94,7 +94,7 @@ impl Machine {
                 Err(Miss::Absent) => return None,
             }
         }
-        facts.first(known, &key)
+        facts.first(known, &key, &|| self.budget.check_within_step().is_ok())
     }
 
     /// Unifies the running entry's arguments with a row.

@@ -11,6 +11,7 @@ const LIBRARY: &str = "
     (rel thicket () (any (thicket) (thicket)))
     (rel wait (n) (any (== n 0) (fresh (m) (< 0 n) (- n 1 m) (wait m))))
     (rel toil (n) (any (== n 0) (fresh (m) (< 0 n) (- n 1 m) (any (toil m) (all (toil m) fail)))))
+    (rel tree (t) (tabled (any (== t 0) (fresh (l r) (tree l) (tree r) (== t (cons l r))))))
     (rel nested (n) (any (== n 0) (fresh (m) (< 0 n) (- n 1 m) (if-first (nested m) () fail))))";
 
 /// What an answer binds the query's variable to.
@@ -61,7 +62,7 @@ impl Goal {
         let mut inner = || Self::random(&mut rng.fork(), depth - 1);
         let mut parts = || [(); 3].map(|()| inner());
         if depth == 0 {
-            return match rng.u8(..13) {
+            return match rng.u8(..14) {
                 0 | 1 => Self::Plain("(never)", 0, false),
                 2 => Self::Plain("(thicket)", 0, false),
                 3 => Self::Plain("fail", 0, true),
@@ -70,6 +71,7 @@ impl Goal {
                 6 => Self::Plain("(if-first (wait 2500) () fail)", 1, true),
                 7 => Self::Plain("(if-first (all (toil 10) fail) () fail)", 0, true),
                 8 => Self::Plain("(nested 3)", 1, true),
+                9 => Self::Plain("(if-first (fresh (t) (tree t)) () fail)", 1, true),
                 _ => Self::Is(rng.u8(..3)),
             };
         }
@@ -195,6 +197,19 @@ fn a_complete_search_gives_each_answer_once_whatever_is_endless_beside_it() {
                 "seed {seed}, {strategy:?}: {source}"
             );
         }
+        expected.dedup();
+        let (tabled, wanted) = (
+            format!("(tabled {source})"),
+            if ends { usize::MAX } else { expected.len() },
+        );
+        let (mut found, has_ended) = solve(&tabled, Strategy::Interleaving, wanted, nursery);
+        found.sort();
+        // A table without variables is complete at its first proof, whatever else is endless.
+        assert_eq!(
+            (found, has_ended || !ends),
+            (expected, true),
+            "seed {seed}: {tabled}"
+        );
     }
     assert!(hidden >= seeds(150).count() / 10);
 }

@@ -1,6 +1,6 @@
 //! Hash indexes on sets of columns, each built when a look-up first needs it.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
@@ -10,6 +10,7 @@ use crate::term::canon::{Cell, hash_cells};
 
 /// Once a table has this many, a look-up makes do with the best of them.
 const MAX_INDEXES: usize = 32;
+const ROWS_A_LOOK: u32 = 1 << 16;
 const NONE: u32 = u32::MAX;
 
 /// A set of columns. Only the first 64 can be in one.
@@ -62,32 +63,59 @@ struct Index {
     next: Box<[u32]>,
 }
 
-impl Index {
+/// An index that lacks the rows before one.
+struct Unfinished(Index, u32);
+
+impl Unfinished {
     fn new(facts: &Facts, columns: Columns) -> Self {
+        let firsts = HashTable::with_capacity(facts.len());
+        let next = vec![NONE; facts.len()].into_boxed_slice();
+        Self(
+            Index {
+                columns,
+                firsts,
+                next,
+            },
+            facts.len() as u32,
+        )
+    }
+
+    /// Adds rows for as long as it may go on, and tells whether it has them all.
+    fn fill(&mut self, facts: &Facts, goes_on: &dyn Fn() -> bool) -> bool {
+        let Self(
+            Index {
+                columns,
+                firsts,
+                next,
+            },
+            row,
+        ) = self;
         let hash = |&row: &u32| columns.hash(facts.cells(row));
-        let mut firsts = HashTable::with_capacity(facts.len());
-        let mut next = vec![NONE; facts.len()].into_boxed_slice();
-        for row in (0..facts.len() as u32).rev() {
-            let agrees = |&other: &u32| columns.agree(facts.cells(row), facts.cells(other));
-            match firsts.entry(hash(&row), agrees, hash) {
+        while *row > 0 {
+            *row -= 1;
+            let agrees = |&other: &u32| columns.agree(facts.cells(*row), facts.cells(other));
+            match firsts.entry(hash(row), agrees, hash) {
                 Entry::Occupied(first) => {
-                    next[row as usize] = std::mem::replace(first.into_mut(), row);
+                    next[*row as usize] = std::mem::replace(first.into_mut(), *row);
                 }
-                Entry::Vacant(first) => _ = first.insert(row),
+                Entry::Vacant(first) => _ = first.insert(*row),
+            }
+            if *row % ROWS_A_LOOK == ROWS_A_LOOK - 1 && !goes_on() {
+                return false;
             }
         }
         firsts.shrink_to_fit(hash);
-        Self {
-            columns,
-            firsts,
-            next,
-        }
+        true
     }
 }
 
-/// Slots are filled from the first, and never change after that.
 #[derive(Default)]
-pub(super) struct Indexes([OnceLock<Box<Index>>; MAX_INDEXES]);
+pub(super) struct Indexes {
+    /// They are filled from the first, and never change after that.
+    slots: [OnceLock<Box<Index>>; MAX_INDEXES],
+    /// Whoever fills a slot holds this.
+    unfinished: Mutex<Option<Unfinished>>,
+}
 
 /// A row that a look-up has reached.
 #[derive(Clone, Copy)]
@@ -100,9 +128,16 @@ pub struct Cursor {
 
 impl Facts {
     /// The first row that may agree with `key` on the `known` columns.
+    ///
+    /// Building an index stops unless it `goes_on`. This look-up then scans, and the next builds on.
     #[inline]
-    pub fn first(&self, known: Columns, key: &[Cell]) -> Option<Cursor> {
-        let Some((slot, index)) = self.index_on(known) else {
+    pub fn first(
+        &self,
+        known: Columns,
+        key: &[Cell],
+        goes_on: &dyn Fn() -> bool,
+    ) -> Option<Cursor> {
+        let Some((slot, index)) = self.index_on(known, goes_on) else {
             let index = MAX_INDEXES as u32;
             return (!self.is_empty()).then_some(Cursor { index, row: 0 });
         };
@@ -139,27 +174,45 @@ impl Facts {
 
     #[inline]
     fn index_of(&self, cursor: Cursor) -> Option<&Index> {
-        Some(self.indexes().0.get(cursor.index as usize)?.get()?)
+        Some(self.indexes().slots.get(cursor.index as usize)?.get()?)
     }
 
     #[inline]
-    fn index_on(&self, known: Columns) -> Option<(usize, &Index)> {
+    fn index_on(&self, known: Columns, goes_on: &dyn Fn() -> bool) -> Option<(usize, &Index)> {
         if known == Columns::default() {
             return None;
         }
-        let build = || Box::new(Index::new(self, known));
-        let indexes = || {
-            (self
-                .indexes()
-                .0
-                .iter()
-                .map(|slot| &**slot.get_or_init(build)))
-            .enumerate()
-        };
-        let exact = indexes().find(|(_, index)| index.columns == known);
+        let slots = || self.indexes().slots.iter();
+        let indexes = || slots().map_while(|slot| Some(&**slot.get()?)).enumerate();
+        let built = slots().map_while(|slot| {
+            slot.get()
+                .map(|index| &**index)
+                .or_else(|| self.build(slot, known, goes_on))
+        });
+        let exact = built.enumerate().find(|(_, index)| index.columns == known);
         exact.or_else(|| {
             let usable = indexes().filter(|(_, index)| index.columns.0 & !known.0 == 0);
             usable.max_by_key(|(_, index)| index.firsts.len())
         })
+    }
+
+    #[cold]
+    fn build<'a>(
+        &self,
+        slot: &'a OnceLock<Box<Index>>,
+        columns: Columns,
+        goes_on: &dyn Fn() -> bool,
+    ) -> Option<&'a Index> {
+        let mut unfinished =
+            (self.indexes().unfinished.lock()).unwrap_or_else(PoisonError::into_inner);
+        if slot.get().is_none() {
+            let begun = unfinished.take().filter(|it| it.0.columns == columns);
+            let mut index = begun.unwrap_or_else(|| Unfinished::new(self, columns));
+            match index.fill(self, goes_on) {
+                true => _ = slot.set(Box::new(index.0)),
+                false => *unfinished = Some(index),
+            }
+        }
+        slot.get().map(|index| &**index)
     }
 }

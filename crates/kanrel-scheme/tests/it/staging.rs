@@ -121,3 +121,36 @@ fn only_project_and_effects_need_the_host() {
         1
     );
 }
+
+/// A goal of `(r n x)` that recurses on less of `n`. `ONCE` and `END` enclose a goal.
+fn recursive_goal(rng: &mut fastrand::Rng, depth: u32) -> String {
+    let kind = rng.u8(..if depth == 0 { 4 } else { 10 });
+    let mut inner = || recursive_goal(rng, depth - 1);
+    match kind {
+        0 => "(== x 1)".into(),
+        1 => "(=/= x 2)".into(),
+        2 => "(r less x)".into(),
+        3 => "(r '() 2)".into(),
+        4..7 => format!("ONCE {} END", inner()),
+        7 => format!("(conde ({}) ({}))", inner(), inner()),
+        8 => format!("(let ((g {})) (fresh () g {}))", inner(), inner()),
+        _ => format!("(conda ({}) ({}))", inner(), inner()),
+    }
+}
+
+#[test]
+fn a_procedure_of_goals_means_what_its_syntax_would() {
+    for seed in 0..60 {
+        let goal = recursive_goal(&mut fastrand::Rng::with_seed(seed), 3);
+        let [syntax, built_in, own] = [("(condu (", "))"), ("(onceo", ")"), ("(once", ")")].map(|(open, close)| {
+            let goal = goal.replace("ONCE", open).replace("END", close);
+            crate::run(&format!(
+                "(define (once g) (condu (g)))
+                 (defrel (r n x)
+                   (conde ((== n '()) (conde ((== x 2)) ((== x 3)))) ((fresh (less) (== n (list less)) {goal}))))
+                 (run* (x) (r '(((()))) x))"
+            ))
+        });
+        assert_eq!([&built_in, &own], [&syntax; 2], "{goal}");
+    }
+}

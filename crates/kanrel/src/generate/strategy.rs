@@ -20,7 +20,10 @@ impl<T: Logic + Debug> Strategy for Generator<T> {
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         let mut generator = self.clone();
-        generator.options.budget.max_steps.get_or_insert(STEPS);
+        let budget = &mut generator.options.budget;
+        if budget.max_total_steps.is_none() {
+            budget.max_steps.get_or_insert(STEPS);
+        }
         let answer = generator.samples(runner.rng().next_u64()).search.next();
         let value = (answer.ok_or("the query has no answer")?)
             .and_then(|answer| plain::<T>(&answer.value).map(|_| answer.value))

@@ -116,3 +116,11 @@ fn a_limit_that_is_raised_holds_for_every_thread() {
     );
     assert!(query.stats().peak_memory > 24 << 20);
 }
+
+#[test]
+#[cfg(feature = "reports")]
+fn a_report_does_not_take_a_total_limit_for_the_end_of_the_search() {
+    let mut observed = two_then_endless().max_total_steps(500).observed(1 << 20);
+    assert_eq!(kinds(&mut observed).len(), 3);
+    assert!(!observed.explain().summary.is_exhausted);
+}

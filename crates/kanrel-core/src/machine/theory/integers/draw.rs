@@ -49,8 +49,16 @@ impl Machine {
     }
 
     pub(super) fn nearest(&self, number: &Number, aim: i128) -> i128 {
-        let ranges = number.domain.ranges(&self.heap);
-        let closest = ranges.map(|(min, max)| aim.clamp(min + number.offset, max + number.offset));
+        let side = |min, max| number.domain.clipped(&self.heap, Interval { min, max });
+        let own = aim.saturating_sub(number.offset);
+        let closest = [
+            side(i128::MIN, own).map(|it| it.max),
+            side(own, i128::MAX).map(|it| it.min),
+        ];
+        let closest = closest
+            .into_iter()
+            .flatten()
+            .map(|value| value + number.offset);
         let distance = |value: &i128| (value.abs_diff(aim), *value < aim);
         closest.min_by_key(distance).unwrap_or(aim)
     }
