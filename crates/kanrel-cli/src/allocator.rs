@@ -46,6 +46,20 @@ fn granted(memory: *mut u8) -> *mut u8 {
     memory
 }
 
+/// A stack segment that cannot be had is a panic, in the crate that makes them.
+pub fn watch_stack() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        match panic
+            .location()
+            .is_some_and(|at| at.file().contains("stacker-"))
+        {
+            true => give_up(),
+            false => report(panic),
+        }
+    }));
+}
+
 /// Allocates nothing.
 #[cold]
 fn give_up() -> ! {

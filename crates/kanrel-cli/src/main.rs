@@ -40,5 +40,6 @@ Exit status:
   3  a limit was reached, after the answers found were written";
 
 fn main() -> ExitCode {
+    allocator::watch_stack();
     Arguments::parse().command.execute().into()
 }

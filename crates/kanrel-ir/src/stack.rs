@@ -9,18 +9,11 @@ pub fn with_room<R>(pass: impl FnOnce() -> R) -> R {
 pub fn with_room_for<R>(bytes: usize, pass: impl FnOnce() -> R) -> R {
     // A segment is only reserved, but its address space must be there.
     let bytes = bytes.min(1 << 31).min(usize::MAX / 16);
-    match stacker::remaining_stack().is_some_and(|left| left >= bytes) {
-        true => pass(),
-        false => on_new_segment(bytes + (2 << 20), pass),
-    }
+    stacker::maybe_grow(bytes, bytes + (2 << 20), pass)
 }
 
 /// Runs `pass` on a new stack segment of this size.
 pub fn on_new_segment<R>(bytes: usize, pass: impl FnOnce() -> R) -> R {
-    // If there is no room, this fails as any allocation does, where making a segment would panic.
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(
-        bytes + (1 << 20),
-    )));
     stacker::grow(bytes, pass)
 }
 

@@ -142,6 +142,21 @@ impl Space {
         self[agenda].next_round.push(task);
     }
 
+    /// Makes a task the next of this round.
+    pub fn enqueue_first(&mut self, task: Task) {
+        self.enqueue(task);
+        if let Some(agenda) = self.agenda_of(task.owner) {
+            let agenda = &mut self[agenda];
+            agenda.round.extend(agenda.next_round.pop());
+        }
+    }
+
+    /// How many tasks share a table's agenda.
+    pub fn tasks_beside(&self, table: TableId) -> u64 {
+        let count = |agenda: AgendaId| self[agenda].round.len() + self[agenda].next_round.len();
+        self.agenda_of(table).map_or(0, count) as u64
+    }
+
     /// The next task for a table that is neither complete nor shelved.
     #[inline]
     pub fn dequeue(&mut self, agenda: AgendaId) -> Option<Task> {

@@ -25,6 +25,8 @@ struct Condition {
     otherwise: Option<BranchId>,
     sleep: Option<Sleep>,
     owner: TableId,
+    /// The steps that it may still take in this round, past its quantum.
+    credit: u64,
     /// The incomplete tables that it has called, once for each call.
     consulted: Vec<TableId>,
 }
@@ -141,6 +143,7 @@ impl Space {
             commit,
             otherwise,
             sleep: None,
+            credit: 0,
             owner,
             consulted: Vec::new(),
         };
@@ -168,6 +171,7 @@ impl Space {
             consulted: std::mem::take(&mut condition.consulted),
         });
         self.trade_with(machine);
+        let first_step = machine.steps;
         let progress = condition.search.advance(machine, until);
         self.trade_with(machine);
         let awaited = self.conditions.running.take().and_then(|running| {
@@ -189,10 +193,14 @@ impl Space {
         if let Some(branch) = next {
             self.enqueue(Task::new(owner, Work::Go(branch)));
         }
+        // It gets a step for each other task, or rounds that grow fast would starve it.
+        let credit = condition.credit.checked_sub(machine.steps - first_step + 1);
+        condition.credit = credit.unwrap_or_else(|| self.tasks_beside(owner));
         self.conditions.put(id, condition);
         match awaited {
             _ if is_over => self.drop_condition(id),
             Some(awaited) => self.put_to_sleep(id, Sleep { owner, awaited }),
+            None if credit.is_some() => self.enqueue_first(Task::new(owner, Work::Decide(id))),
             None => self.enqueue(Task::new(owner, Work::Decide(id))),
         }
         progress.map(drop)

@@ -197,6 +197,7 @@ fn a_complete_search_gives_each_answer_once_whatever_is_endless_beside_it() {
                 "seed {seed}, {strategy:?}: {source}"
             );
         }
+
         expected.dedup();
         let (tabled, wanted) = (
             format!("(tabled {source})"),

@@ -2,6 +2,7 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
+use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprIf, UnOp};
 
 use super::term::Form;
@@ -124,8 +125,8 @@ impl Translator {
             Expr::Binary(binary) if is_comparison(binary.op) => {
                 let (left, right) = (self.term(&binary.left), self.term(&binary.right));
                 match binary.op {
-                    BinOp::Eq(_) => self.equality(left, right, span),
-                    BinOp::Ne(_) => negated(self.equality(left, right, span)),
+                    BinOp::Eq(_) => self.equality(left, right, span, binary.op),
+                    BinOp::Ne(_) => negated(self.equality(left, right, span, binary.op)),
                     BinOp::Lt(_) => call!(span=> Condition::less(#left, #right)),
                     BinOp::Gt(_) => call!(span=> Condition::less(#right, #left)),
                     BinOp::Le(_) => negated(call!(span=> Condition::less(#right, #left))),
@@ -143,16 +144,23 @@ impl Translator {
         }
     }
 
-    fn equality(&self, left: TokenStream, right: TokenStream, span: Span) -> TokenStream {
+    fn equality(
+        &self,
+        left: TokenStream,
+        right: TokenStream,
+        span: Span,
+        operator: BinOp,
+    ) -> TokenStream {
         if !self.was_function {
             return call!(span=> Condition::equal(#left, #right));
         }
         let compared = call!(span=> partial_eq(#left, #right));
         let [condition, ty] = ["condition", "ty"].map(|name| hidden(name, span));
-        let caveat = call!(span=> caveat(#ty));
+        let caveat = call!(operator.span()=> caveat(#ty));
+        let caveat = quote_spanned!(operator.span()=> let _ = || { #caveat; };);
         quote_spanned!(span=> (match #compared {
             (#condition, #ty) => {
-                let _ = || { #caveat; };
+                #caveat
                 #condition
             }
         }))

@@ -12,6 +12,15 @@ use kanrel_ir::Error;
 /// and must not hold up the answers that come before it.
 const MAX_UNSUSPENDED_STEPS: u64 = 1 << 14;
 
+/// A round asks for this fraction of the suspensions so far, which bounds the work wasted on
+/// running ahead of the last answer that is wanted.
+const ROUND_FRACTION: u64 = 10;
+const MAX_ROUND: u64 = 1 << 22;
+
+pub(super) fn round_after(suspensions: u64) -> u64 {
+    (suspensions / ROUND_FRACTION).min(MAX_ROUND)
+}
+
 const SEQUENTIAL: u32 = 1 << 2;
 
 /// A demand that a stream be ready, or known to start with so many suspensions.

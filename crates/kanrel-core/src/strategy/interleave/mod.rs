@@ -12,7 +12,7 @@ mod runner;
 mod stream;
 mod tree;
 
-use advance::{Advancer, Demand, Pause};
+use advance::{Advancer, Demand, Pause, round_after};
 pub(crate) use nested::{Nested, Progress};
 use parallel::Crew;
 use stream::{Kind, Stream};
@@ -22,11 +22,6 @@ use super::{Driver, Stop};
 use crate::machine::{Heap, Machine, Query};
 use crate::meter::{Collectable, Meter};
 use crate::{Answer, Options};
-
-/// A round asks for this fraction of the suspensions so far, which bounds the work wasted on
-/// running ahead of the last answer that is wanted.
-const ROUND_FRACTION: u64 = 10;
-const MAX_ROUND: u64 = 1 << 22;
 
 pub(super) struct Interleaving {
     advancer: Advancer,
@@ -102,7 +97,7 @@ impl Driver for Interleaving {
                 }
                 if self.horizon <= self.elapsed {
                     let round = if self.runs_ahead {
-                        (self.elapsed / ROUND_FRACTION).min(MAX_ROUND)
+                        round_after(self.elapsed)
                     } else {
                         0
                     };

@@ -1,6 +1,6 @@
 //! A search of one goal inside other work, whose answers are branches that go on elsewhere.
 
-use super::advance::{Advancer, Demand};
+use super::advance::{Advancer, Demand, round_after};
 use super::stream::{Kind, Stream};
 use super::tree::ROOT;
 use crate::machine::{Machine, Root, Roots};
@@ -8,7 +8,11 @@ use crate::meter::Collectable;
 use kanrel_ir::Error;
 use kanrel_ir::term::word::Word;
 
-pub(crate) struct Nested(Advancer);
+pub(crate) struct Nested {
+    advancer: Advancer,
+    /// The suspensions that have left the root.
+    elapsed: u64,
+}
 
 #[derive(Clone, Copy)]
 pub(crate) enum Progress {
@@ -31,15 +35,18 @@ impl Nested {
             let scope = advancer.tree.node(Kind::Scope, 0, [branch, Stream::end(0)]);
             advancer.tree.set(ROOT, scope);
         }
-        Self(advancer)
+        Self {
+            advancer,
+            elapsed: 0,
+        }
     }
 
     /// Runs until there is news, or until the step `until`.
     pub fn advance(&mut self, machine: &mut Machine, until: u64) -> Result<Progress, Error> {
-        let (advancer, first_step) = (&mut self.0, machine.steps);
+        let (advancer, first_step) = (&mut self.advancer, machine.steps);
         loop {
             if advancer.is_idle() {
-                advancer.tree[ROOT].suspensions = 0;
+                self.elapsed += u64::from(std::mem::take(&mut advancer.tree[ROOT].suspensions));
                 let root = advancer.tree[ROOT];
                 if root.kind == Kind::End {
                     return Ok(Progress::End);
@@ -53,7 +60,7 @@ impl Nested {
                 } else if root.is_ready {
                     advancer.grant_turn();
                 }
-                advancer.ask(Demand::of_root(1));
+                advancer.ask(Demand::of_root(1 + round_after(self.elapsed) as u32));
             }
             let is_due = machine.steps >= until || machine.heap.is_due();
             if is_due && machine.steps != first_step {
@@ -64,16 +71,16 @@ impl Nested {
     }
 
     pub fn bytes(&self) -> usize {
-        512 + self.0.tree.memory()
+        512 + self.advancer.tree.memory()
     }
 
     pub fn after_collection(&mut self) {
-        self.0.tree.forget_writes();
+        self.advancer.tree.forget_writes();
     }
 }
 
 impl Roots for Nested {
     fn each(&mut self, only_recent: bool, visit: &mut impl FnMut(Root)) {
-        self.0.tree.each(only_recent, visit);
+        self.advancer.tree.each(only_recent, visit);
     }
 }
