@@ -180,8 +180,17 @@ mod reservation {
 
     /// Where address space is limited, a reservation would take it from all else.
     static IS_SPACE_AMPLE: LazyLock<bool> = LazyLock::new(|| {
-        let mut many = MmapOptions::new();
-        (many.len(16 * MAX_CAPACITY).no_reserve_swap().map_anon()).is_ok()
+        [libc::RLIMIT_AS, libc::RLIMIT_DATA]
+            .into_iter()
+            .all(|resource| {
+                let mut limit = libc::rlimit {
+                    rlim_cur: 0,
+                    rlim_max: 0,
+                };
+                // SAFETY: it writes only to `limit`.
+                unsafe { libc::getrlimit(resource, &raw mut limit) };
+                limit.rlim_cur == libc::RLIM_INFINITY
+            })
     });
 
     pub(super) struct Reservation(Option<MmapMut>);
