@@ -34,7 +34,7 @@ impl Meter {
             Ok(()) if held >= Self::memory_limit(machine) => Self::out_of_memory(machine),
             Ok(()) => Error::new(
                 ErrorKind::Limit(Limit::Memory(held)),
-                format!("memory ran out: the search could get no more than {held} bytes"),
+                "memory ran out: the search could get no more",
             ),
         }
     }

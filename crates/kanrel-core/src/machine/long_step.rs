@@ -11,6 +11,14 @@ pub(super) struct LongStep {
     visits: u32,
     /// The bytes of the answer that is being copied out.
     pub copied: usize,
+    /// Those of a step that outgrew the budget. They count for good, though its failure frees them.
+    outgrown: usize,
+}
+
+impl LongStep {
+    pub fn bytes(&self) -> usize {
+        self.copied + self.outgrown
+    }
 }
 
 impl Machine {
@@ -40,8 +48,10 @@ impl Machine {
                 .saturating_sub(self.generations.nursery as usize)
                 / 5
                 * 4;
-            let budget = &self.budget;
-            if budget.check_within_step().is_err() || budget.check_memory(needed).is_err() {
+            if self.budget.check_memory(needed).is_err() {
+                self.long_step.outgrown = self.long_step.outgrown.max(self.heap.top as usize);
+                self.heap.exhaust();
+            } else if self.budget.check_within_step().is_err() {
                 self.heap.exhaust();
             }
         }

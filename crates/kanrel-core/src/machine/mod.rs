@@ -189,7 +189,7 @@ impl Machine {
             + self.tables.as_ref().map_or(0, |tables| tables.bytes())
             + self.selector.memo.as_ref().map_or(0, |memo| memo.bytes())
             + self.residents.bytes()
-            + self.long_step.copied
+            + self.long_step.bytes()
     }
 
     /// Takes on what a solver's machine has done since it had these steps and unifications.

@@ -157,3 +157,15 @@ fn one_long_step_keeps_to_the_limits() {
         assert!(reads < 3400, "{reads}: {goal}");
     }
 }
+
+#[test]
+fn one_step_keeps_to_the_memory_limit() {
+    let program = "(run* (q) (fresh (l x)
+        (vars (iota n) l) (each (lambda (a) (absento (list a) x)) l) (vars (iota n) q) (== x q)))";
+    // Scheme code is held to the memory of the process, which other tests share. So its clock stands still.
+    let (outcome, _) = run(program, 4000, |options| {
+        (options.budget.max_memory, options.budget.clock) =
+            (Some(20 << 20), Clock::new(|| Duration::ZERO));
+    });
+    assert_eq!(outcome, Err(ErrorKind::Limit(Limit::Memory(20 << 20))));
+}
