@@ -190,6 +190,13 @@ fn no_setting_changes_the_order_of_any_program() {
 }
 
 #[test]
+fn no_setting_changes_how_long_a_scope_with_many_clauses_takes() {
+    let query = query(&wrapped(&program(901, &[Delay], EVERYTHING), METRONOME));
+    let expected = plain_run(&query, Strategy::Interleaving, 1000, 200);
+    agrees(&query, Strategy::Interleaving, &expected).unwrap();
+}
+
+#[test]
 fn no_setting_changes_the_order_of_a_long_search() {
     check(
         40,

@@ -77,8 +77,8 @@ fn after_comment_or_literal(text: &str) -> Option<&str> {
     let raw = text.trim_start_matches(['b', 'c']).strip_prefix('r');
     if text.starts_with("//") {
         Some(after(text, "\n"))
-    } else if text.starts_with("/*") {
-        Some(after(&text[2..], "*/"))
+    } else if let Some(comment) = text.strip_prefix("/*") {
+        Some(after(comment, "*/"))
     } else if let Some((hashes, content)) =
         raw.and_then(|raw| raw.split_at_checked(raw.find(|c| c != '#')?))
         && let Some(content) = content.strip_prefix('"')

@@ -89,7 +89,7 @@ agree! {
         if a > 255 - a || b > 1 { None } else { Some(a + a) }
     }
     u8: fn guarded_difference(a: u8, b: u8) -> u8 {
-        if a > b { a - b } else { b - a }
+        if a >= b { a - b } else if b - a > 9 { b - a } else { 0 }
     }
     u8: fn guarded_product(a: u8, b: u8) -> Option<u8> {
         if b != 0 && a > 255 / b { None } else { Some(a * b) }

@@ -51,8 +51,10 @@ impl Runner {
             let clause = &choice.clauses[index as usize];
             before += clause.suspensions_before - counted;
             // Once the branch has split for sure, the other clauses wait until they are needed.
+            // In a scope they always do, since there it decides which suspensions count.
             if passed + u32::from(begun.is_some()) > 1
-                && self.demanded.saturating_sub(self.suspensions) >> passed == 0
+                && (self.is_sequential
+                    || self.demanded.saturating_sub(self.suspensions) >> passed == 0)
             {
                 machine.trail_below = trail_below;
                 let frame = begun.map_or_else(|| machine.park(entry), |(_, frame)| frame);
