@@ -121,9 +121,7 @@ impl Query {
             style,
             max_bytes,
         );
-        self.host.searches.update(|running| running + 1);
-        recorder.run(self.limit.map_or(answers, |limit| limit.min(answers)));
-        self.host.searches.update(|running| running - 1);
+        self.as_search(|| recorder.run(self.limit.map_or(answers, |limit| limit.min(answers))));
         recorder
     }
 
@@ -140,10 +138,15 @@ impl Query {
 
     /// Why an observed search of it has no answer. Finding that out may run Scheme code again.
     pub fn explain(&self, recorder: &Recorder) -> Explanation {
+        self.as_search(|| recorder.explain())
+    }
+
+    /// Counts some work among the session's running searches.
+    fn as_search<T>(&self, work: impl FnOnce() -> T) -> T {
         self.host.searches.update(|running| running + 1);
-        let explanation = recorder.explain();
+        let result = work();
         self.host.searches.update(|running| running - 1);
-        explanation
+        result
     }
 
     /// An answer as Scheme writes it, constraints included.

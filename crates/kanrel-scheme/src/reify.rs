@@ -64,14 +64,14 @@ impl Host {
         let (front, back) = items.split_at_mut(items.len() / 2);
         self.sort(front)?;
         self.sort(back)?;
-        let (mut next, front) = (front.len(), front.to_vec());
-        for (placed, item) in front.into_iter().enumerate() {
-            let place = |next: usize, length: usize| placed + next - length / 2;
+        let (mut free, mut next) = (0, front.len());
+        for item in Vec::from(&*front) {
             while next < items.len() && self.compare(&items[next], &item)?.is_lt() {
-                items.swap(place(next, items.len()), next);
-                next += 1;
+                items.swap(free, next);
+                (free, next) = (free + 1, next + 1);
             }
-            items[place(next, items.len())] = item;
+            items[free] = item;
+            free += 1;
         }
         Ok(())
     }

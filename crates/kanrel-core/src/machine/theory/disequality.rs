@@ -268,7 +268,7 @@ impl Machine {
                 self.watch(value, watcher);
             }
             return true;
-        } else if left.is_pair() && self.is_long(left) {
+        } else if self.is_long(left) {
             return self.recheck_long(left, right);
         }
         left.is_immediate() && right.is_immediate() || self.differ_walked(left, right)

@@ -24,14 +24,18 @@ impl Machine {
         })
     }
 
+    fn set_last_touch(&mut self, fields: [Word; 3]) {
+        let record = self.heap.record(fields);
+        self.write(Registry::TOUCHES.0, record);
+    }
+
     /// Whether a disequality may tie an integer to one that it does not watch.
     fn has_hidden_link(&self) -> bool {
         (self.touches().next()).is_some_and(|(record, _)| self.heap.fields(record)[2] != Word::NIL)
     }
 
     pub(in crate::machine::theory) fn note_hidden_link(&mut self) {
-        let record = self.heap.record([ANY_CELL, Word::NULL, Word::int(1)]);
-        self.write(Registry::TOUCHES.0, record);
+        self.set_last_touch([ANY_CELL, Word::NULL, Word::int(1)]);
     }
 
     /// Notes that some labelling of this cell, or of a younger one, may have been ruled out.
@@ -41,8 +45,7 @@ impl Machine {
         }
         let earlier = self.touches().find(|&(_, other)| other < cell);
         let earlier = earlier.map_or(Word::NULL, |(record, _)| record);
-        let record = self.heap.record([cell, earlier, Word::NIL]);
-        self.write(Registry::TOUCHES.0, record);
+        self.set_last_touch([cell, earlier, Word::NIL]);
     }
 
     /// The same, for a variable that may be an integer.
@@ -55,8 +58,7 @@ impl Machine {
     /// Spares the conditions that a proof is made of from doing it again. No branch goes on from them.
     pub(super) fn forget_touches(&mut self) {
         let youngest = self.new_var();
-        let record = self.heap.record([youngest, Word::NULL, Word::NIL]);
-        self.write(Registry::TOUCHES.0, record);
+        self.set_last_touch([youngest, Word::NULL, Word::NIL]);
     }
 
     /// The oldest cell that was touched after the object `since` was made.
